@@ -1,0 +1,115 @@
+/* libtricg-client: solve [M A; A' -N][x; y] = [b; c] on a running tricgd.
+ *
+ * A handle serves one thread at a time. No call prints, exits, sends a request twice or waits
+ * for ever on a dead daemon. Arrays stay the caller's and are not kept after a call returns.
+ *
+ * A struct that starts with `size` may gain fields at its end, for which zero will mean "as
+ * before". Set `size` to the sizeof the struct and leave unused fields zero. Enums may gain values.
+ */
+#ifndef TRICG_CLIENT_H
+#define TRICG_CLIENT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define TRICG_CLIENT_API __attribute__((visibility("default")))
+
+typedef struct tricg_client tricg_client;
+
+typedef enum tricg_client_code {
+    TRICG_CLIENT_OK = 0,
+    TRICG_CLIENT_INVALID = 1,   /* a bad argument, option, matrix or vector */
+    TRICG_CLIENT_NO_DAEMON = 2, /* nothing answers, or the connection was lost */
+    TRICG_CLIENT_NOT_FOUND = 3, /* no system has that name */
+    TRICG_CLIENT_EXISTS = 4,    /* the name holds other matrices; set "replace" */
+    TRICG_CLIENT_NO_MEMORY = 5, /* here or in the daemon */
+    TRICG_CLIENT_REFUSED = 6,   /* any other refusal by the daemon */
+    TRICG_CLIENT_PROTOCOL = 7,  /* the peer is not a tricgd that this library understands */
+} tricg_client_code;
+
+/* A NULL url means TRICG_URL, or else the user's default socket. *client is set even when the
+ * call fails, so that tricg_client_error can say why; close it in either case. */
+TRICG_CLIENT_API tricg_client_code tricg_client_connect(tricg_client **client, const char *url);
+TRICG_CLIENT_API void tricg_client_close(tricg_client *client);
+
+/* Why the last call failed, valid until the next call. Accepts NULL. */
+TRICG_CLIENT_API const char *tricg_client_error(const tricg_client *client);
+
+/* Sets an option for the handle's later loads and solves. Names and values are those of
+ * tricgctl's flags: ("rtol", "1e-10"), ("replace", "true"). A NULL value restores the default. */
+TRICG_CLIENT_API tricg_client_code tricg_client_set(tricg_client *client, const char *option,
+                                                    const char *value);
+TRICG_CLIENT_API tricg_client_code tricg_client_set_number(tricg_client *client, const char *option,
+                                                           double value);
+
+typedef enum tricg_client_layout {
+    TRICG_CLIENT_CSR = 0,      /* row: rows + 1 offsets; col: an index per entry */
+    TRICG_CLIENT_CSC = 1,      /* col: cols + 1 offsets; row: an index per entry */
+    TRICG_CLIENT_TRIPLETS = 2, /* row and col: an index per entry */
+} tricg_client_layout;
+
+/* Entries may come in any order; duplicates are summed. */
+typedef struct tricg_client_matrix {
+    size_t size;
+    tricg_client_layout layout;
+    int base;          /* offsets and indices count from 0 or from 1 */
+    int index_bytes;   /* 4 for int32_t, 8 for int64_t */
+    bool one_triangle; /* each off-diagonal entry also stands for its mirror image */
+    int64_t rows, cols, entries;
+    const void *row, *col;
+    const double *value;
+} tricg_client_matrix;
+
+/* A NULL M or N is the identity. Loading the same matrices again succeeds and keeps the cache. */
+TRICG_CLIENT_API tricg_client_code tricg_client_load(tricg_client *client, const char *name,
+                                                     const tricg_client_matrix *A,
+                                                     const tricg_client_matrix *M,
+                                                     const tricg_client_matrix *N);
+TRICG_CLIENT_API tricg_client_code tricg_client_unload(tricg_client *client, const char *name);
+
+/* *json is the object that `tricgctl info --json` prints, valid until the next call. */
+TRICG_CLIENT_API tricg_client_code tricg_client_info(tricg_client *client, const char *name,
+                                                     const char **json);
+
+typedef enum tricg_client_status {
+    TRICG_CLIENT_CONVERGED = 0,
+    TRICG_CLIENT_ITERATION_LIMIT = 1,
+    TRICG_CLIENT_DEADLINE = 2,
+    TRICG_CLIENT_STAGNATED = 3,
+    TRICG_CLIENT_CANCELLED = 4,
+} tricg_client_status;
+
+typedef struct tricg_client_result {
+    size_t size;
+    tricg_client_status status;
+    int deflation;      /* triplets used */
+    int64_t iterations; /* one product with A and one with A' each */
+    double residual;    /* |f - K z| in the inverse of diag(M, N), recomputed from x and y */
+    double relative_residual;
+    double seconds;  /* spent solving, in the daemon */
+    char method[16]; /* "tricg-dr", "d-tricg" or "tricg" */
+} tricg_client_result;
+
+/* b and x have m values, c and y have n; a NULL b or c is zero. TRICG_CLIENT_OK means that x and
+ * y hold the best iterate: result->status says whether it converged. */
+TRICG_CLIENT_API tricg_client_code tricg_client_solve(tricg_client *client, const char *name,
+                                                      int64_t m, int64_t n, const double *b,
+                                                      const double *c, double *x, double *y,
+                                                      tricg_client_result *result);
+
+/* The same, starting from the values in x and y. */
+TRICG_CLIENT_API tricg_client_code tricg_client_solve_from(tricg_client *client, const char *name,
+                                                           int64_t m, int64_t n, const double *b,
+                                                           const double *c, double *x, double *y,
+                                                           tricg_client_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

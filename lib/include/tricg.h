@@ -1,0 +1,241 @@
+/* libtricg: Krylov methods for symmetric quasi-definite systems
+ *
+ *     K z = f,    K = [M A; A' -N],    z = (x, y),    f = (b, c),
+ *
+ * where M (m x m) and N (n x n) are positive definite. "Residual" always means the norm of
+ * f - K z in the inverse of H = diag(M, N).
+ *
+ * Threads. A factored system and a subspace may be shared freely. A workspace, a learner and a
+ * history serve one call at a time. A system must outlive its learners and histories.
+ *
+ * Growth. A struct that starts with `size` may gain fields at its end, for which zero will mean
+ * "as before". Set `size` to the sizeof the struct and leave unused fields zero.
+ *
+ * Every `error` argument may be NULL, and every _free function accepts NULL.
+ */
+#ifndef TRICG_H
+#define TRICG_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define TRICG_API __attribute__((visibility("default")))
+
+/* ---- Errors ---- */
+
+typedef enum tricg_code {
+    TRICG_OK = 0,
+    TRICG_INVALID = 1,       /* a bad argument, option or index */
+    TRICG_BAD_SIZE = 2,      /* the blocks do not fit each other */
+    TRICG_NOT_FINITE = 3,    /* NaN or Inf in the input */
+    TRICG_NOT_SYMMETRIC = 4, /* M or N, beyond rounding */
+    TRICG_NOT_DEFINITE = 5,  /* M or N */
+    TRICG_NO_MEMORY = 6,
+    TRICG_INTERNAL = 7, /* CHOLMOD or LAPACK failed */
+} tricg_code;
+
+typedef struct tricg_error {
+    tricg_code code;
+    char message[252]; /* one line that names the block and the cause */
+} tricg_error;
+
+/* ---- Systems ---- */
+
+typedef enum tricg_layout {
+    TRICG_CSR = 0,      /* row: rows + 1 offsets; col: an index per entry */
+    TRICG_CSC = 1,      /* col: cols + 1 offsets; row: an index per entry */
+    TRICG_TRIPLETS = 2, /* row and col: an index per entry */
+} tricg_layout;
+
+/* A view of the caller's arrays. Entries may come in any order; duplicates are summed. */
+typedef struct tricg_matrix {
+    size_t size;
+    tricg_layout layout;
+    int base;          /* offsets and indices count from 0 or from 1 */
+    int index_bytes;   /* 4 for int32_t, 8 for int64_t */
+    bool one_triangle; /* each off-diagonal entry also stands for its mirror image */
+    int64_t rows, cols, entries;
+    const void *row, *col;
+    const double *value;
+} tricg_matrix;
+
+typedef struct tricg_system tricg_system;
+
+typedef struct tricg_system_options {
+    size_t size;
+    size_t memory_limit; /* refuse a system that would need more bytes; 0: no limit */
+    int threads;         /* how many threads may share one product; 0 means 1 */
+} tricg_system_options;
+
+typedef enum tricg_block_kind {
+    TRICG_IDENTITY = 0,
+    TRICG_DIAGONAL = 1,
+    TRICG_SPARSE = 2,
+} tricg_block_kind;
+
+typedef struct tricg_system_info {
+    size_t size;
+    int64_t m, n;
+    int64_t a_entries, m_entries, n_entries;    /* nonzeros, both triangles */
+    int64_t m_factor_entries, n_factor_entries; /* 0 unless the block is sparse and factored */
+    tricg_block_kind m_kind, n_kind;
+    size_t bytes;
+} tricg_system_info;
+
+/* Checks and copies the blocks, in time proportional to their size. M, N (NULL: the identity)
+ * and options may be NULL. */
+TRICG_API tricg_code tricg_system_create(tricg_system **system, const tricg_matrix *A,
+                                         const tricg_matrix *M, const tricg_matrix *N,
+                                         const tricg_system_options *options, tricg_error *error);
+
+/* Factors M and N. Needed once, before the system is shared or solved; cannot be interrupted. */
+TRICG_API tricg_code tricg_system_factor(tricg_system *system, tricg_error *error);
+
+/* Whether the matrices are the same, however they were laid out. Reads nothing that
+ * tricg_system_factor writes. */
+TRICG_API bool tricg_system_equal(const tricg_system *first, const tricg_system *second);
+
+TRICG_API void tricg_system_describe(const tricg_system *system, tricg_system_info *info);
+TRICG_API void tricg_system_free(tricg_system *system);
+
+/* ---- Workspaces ---- */
+
+/* Scratch memory. It grows at the start of a call that needs more, and serves any system. */
+typedef struct tricg_workspace tricg_workspace;
+
+TRICG_API tricg_code tricg_workspace_create(tricg_workspace **workspace, tricg_error *error);
+TRICG_API size_t tricg_workspace_bytes(const tricg_workspace *workspace);
+TRICG_API void tricg_workspace_free(tricg_workspace *workspace);
+
+/* ---- Watching and stopping ---- */
+
+typedef struct tricg_progress {
+    size_t size;
+    int64_t iterations;
+    double residual; /* an estimate; 0 in tricg_learn */
+    int triplets;    /* converged so far, or in use */
+} tricg_progress;
+
+/* Called before each iteration, on the calling thread. Returns false to stop. */
+typedef bool (*tricg_monitor)(void *context, const tricg_progress *progress);
+
+/* ---- Deflation ---- */
+
+/* Converged elliptic singular triplets, A v = s M u and A' u = s N v. */
+typedef struct tricg_subspace tricg_subspace;
+
+typedef struct tricg_subspace_info {
+    size_t size;
+    int triplets;                  /* how many converged */
+    int used;                      /* how many of them a one-sided solve deflates */
+    int k, p;                      /* the learner's, as chosen */
+    int cycles;                    /* the learner's, so far */
+    const double *singular_values; /* descending; owned by the subspace */
+    const double *errors;          /* the residual norm of each triplet */
+    size_t bytes;
+} tricg_subspace_info;
+
+TRICG_API void tricg_subspace_describe(const tricg_subspace *subspace, tricg_subspace_info *info);
+TRICG_API void tricg_subspace_free(tricg_subspace *subspace);
+
+/* The state of gSSY-DR(p, k), which finds the k largest triplets in a basis of p vectors. */
+typedef struct tricg_learner tricg_learner;
+
+typedef struct tricg_learner_options {
+    size_t size;
+    int k, p;            /* 0: chosen from the system; both are cut down to fit a small one */
+    int max_cycles;      /* 0: the default */
+    bool two_sided;      /* the paper's process; otherwise Golub-Kahan, on the shorter side */
+    double tolerance;    /* absolute, on a triplet's error; 0: 1e-12 of the largest value */
+    size_t memory_limit; /* bytes for the basis and its subspace; 0: no limit */
+} tricg_learner_options;
+
+TRICG_API tricg_code tricg_learner_create(tricg_learner **learner, const tricg_system *system,
+                                          const tricg_learner_options *options, tricg_error *error);
+
+/* Runs gSSY-DR until it has finished or the monitor, which may be NULL, stops it. Another call
+ * goes on from the same step, as does the first call after a solve that used the learner. */
+TRICG_API tricg_code tricg_learn(tricg_learner *learner, tricg_workspace *workspace,
+                                 tricg_monitor monitor, void *context, tricg_error *error);
+
+/* True once the k triplets have converged or the cycles have run out. */
+TRICG_API bool tricg_learner_finished(const tricg_learner *learner);
+
+/* A new subspace of the triplets that have converged so far, which may be none. It does not
+ * depend on the learner, and costs about as much as ten iterations. */
+TRICG_API tricg_code tricg_learner_subspace(tricg_learner *learner, tricg_subspace **subspace,
+                                            tricg_error *error);
+
+TRICG_API size_t tricg_learner_bytes(const tricg_learner *learner);
+TRICG_API void tricg_learner_free(tricg_learner *learner);
+
+/* ---- History ---- */
+
+/* The last `window` solutions of one sequence, from which the next solve takes its start. */
+typedef struct tricg_history tricg_history;
+
+#define TRICG_HISTORY_MAX 200
+
+TRICG_API tricg_code tricg_history_create(tricg_history **history, const tricg_system *system,
+                                          int window, tricg_error *error);
+
+/* The bytes that it holds once full. */
+TRICG_API size_t tricg_history_bytes(const tricg_history *history);
+TRICG_API void tricg_history_free(tricg_history *history);
+
+/* ---- Solving ---- */
+
+#define TRICG_DEFAULT_MAX_ITERATIONS 100000
+
+/* The method follows from the request: a learner gives TriCG-DR, a subspace D-TriCG, and neither
+ * of them TriCG. Each is one-sided unless two_sided is set, here or in the learner. */
+typedef struct tricg_request {
+    size_t size;
+    const double *b, *c;    /* m and n values; NULL is zero */
+    double *x, *y;          /* m and n values; they may be the same arrays as b and c */
+    bool use_guess;         /* start from x and y */
+    bool two_sided;         /* iterate as in the paper */
+    double rtol, atol;      /* converged: residual <= atol + rtol |f| */
+    int64_t max_iterations; /* 0: TRICG_DEFAULT_MAX_ITERATIONS */
+    double timeout;         /* seconds; 0: none */
+    tricg_learner *learner; /* one that has taken no step yet */
+    const tricg_subspace *subspace;
+    tricg_history *history; /* gives the start, and takes the solution if it converged */
+    tricg_monitor monitor;
+    void *context;
+} tricg_request;
+
+typedef enum tricg_status {
+    TRICG_CONVERGED = 0,
+    TRICG_ITERATION_LIMIT = 1,
+    TRICG_DEADLINE = 2,
+    TRICG_STAGNATED = 3, /* rounding keeps the residual above the tolerance */
+    TRICG_CANCELLED = 4, /* by the monitor */
+} tricg_status;
+
+typedef struct tricg_result {
+    size_t size;
+    tricg_status status;
+    int deflation;            /* triplets projected out */
+    int64_t iterations;       /* Krylov steps: one product with A and one with A' */
+    double residual;          /* recomputed from x and y with the caller's matrices */
+    double relative_residual; /* residual / |f|; 0 when f is zero */
+    double seconds;
+} tricg_result;
+
+/* TRICG_OK means that x, y and result hold the best iterate, converged or not. After an error,
+ * x and y are unchanged. */
+TRICG_API tricg_code tricg_solve(const tricg_system *system, tricg_workspace *workspace,
+                                 const tricg_request *request, tricg_result *result,
+                                 tricg_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,1 @@
+tricg_include = include_directories('include')
