@@ -1,1 +1,101 @@
 tricg_include = include_directories('include')
+tricg_private_include = include_directories('.', 'include')
+
+# SuiteSparse has pkg-config files only from version 7.2.
+cholmod_dep = dependency('CHOLMOD', required: false, include_type: 'system')
+if not cholmod_dep.found()
+  cholmod_dep = declare_dependency(
+    dependencies: cc.find_library('cholmod', has_headers: 'suitesparse/cholmod.h'),
+    compile_args: ['-isystem', '/usr/include/suitesparse'],
+  )
+endif
+openblas_dep = dependency('openblas', include_type: 'system')
+lapacke_dep = dependency('lapacke', include_type: 'system')
+numerics_deps = [cholmod_dep, openblas_dep, lapacke_dep, math_dep, threads_dep]
+
+instruction_sets = {'portable': []}
+if host_machine.cpu_family() == 'x86_64'
+  instruction_sets += {
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512f', '-mavx512vl', '-mfma', '-mprefer-vector-width=512'],
+  }
+endif
+
+kernel_sets = []
+foreach name, flags : instruction_sets
+  kernel_sets += static_library(
+    'kernels-' + name,
+    'kernels/set.c',
+    c_args: flags + [
+      '-DTCG_SET=tcg_kernels_' + name,
+      '-DTCG_SET_NAME="@0@"'.format(name),
+      '-ffp-contract=fast',
+      '-fopenmp-simd',
+    ],
+    include_directories: tricg_private_include,
+    gnu_symbol_visibility: 'hidden',
+  )
+endforeach
+
+tricg_static = static_library(
+  'tricg-internal',
+  files(
+    'base/error.c',
+    'base/memory.c',
+    'deflation/cost.c',
+    'deflation/cycle.c',
+    'deflation/gssy.c',
+    'deflation/learner.c',
+    'deflation/ritz.c',
+    'deflation/subspace.c',
+    'deflation/tricg_dr.c',
+    'factor/cholesky.c',
+    'factor/panels.c',
+    'factor/root.c',
+    'kernels/dispatch.c',
+    'krylov/basis.c',
+    'krylov/cg.c',
+    'krylov/control.c',
+    'krylov/drift.c',
+    'krylov/schur.c',
+    'krylov/two_sided.c',
+    'solve/history.c',
+    'solve/job.c',
+    'solve/learn.c',
+    'solve/request.c',
+    'solve/round.c',
+    'solve/solve.c',
+    'solve/workspace.c',
+    'sparse/csr.c',
+    'sparse/import.c',
+    'sparse/symmetry.c',
+    'system/create.c',
+    'system/residual.c',
+    'system/system.c',
+    'system/whitened.c',
+  ),
+  include_directories: tricg_private_include,
+  dependencies: numerics_deps,
+  link_whole: kernel_sets,
+  gnu_symbol_visibility: 'hidden',
+)
+
+tricg_shared = shared_library(
+  'tricg',
+  link_whole: tricg_static,
+  dependencies: numerics_deps,
+  version: meson.project_version(),
+)
+
+tricg_dep = declare_dependency(
+  link_with: tricg_shared,
+  include_directories: tricg_include,
+  dependencies: [openblas_dep, threads_dep],
+)
+
+# For tests and benchmarks of the parts.
+tricg_internal_dep = declare_dependency(
+  link_with: tricg_static,
+  include_directories: tricg_private_include,
+  dependencies: numerics_deps,
+)

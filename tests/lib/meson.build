@@ -1,0 +1,22 @@
+lib_test_deps = [tricg_internal_dep, cmocka_dep]
+
+lib_test_support = static_library(
+  'lib-test-support',
+  files('support/models.c', 'support/oracle.c', 'support/problem.c'),
+  dependencies: lib_test_deps,
+)
+
+foreach name : ['paper', 'properties', 'small']
+  test(
+    name,
+    executable(
+      'test_' + name,
+      'test_' + name + '.c',
+      link_with: lib_test_support,
+      dependencies: lib_test_deps,
+    ),
+    suite: 'lib',
+    env: {'OPENBLAS_NUM_THREADS': '1', 'OMP_THREAD_LIMIT': '1'},
+    timeout: 300,
+  )
+endforeach

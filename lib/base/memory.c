@@ -1,0 +1,53 @@
+#include "base/memory.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum {
+    CACHE_LINE = 64,
+    HUGE_PAGE = 2 << 20,
+};
+
+static size_t round_up(size_t bytes, size_t unit)
+{
+    return (bytes + unit - 1) / unit * unit;
+}
+
+void *tcg_alloc(size_t count, size_t size)
+{
+    if (size && count > PTRDIFF_MAX / 2 / size) {
+        return NULL;
+    }
+    size_t bytes = count * size;
+    if (bytes < 2 * (size_t)HUGE_PAGE) {
+        return aligned_alloc(CACHE_LINE, round_up(bytes + 1, CACHE_LINE));
+    }
+    /* Large arrays are streamed at every step: huge pages spare the TLB and the first touch. */
+    void *block = aligned_alloc(HUGE_PAGE, round_up(bytes, HUGE_PAGE));
+    if (block) {
+        madvise(block, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    }
+    return block;
+}
+
+void *tcg_alloc_zero(size_t count, size_t size)
+{
+    void *block = tcg_alloc(count, size);
+    return block ? memset(block, 0, count * size) : NULL;
+}
+
+void *tcg_take(tcg_arena *arena, size_t count, size_t size)
+{
+    void *array = arena->base ? arena->base + arena->used : NULL;
+    arena->used += round_up(count * size, CACHE_LINE);
+    return array;
+}
+
+bool tcg_arena_allocate(tcg_arena *arena)
+{
+    arena->base = tcg_alloc(arena->used, 1);
+    arena->used = 0;
+    return arena->base != NULL;
+}

@@ -1,0 +1,29 @@
+/* Allocation. Everything is aligned to a cache line and released with free(). */
+#ifndef TCG_MEMORY_H
+#define TCG_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* NULL on overflow or failure, and never for a count of zero. */
+void *tcg_alloc(size_t count, size_t size);
+void *tcg_alloc_zero(size_t count, size_t size);
+
+/* Many arrays in one block. A layout function calls tcg_take for each of them and is run twice:
+ * on an empty arena to measure, and on the allocated block to hand out the pointers. */
+typedef struct tcg_arena {
+    char *base;
+    size_t used;
+} tcg_arena;
+
+void *tcg_take(tcg_arena *arena, size_t count, size_t size);
+
+static inline double *tcg_take_doubles(tcg_arena *arena, size_t count)
+{
+    return tcg_take(arena, count, sizeof(double));
+}
+
+/* Turns a measured arena into a fresh block of that size, ready for the second run. */
+bool tcg_arena_allocate(tcg_arena *arena);
+
+#endif

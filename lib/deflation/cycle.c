@@ -1,0 +1,113 @@
+#include "deflation/learner.h"
+#include "krylov/vector.h"
+
+static const double RELATIVE_TOLERANCE = 1e-12;
+
+/* Enough to find a value that stands clear of the rest, which is all that deflation needs. */
+enum {
+    SHORT_PROBE = 20
+};
+
+double tcg_learner_tolerance(const tricg_learner *learner, double largest)
+{
+    double given = learner->options.tolerance;
+    return given > 0 ? given : RELATIVE_TOLERANCE * largest;
+}
+
+bool tcg_cycle_is_full(const tricg_learner *learner)
+{
+    const tcg_gssy *P = &learner->process;
+    return P->size == learner->options.p || P->overflowed ||
+           (learner->phase == TCG_PROBING && learner->automatic &&
+            P->size - P->kept >= SHORT_PROBE);
+}
+
+/* Whether a probe has found a value that belongs among the k largest. */
+static bool has_newcomer(const tricg_learner *learner, int wanted, double tolerance)
+{
+    const tcg_ritz *R = &learner->ritz;
+    for (int i = 0; i < wanted; i++) {
+        if (i >= learner->process.kept || R->sigma[i] > learner->process.alpha[i] + tolerance +
+                                                            RELATIVE_TOLERANCE * R->sigma[0]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Cuts the converged triplets loose from the process, and gives it a random start. */
+static void begin_probe(const tcg_operator *op, tricg_learner *learner)
+{
+    tcg_gssy *P = &learner->process;
+    for (int i = 0; i < P->kept; i++) {
+        learner->cut = fmax(learner->cut, learner->error[i]);
+        P->beta[i] = P->gamma[i] = 0;
+    }
+    tcg_gssy_seed(op, P, NULL, NULL);
+    learner->phase = TCG_PROBING;
+}
+
+static void restart(tricg_learner *learner, double tolerance)
+{
+    const tcg_ritz *R = &learner->ritz;
+    tcg_ritz_restart(R, &learner->process);
+    learner->converged = 0;
+    for (int i = 0; i < R->count; i++) {
+        learner->error[i] = fmax(tcg_ritz_error(R, i), learner->cut);
+        learner->converged += tcg_ritz_error(R, i) <= tolerance;
+    }
+}
+
+void tcg_end_cycle(const tcg_operator *op, tricg_learner *learner)
+{
+    tcg_gssy *P = &learner->process;
+    tcg_ritz *R = &learner->ritz;
+    tcg_ritz_compute(R, P);
+    int wanted = R->count < learner->options.k ? R->count : learner->options.k;
+    double tolerance = tcg_learner_tolerance(learner, R->count > 0 ? R->sigma[0] : 0);
+    if (learner->phase == TCG_PROBING && !has_newcomer(learner, wanted, tolerance)) {
+        P->size = P->kept;
+        learner->phase = TCG_FINISHED;
+        return;
+    }
+
+    bool spans_all = P->size >= (int)tcg_total(op, op->n);
+    bool last = ++learner->cycles >= learner->options.max_cycles || spans_all || P->overflowed;
+    learner->beyond = tcg_ritz_select(R, P, wanted, last ? tolerance : INFINITY);
+    restart(learner, tolerance);
+    learner->phase = last ? TCG_FINISHED : TCG_CYCLING;
+    if (!last && learner->converged == wanted) {
+        begin_probe(op, learner);
+    }
+}
+
+void tcg_learn(const tcg_operator *op, tricg_learner *learner, tcg_control *control)
+{
+    if (learner->phase == TCG_UNSEEDED) {
+        tcg_gssy_seed(op, &learner->process, NULL, NULL);
+        learner->phase = TCG_CYCLING;
+    }
+    while (learner->phase != TCG_FINISHED) {
+        control->progress.triplets = learner->converged;
+        if (!tcg_may_step(control, 0)) {
+            return;
+        }
+        tcg_gssy_step(op, &learner->process);
+        if (tcg_cycle_is_full(learner)) {
+            tcg_end_cycle(op, learner);
+        }
+    }
+}
+
+tcg_triplets tcg_learner_triplets(const tricg_learner *learner)
+{
+    const tcg_gssy *P = &learner->process;
+    tcg_triplets S = {.sigma = P->alpha, .error = learner->error, .V = P->V};
+    if (P->two_sided) {
+        S.U = P->U;
+    }
+    while (S.count < P->kept && S.error[S.count] <= tcg_learner_tolerance(learner, S.sigma[0])) {
+        S.count++;
+    }
+    return S;
+}

@@ -1,0 +1,54 @@
+/* gSSY-DR(p, k): cycles of the gSSY process, each restarted from its k largest triplets.
+ *
+ * A Krylov space sees one copy of a repeated value, and nothing that its start is orthogonal to.
+ * So when the triplets have converged, a probe cycle from a random vector looks for larger ones.
+ */
+#ifndef TCG_LEARNER_H
+#define TCG_LEARNER_H
+
+#include "deflation/ritz.h"
+#include "krylov/control.h"
+
+typedef enum tcg_phase {
+    TCG_UNSEEDED,
+    TCG_CYCLING,
+    TCG_PROBING,
+    TCG_FINISHED,
+} tcg_phase;
+
+struct tricg_learner {
+    const tricg_system *system;
+    tricg_learner_options options; /* with k, p and max_cycles filled in */
+    bool automatic;                /* the caller left k to us */
+    tcg_phase phase;
+    int cycles;
+
+    /* As of the last restart: */
+    int converged;
+    double *error; /* of each kept triplet */
+    double beyond; /* the largest value that was not kept */
+    double cut;    /* the largest coupling that a probe has set to zero */
+
+    tcg_gssy process;
+    tcg_ritz ritz;
+    tcg_pivot *pivot; /* TriCG-DR's D and xi, for each pair of the basis */
+    tcg_pair *xi;
+    void *block;
+    size_t bytes;
+};
+
+/* The error below which a triplet has converged, given the largest value. */
+double tcg_learner_tolerance(const tricg_learner *learner, double largest);
+
+bool tcg_cycle_is_full(const tricg_learner *learner);
+
+/* Restarts the process and moves on to the next phase if it is time. The cycle may be short. */
+void tcg_end_cycle(const tcg_operator *op, tricg_learner *learner);
+
+/* Steps until the learner has finished or control stops it. */
+void tcg_learn(const tcg_operator *op, tricg_learner *learner, tcg_control *control);
+
+/* The leading converged triplets of the last restart, valid until the next one. */
+tcg_triplets tcg_learner_triplets(const tricg_learner *learner);
+
+#endif

@@ -1,0 +1,147 @@
+#include "deflation/subspace.h"
+
+#include "base/error.h"
+#include "deflation/learner.h"
+#include "krylov/vector.h"
+#include "system/system.h"
+
+#include <stdlib.h>
+
+/* The arrays of a subspace while they may still be written. */
+typedef struct draft {
+    double *sigma, *error;
+    tcg_basis U, V;
+    tcg_long_side *long_side;
+} draft;
+
+static draft lay_out(tcg_arena *arena, int n, int count)
+{
+    draft arrays = {0};
+    arrays.sigma = tcg_take_doubles(arena, count);
+    arrays.error = tcg_take_doubles(arena, count);
+    arrays.V = tcg_basis_take(arena, n, count);
+    arrays.long_side = tcg_take(arena, 1, sizeof *arrays.long_side);
+    return arrays;
+}
+
+static bool allocate_basis(tcg_basis *U, int length, int count)
+{
+    tcg_arena arena = {0};
+    tcg_basis_take(&arena, length, count);
+    bool ok = tcg_arena_allocate(&arena);
+    *U = tcg_basis_take(&arena, length, count);
+    return ok;
+}
+
+/* Leaves the converged triplets in learner->ritz, and returns the largest value outside them. */
+static double select_converged(tricg_learner *learner, tcg_gssy *P)
+{
+    tcg_ritz *R = &learner->ritz;
+    *P = learner->process;
+    if (learner->phase == TCG_PROBING) {
+        P->size = P->kept;
+    }
+    tcg_ritz_compute(R, P);
+    double tolerance = tcg_learner_tolerance(learner, R->count > 0 ? R->sigma[0] : 0);
+    return fmax(learner->beyond, tcg_ritz_select(R, P, learner->options.k, tolerance));
+}
+
+static void fill(const draft *arrays, const tricg_learner *learner, const tcg_gssy *P)
+{
+    const tcg_ritz *R = &learner->ritz;
+    bool settled = learner->phase == TCG_PROBING || learner->phase == TCG_FINISHED;
+    for (int i = 0; i < R->count; i++) {
+        arrays->sigma[i] = R->sigma[i];
+        arrays->error[i] = settled ? learner->error[i] : fmax(tcg_ritz_error(R, i), learner->cut);
+    }
+    tcg_ritz_vectors(R, P, &arrays->U, &arrays->V);
+    arrays->long_side->U = arrays->U;
+    pthread_mutex_init(&arrays->long_side->lock, NULL);
+}
+
+tricg_code tricg_learner_subspace(tricg_learner *learner, tricg_subspace **subspace,
+                                  tricg_error *error)
+{
+    *subspace = NULL;
+    tcg_gssy P;
+    double beyond = select_converged(learner, &P);
+    int count = learner->ritz.count;
+
+    tcg_arena arena = {0};
+    tcg_basis U = {0};
+    lay_out(&arena, P.V.length, count);
+    tricg_subspace *made = tcg_alloc(1, sizeof *made);
+    if (!made || !tcg_arena_allocate(&arena) ||
+        (P.two_sided && !allocate_basis(&U, P.U.length, count))) {
+        free(made);
+        free(arena.base);
+        return tcg_no_memory(error, "the subspace");
+    }
+    draft arrays = lay_out(&arena, P.V.length, count);
+    arrays.U = U;
+    fill(&arrays, learner, &P);
+
+    tricg_subspace_info info = {
+        .triplets = count,
+        .used = learner->automatic
+                    ? tcg_worth_deflating(learner->system, arrays.sigma, count, beyond)
+                    : count,
+        .k = learner->options.k,
+        .p = learner->options.p,
+        .cycles = learner->cycles,
+        .singular_values = arrays.sigma,
+        .errors = arrays.error,
+        .bytes = arena.used + (size_t)U.stride * count * sizeof(double),
+    };
+    *made = (tricg_subspace){learner->system, info, arrays.V, arrays.long_side, arena.base};
+    *subspace = made;
+    return TRICG_OK;
+}
+
+tcg_triplets tcg_subspace_one_sided(const tricg_subspace *subspace)
+{
+    const tricg_subspace_info *info = &subspace->info;
+    return (tcg_triplets){info->used, info->singular_values, info->errors, .V = subspace->V};
+}
+
+/* u_i = A v_i / sigma_i. Orthogonalising from the largest down removes what rounding magnified. */
+static void derive_long_side(const tcg_operator *op, const tcg_triplets *S, double *h)
+{
+    for (int i = 0; i < S->count; i++) {
+        double *u = tcg_column(&S->U, i);
+        op->apply(op->context, tcg_column(&S->V, i), u);
+        double norm = tcg_orthogonalize(op, &S->U, i, u, h);
+        tcg_scale(op->m, norm > 0 ? 1 / norm : 0, u);
+    }
+}
+
+bool tcg_subspace_two_sided(const tcg_operator *op, const tricg_subspace *subspace, double *h,
+                            tcg_triplets *S)
+{
+    tcg_long_side *side = subspace->long_side;
+    *S = tcg_subspace_one_sided(subspace);
+    S->count = subspace->info.triplets;
+    pthread_mutex_lock(&side->lock);
+    if (!side->U.vectors && allocate_basis(&S->U, op->m, S->count)) {
+        derive_long_side(op, S, h);
+        side->U = S->U;
+    }
+    S->U = side->U;
+    pthread_mutex_unlock(&side->lock);
+    return S->U.vectors != NULL;
+}
+
+void tricg_subspace_describe(const tricg_subspace *subspace, tricg_subspace_info *info)
+{
+    tcg_write_sized(info, &subspace->info, sizeof subspace->info);
+}
+
+void tricg_subspace_free(tricg_subspace *subspace)
+{
+    if (subspace) {
+        pthread_mutex_destroy(&subspace->long_side->lock);
+        free(subspace->long_side->U.vectors);
+        free(subspace->block);
+        free(subspace);
+    }
+}

@@ -1,0 +1,84 @@
+#include "factor/root.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+tricg_block_kind tcg_weight_kind(const tcg_csr *W)
+{
+    if (tcg_csr_entries(W) > W->rows) {
+        return TRICG_SPARSE;
+    }
+    for (int i = 0; i < W->rows; i++) {
+        if (W->value[i] != 1) {
+            return TRICG_DIAGONAL;
+        }
+    }
+    return TRICG_IDENTITY;
+}
+
+tricg_code tcg_root_create(tcg_root *R, const tcg_csr *W, int n, const char *name, int base,
+                           size_t budget, tricg_error *error)
+{
+    *R = (tcg_root){.n = n};
+    tricg_block_kind kind = tcg_weight_kind(W);
+    if (kind == TRICG_SPARSE) {
+        return tcg_cholesky(R, W, name, base, budget, error);
+    }
+    if (kind == TRICG_DIAGONAL) {
+        R->scale = tcg_alloc(n, sizeof *R->scale);
+        if (!R->scale) {
+            return tcg_no_memory(error, name);
+        }
+        for (int i = 0; i < n; i++) {
+            R->scale[i] = 1 / sqrt(W->value[i]);
+        }
+    }
+    return TRICG_OK;
+}
+
+size_t tcg_root_bytes(const tcg_root *R)
+{
+    return (R->scale ? R->n * sizeof *R->scale : 0) + (R->order ? R->n * sizeof *R->order : 0) +
+           tcg_panels_bytes(&R->L);
+}
+
+void tcg_root_free(tcg_root *R)
+{
+    free(R->scale);
+    free(R->order);
+    tcg_panels_free(&R->L);
+    *R = (tcg_root){0};
+}
+
+void tcg_root_whiten(const tcg_root *R, const tcg_kernels *kernels, double a, const double *r,
+                     double *out)
+{
+    if (R->order) {
+        for (int i = 0; i < R->n; i++) {
+            out[i] = a * r[R->order[i]];
+        }
+        kernels->forward(R->L.panel, R->L.count, R->L.row, R->L.value, 1, out);
+        return;
+    }
+    for (int i = 0; i < R->n; i++) {
+        out[i] = a * r[i] * (R->scale ? R->scale[i] : 1);
+    }
+}
+
+void tcg_root_unwhiten(const tcg_root *R, const tcg_kernels *kernels, double a, double *w,
+                       double *z)
+{
+    if (R->order) {
+        kernels->backward(R->L.panel, R->L.count, R->L.row, R->L.value + R->L.entries, 1, w);
+        for (int i = 0; i < R->n; i++) {
+            z[R->order[i]] += a * w[i];
+        }
+        return;
+    }
+    for (int i = 0; i < R->n; i++) {
+        z[i] += a * w[i] * (R->scale ? R->scale[i] : 1);
+    }
+}

@@ -1,0 +1,59 @@
+/* The vector updates of the recurrences, fused so that each array is read once. */
+#ifndef TCG_UPDATE_H
+#define TCG_UPDATE_H
+
+#include "kernels/kernels.h"
+
+static double axpy_dot(int n, double a, const double *x, double *y, const double *w)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < n; i++) {
+        y[i] += a * x[i];
+        sum += y[i] * w[i];
+    }
+    return sum;
+}
+
+static void tricg_advance(int n, const tcg_tricg_update *update, const double *w, double *g1,
+                          double *g2, double *z)
+{
+    const tcg_tricg_update u = *update;
+#pragma omp simd
+    for (int i = 0; i < n; i++) {
+        double first = u.unit[0] * w[i] - (g1[i] * u.C[0][0] + g2[i] * u.C[1][0]);
+        double second = u.unit[1] * w[i] - (g1[i] * u.C[0][1] + g2[i] * u.C[1][1]);
+        g1[i] = first;
+        g2[i] = second;
+        z[i] += first * u.xi[0] + second * u.xi[1];
+    }
+}
+
+static double cg_residual(int n, double a, const double *d, const double *s, double *r)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < n; i++) {
+        r[i] -= a * (d[i] + s[i]);
+        sum += r[i] * r[i];
+    }
+    return sum;
+}
+
+static double cg_advance(int n, const tcg_cg_update *update, const double *r, double *d,
+                         double *lag, double *y)
+{
+    const tcg_cg_update u = *update;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < n; i++) {
+        double ahead = lag[i] + u.a * d[i];
+        y[i] += u.theta * ahead;
+        lag[i] = (1 - u.theta) * ahead;
+        d[i] = r[i] + u.b * d[i];
+        sum += d[i] * d[i];
+    }
+    return sum;
+}
+
+#endif

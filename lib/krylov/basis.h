@@ -1,0 +1,46 @@
+/* Dense blocks of vectors on one side, and the BLAS operations on their leading columns. */
+#ifndef TCG_BASIS_H
+#define TCG_BASIS_H
+
+#include "base/memory.h"
+#include "krylov/operator.h"
+
+typedef struct tcg_basis {
+    int length, stride;
+    double *vectors;
+} tcg_basis;
+
+/* Rows that tcg_basis_rotate handles at a time. */
+enum {
+    TCG_ROTATION_ROWS = 512
+};
+
+tcg_basis tcg_basis_take(tcg_arena *arena, int length, int count);
+
+static inline double *tcg_column(const tcg_basis *V, int j)
+{
+    return V->vectors + (ptrdiff_t)j * V->stride;
+}
+
+/* h = V' x */
+void tcg_basis_dots(const tcg_operator *op, const tcg_basis *V, int count, const double *x,
+                    double *h);
+
+/* x += a V h */
+void tcg_basis_add(const tcg_basis *V, int count, double a, const double *h, double *x);
+
+/* x -= V V' x for each of `columns` vectors, reading V for all at once. h gets V' x for each, and
+ * needs room for count * columns values. */
+void tcg_project_out(const tcg_operator *op, const tcg_basis *V, int count, double *const *x,
+                     int columns, double *h);
+
+/* Makes x orthogonal to V to working precision, and returns what is left of its norm. */
+double tcg_orthogonalize(const tcg_operator *op, const tcg_basis *V, int count, double *x,
+                         double *h);
+
+/* The first `kept` columns of W = V Y, for Y of count x kept, packed by columns. W may be V.
+ * scratch holds TCG_ROTATION_ROWS * kept values. */
+void tcg_basis_rotate(const tcg_basis *V, int count, const double *Y, int kept, const tcg_basis *W,
+                      double *scratch);
+
+#endif

@@ -1,0 +1,42 @@
+#include "solve/workspace.h"
+
+#include "base/error.h"
+
+#include <stdlib.h>
+
+tricg_code tricg_workspace_create(tricg_workspace **workspace, tricg_error *error)
+{
+    *workspace = tcg_alloc_zero(1, sizeof **workspace);
+    return *workspace ? TRICG_OK : tcg_no_memory(error, "the workspace");
+}
+
+tricg_code tcg_workspace_lend(tricg_workspace *workspace, tcg_arena *arena, tricg_error *error)
+{
+    if (!workspace) {
+        return tcg_fail(error, TRICG_INVALID, "the workspace is NULL");
+    }
+    if (!workspace->block || workspace->bytes < arena->used) {
+        free(workspace->block);
+        workspace->block = tcg_alloc(arena->used, 1);
+        workspace->bytes = workspace->block ? arena->used : 0;
+    }
+    if (!workspace->block) {
+        return tcg_fail(error, TRICG_NO_MEMORY, "out of memory for a workspace of %zu bytes",
+                        arena->used);
+    }
+    *arena = (tcg_arena){.base = workspace->block};
+    return TRICG_OK;
+}
+
+size_t tricg_workspace_bytes(const tricg_workspace *workspace)
+{
+    return workspace->bytes;
+}
+
+void tricg_workspace_free(tricg_workspace *workspace)
+{
+    if (workspace) {
+        free(workspace->block);
+        free(workspace);
+    }
+}

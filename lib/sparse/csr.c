@@ -1,0 +1,109 @@
+#include "sparse/csr.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool tcg_csr_alloc(tcg_csr *A, int rows, int cols, int64_t entries)
+{
+    *A = (tcg_csr){
+        .rows = rows,
+        .cols = cols,
+        .start = tcg_alloc_zero((size_t)rows + 2, sizeof *A->start),
+        .col = tcg_alloc(entries, sizeof *A->col),
+        .value = tcg_alloc(entries, sizeof *A->value),
+    };
+    if (!A->start || !A->col || !A->value) {
+        tcg_csr_free(A);
+        return false;
+    }
+    return true;
+}
+
+void tcg_csr_free(tcg_csr *A)
+{
+    free(A->start);
+    free(A->col);
+    free(A->value);
+    *A = (tcg_csr){0};
+}
+
+size_t tcg_csr_bytes(const tcg_csr *A)
+{
+    return A->rows * sizeof *A->start + tcg_csr_entries(A) * (sizeof *A->col + sizeof *A->value);
+}
+
+bool tcg_csr_equal(const tcg_csr *A, const tcg_csr *B)
+{
+    if (!A->start || !B->start) {
+        return A->start == B->start;
+    }
+    size_t entries = tcg_csr_entries(A);
+    return A->rows == B->rows && A->cols == B->cols &&
+           memcmp(A->start, B->start, ((size_t)A->rows + 1) * sizeof *A->start) == 0 &&
+           memcmp(A->col, B->col, entries * sizeof *A->col) == 0 &&
+           memcmp((const char *)A->value, (const char *)B->value, entries * sizeof *A->value) == 0;
+}
+
+double tcg_csr_at(const tcg_csr *A, int i, int j)
+{
+    int64_t low = A->start[i];
+    int64_t high = A->start[i + 1];
+    while (low < high) {
+        int64_t middle = low + (high - low) / 2;
+        if (A->col[middle] < j) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low < A->start[i + 1] && A->col[low] == j ? A->value[low] : 0;
+}
+
+bool tcg_csr_transpose(tcg_csr *B, const tcg_csr *A, const int32_t *row_order,
+                       const int32_t *col_place)
+{
+    int64_t entries = tcg_csr_entries(A);
+    if (!tcg_csr_alloc(B, A->cols, A->rows, entries)) {
+        return false;
+    }
+    /* next[j] walks through row j of B and ends where row j + 1 starts. */
+    int64_t *next = B->start + 1;
+    for (int64_t e = 0; e < entries; e++) {
+        next[(col_place ? col_place[A->col[e]] : A->col[e]) + 1]++;
+    }
+    for (int j = 0; j < B->rows; j++) {
+        next[j + 1] += next[j];
+    }
+    for (int i = 0; i < A->rows; i++) {
+        int source = row_order ? row_order[i] : i;
+        for (int64_t e = A->start[source]; e < A->start[source + 1]; e++) {
+            int64_t slot = next[col_place ? col_place[A->col[e]] : A->col[e]]++;
+            B->col[slot] = i;
+            B->value[slot] = A->value[e];
+        }
+    }
+    return true;
+}
+
+void tcg_csr_add_product(const tcg_csr *A, double a, const double *x, double *y)
+{
+    for (int i = 0; i < A->rows; i++) {
+        double sum = 0;
+        for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
+            sum += A->value[e] * x[A->col[e]];
+        }
+        y[i] += a * sum;
+    }
+}
+
+void tcg_csr_add_transposed_product(const tcg_csr *A, double a, const double *x, double *y)
+{
+    for (int i = 0; i < A->rows; i++) {
+        double weight = a * x[i];
+        for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
+            y[A->col[e]] += weight * A->value[e];
+        }
+    }
+}

@@ -1,0 +1,96 @@
+#include "base/error.h"
+#include "sparse/csr.h"
+
+#include <math.h>
+
+/* Allowed |a_ij - a_ji| over sqrt(a_ii a_jj), a measure that scaling the unknowns leaves alone. */
+static const double SYMMETRY_TOLERANCE = 1e-11;
+
+/* Appends row i of A and of T = A' to S. Returns a column that both hold off the diagonal, or -1.
+ */
+static int merge_row(tcg_csr *S, const tcg_csr *A, const tcg_csr *T, int i)
+{
+    int64_t a = A->start[i];
+    int64_t t = T->start[i];
+    int64_t s = S->start[i];
+    while (a < A->start[i + 1] || t < T->start[i + 1]) {
+        int a_col = a < A->start[i + 1] ? A->col[a] : A->cols;
+        int t_col = t < T->start[i + 1] ? T->col[t] : A->cols;
+        if (a_col == t_col && a_col != i) {
+            return a_col;
+        }
+        S->col[s] = a_col <= t_col ? a_col : t_col;
+        S->value[s++] = a_col <= t_col ? A->value[a] : T->value[t];
+        a += a_col <= t_col;
+        t += t_col <= a_col;
+    }
+    S->start[i + 1] = s;
+    return -1;
+}
+
+tricg_code tcg_csr_mirror(tcg_csr *A, const char *name, int base, tricg_error *error)
+{
+    tcg_csr T;
+    tcg_csr S;
+    if (!tcg_csr_transpose(&T, A, NULL, NULL) ||
+        !tcg_csr_alloc(&S, A->rows, A->cols, 2 * tcg_csr_entries(A))) {
+        tcg_csr_free(&T);
+        return tcg_no_memory(error, name);
+    }
+    tricg_code code = TRICG_OK;
+    for (int i = 0; i < A->rows && code == TRICG_OK; i++) {
+        int j = merge_row(&S, A, &T, i);
+        if (j >= 0) {
+            code = tcg_fail(error, TRICG_INVALID,
+                            "%s is given as one triangle but has both (%d, %d) and (%d, %d)", name,
+                            i + base, j + base, j + base, i + base);
+        }
+    }
+    tcg_csr_free(&T);
+    tcg_csr_free(A);
+    *A = S;
+    return code;
+}
+
+static bool is_triangular(const tcg_csr *A)
+{
+    bool lower = false;
+    bool upper = false;
+    for (int i = 0; i < A->rows; i++) {
+        lower |= A->col[A->start[i]] < i;
+        upper |= A->col[A->start[i + 1] - 1] > i;
+    }
+    return !lower || !upper;
+}
+
+tricg_code tcg_csr_check_weight(const tcg_csr *A, const char *name, int base, tricg_error *error)
+{
+    for (int i = 0; i < A->rows; i++) {
+        double diagonal = tcg_csr_at(A, i, i);
+        if (diagonal <= 0) {
+            bool negated = name[0] == 'N' && diagonal < 0 && i == 0;
+            return tcg_fail(
+                error, TRICG_NOT_DEFINITE, "%s is not positive definite: %s(%d, %d) is %g%s", name,
+                name, i + base, i + base, diagonal,
+                negated ? "; the system is [M A; A' -N], so give N without the minus" : "");
+        }
+    }
+    for (int i = 0; i < A->rows; i++) {
+        for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
+            int j = A->col[e];
+            double mirror = tcg_csr_at(A, j, i);
+            double gap = fabs(A->value[e] - mirror);
+            if (gap > 0 &&
+                gap > SYMMETRY_TOLERANCE * sqrt(tcg_csr_at(A, i, i)) * sqrt(tcg_csr_at(A, j, j))) {
+                return tcg_fail(
+                    error, TRICG_NOT_SYMMETRIC,
+                    "%s is not symmetric: %s(%d, %d) is %.15g but %s(%d, %d) is %.15g%s", name,
+                    name, i + base, j + base, A->value[e], name, j + base, i + base, mirror,
+                    is_triangular(A) ? "; if one triangle stands for both, mark the "
+                                       "matrix as symmetric"
+                                     : "");
+            }
+        }
+    }
+    return TRICG_OK;
+}

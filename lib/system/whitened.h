@@ -1,0 +1,27 @@
+/* One thread's use of a system: the operator that the methods see, and the way between the caller's
+ * vectors and whitened ones. */
+#ifndef TCG_WHITENED_H
+#define TCG_WHITENED_H
+
+#include "base/memory.h"
+#include "krylov/operator.h"
+#include "system/system.h"
+
+typedef struct tcg_whitened {
+    tcg_operator op; /* its context is this struct, which must therefore not move */
+    const tricg_system *system;
+    double *long_side, *short_side; /* scratch, for all the lanes */
+} tcg_whitened;
+
+/* `lanes` is the most vectors that op.apply_gram will be given at once. */
+void tcg_whitened_take(tcg_whitened *W, tcg_arena *arena, const tricg_system *system, int lanes);
+
+/* r = whitened f - K z, with the caller's own matrices; returns its norm. z holds x and then y. A
+ * NULL b, c or z is zero. */
+double tcg_true_residual(const tcg_whitened *W, const double *b, const double *c, const double *z,
+                         double *r);
+
+/* z += a dz, where dz is whitened and is overwritten. */
+void tcg_add_correction(const tcg_whitened *W, double a, double *dz, double *z);
+
+#endif

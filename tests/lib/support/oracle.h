@@ -1,0 +1,19 @@
+/* Answers that owe nothing to libtricg: extended precision, CHOLMOD's own solves, dense LAPACK. */
+#ifndef TEST_ORACLE_H
+#define TEST_ORACLE_H
+
+#include "problem.h"
+
+/* The request's vectors hold an iterate whose residual is the reported one, up to the rounding of
+ * evaluating it, and "converged" is claimed exactly when that meets the tolerance. */
+void oracle_check_result(const problem *P, const tricg_request *request,
+                         const tricg_result *result);
+
+/* |z - inv(K) f| in the norm of H, over |f| in that of inv(H). It cannot exceed the relative
+ * residual, since no eigenvalue of the whitened K lies inside (-1, 1). */
+double oracle_error(const problem *P);
+
+/* The min(m, n) elliptic singular values, descending; to be released with free(). */
+double *oracle_singular_values(const problem *P);
+
+#endif
