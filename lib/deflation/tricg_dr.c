@@ -47,7 +47,7 @@ static void add_iterate(const tcg_operator *op, const tricg_learner *learner, in
     tcg_basis_add(&P->V, size, 1, y, z + op->m);
 }
 
-void tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *b, const double *c,
+bool tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *b, const double *c,
                   double target, tcg_control *control, double *best, double *z)
 {
     tcg_gssy *P = &learner->process;
@@ -83,5 +83,7 @@ void tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *
     }
     if (!(norm > target) || control->stopped || P->overflowed) {
         tcg_copy(length, best + first, z + first);
+        return false;
     }
+    return best_norm < norm;
 }

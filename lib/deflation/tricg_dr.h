@@ -7,9 +7,9 @@
 /* Seeds the learner with the residual (b, c) and solves K z = (b, c) on its basis, until the
  * estimated residual is at most `target`, control stops it, or the learner stops cycling.
  *
- * For a one-sided learner b is NULL, and only the y of z is touched. z and the scratch `best` have
- * m + n values. */
-void tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *b, const double *c,
+ * z is the iterate to go on from. Returns true if an earlier one, left in `best`, had a smaller
+ * residual. For a one-sided learner b is NULL, and only the y of both is touched. */
+bool tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *b, const double *c,
                   double target, tcg_control *control, double *best, double *z);
 
 #endif

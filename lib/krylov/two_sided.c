@@ -3,6 +3,9 @@
 #include "krylov/pivot.h"
 #include "krylov/vector.h"
 
+/* How far neighbouring v may be from orthogonal. */
+static const double LARGEST_SKEW = 1e-11;
+
 /* The three-term gSSY process. Each vector is a u stacked on a v. */
 typedef struct process {
     double *previous, *current, *next;
@@ -64,10 +67,18 @@ static void extend(const tcg_operator *op, const tcg_triplets *S, process *P, do
 
     op->apply(op->context, v, q);
     op->apply_transpose(op->context, u, p);
-    P->alpha = tcg_total(op, kernels->axpy_dot(m, -P->gamma, P->previous, q, u));
-    tcg_axpy(n, -P->beta, P->previous + m, p);
-    double squares[2] = {kernels->axpy_dot(m, -P->alpha, u, q, q),
-                         kernels->axpy_dot(n, -P->alpha, v, p, p)};
+
+    /* u'q and v'p are both alpha, and the textbook uses the first for both. Then v'v_next grows by
+     * beta / gamma a step, which on a tall A ruins the process: once they part, p takes its own. */
+    double alpha[2] = {kernels->axpy_dot(m, -P->gamma, P->previous, q, u),
+                       kernels->axpy_dot(n, -P->beta, P->previous + m, p, v)};
+    tcg_sum(op, alpha, 2);
+    P->alpha = alpha[0];
+    if (fabs(alpha[0] - alpha[1]) <= LARGEST_SKEW * P->gamma) {
+        alpha[1] = alpha[0];
+    }
+    double squares[2] = {kernels->axpy_dot(m, -alpha[0], u, q, q),
+                         kernels->axpy_dot(n, -alpha[1], v, p, p)};
     if (S->count > 0) {
         P->beta = tcg_orthogonalize(op, &S->U, S->count, q, h);
         P->gamma = tcg_orthogonalize(op, &S->V, S->count, p, h);

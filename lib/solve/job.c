@@ -36,11 +36,11 @@ static void return_to_best(const tcg_shared *shared, tcg_job *job)
     job->request.history = NULL; /* whole_y no longer adds up to z */
 }
 
-static void keep_if_best(const tcg_shared *shared, tcg_job *job)
+static void keep_if_best(const tcg_shared *shared, tcg_job *job, const double *z, double norm)
 {
-    if (job->norm < job->best_norm) {
-        job->best_norm = job->norm;
-        tcg_copy(shared->W.op.m + shared->W.op.n, job->z, job->best);
+    if (norm < job->best_norm) {
+        job->best_norm = norm;
+        tcg_copy(shared->W.op.m + shared->W.op.n, z, job->best);
     }
 }
 
@@ -50,7 +50,7 @@ static void start_from_guess(const tcg_shared *shared, tcg_job *job)
     tcg_copy(A->rows, job->request.x, job->z);
     tcg_copy(A->cols, job->request.y, job->z + A->rows);
     measure(shared, job);
-    keep_if_best(shared, job);
+    keep_if_best(shared, job, job->z, job->norm);
     if (!(job->norm * DBL_EPSILON < job->f_norm)) { /* f is lost in the guess's rounding */
         return_to_best(shared, job);
     }
@@ -94,7 +94,7 @@ void tcg_job_judge(const tcg_shared *shared, tcg_job *job, bool cut_short)
     tcg_axpy(op->n, job->norm / job->whole_unit, job->dz + op->m, job->whole_y);
     tcg_add_correction(&shared->W, job->norm, job->dz, job->z);
     measure(shared, job);
-    keep_if_best(shared, job);
+    keep_if_best(shared, job, job->z, job->norm);
     job->rounds++;
 
     /* A round may raise the residual along the largest triplets and still be progress, which the
@@ -110,6 +110,14 @@ void tcg_job_judge(const tcg_shared *shared, tcg_job *job, bool cut_short)
     if (lost) {
         return_to_best(shared, job);
     }
+}
+
+void tcg_job_consider(const tcg_shared *shared, tcg_job *job, double *dz, double *scratch)
+{
+    tcg_copy(shared->W.op.m + shared->W.op.n, job->z, scratch);
+    tcg_add_correction(&shared->W, job->norm, dz, scratch);
+    double norm = tcg_true_residual(&shared->W, job->request.b, job->request.c, scratch, dz);
+    keep_if_best(shared, job, scratch, norm);
 }
 
 bool tcg_job_has_ended(const tcg_job *job)

@@ -55,6 +55,11 @@ void tcg_job_end(const tcg_shared *shared, tcg_job *job, tricg_result *result);
 
 /* Takes job->dz into z and judges it. A round that was `cut_short` by design is no failure. */
 void tcg_job_judge(const tcg_shared *shared, tcg_job *job, bool cut_short);
+
+/* Keeps z + dz if it is the best iterate yet, without going on from it. Overwrites dz and scratch.
+ */
+void tcg_job_consider(const tcg_shared *shared, tcg_job *job, double *dz, double *scratch);
+
 bool tcg_job_has_ended(const tcg_job *job);
 
 #endif

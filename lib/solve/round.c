@@ -28,15 +28,25 @@ static void learning_round(tcg_shared *shared, tcg_job *job, double target)
     const tcg_operator *op = &shared->W.op;
     tricg_learner *learner = job->request.learner;
     double *best = shared->two_sided.best;
+    bool earlier_is_better;
     if (learner->options.two_sided) {
-        tcg_tricg_dr(op, learner, job->r, job->r + op->m, target, &job->control, best, job->dz);
+        earlier_is_better =
+            tcg_tricg_dr(op, learner, job->r, job->r + op->m, target, &job->control, best, job->dz);
     } else {
         const tcg_schur *problem = &job->cg.problem;
         double *z = shared->two_sided.g1;
         tcg_schur_begin(op, problem);
         tcg_scale(op->n, -1, problem->g); /* (0, -g) is the residual once x = r_b */
-        tcg_tricg_dr(op, learner, NULL, problem->g, target, &job->control, best, z);
+        earlier_is_better =
+            tcg_tricg_dr(op, learner, NULL, problem->g, target, &job->control, best, z);
         tcg_schur_end(op, problem, z + op->m);
+        if (earlier_is_better) {
+            op->apply(op->context, best + op->m, best);
+            tcg_subtract_from(op->m, job->r, best);
+        }
+    }
+    if (earlier_is_better) {
+        tcg_job_consider(shared, job, best, shared->two_sided.g1);
     }
     tcg_job_judge(shared, job, true);
 }

@@ -6,13 +6,24 @@ lib_test_support = static_library(
   dependencies: lib_test_deps,
 )
 
-foreach name : ['paper', 'properties', 'small']
+foreach name : [
+  'allocation',
+  'history',
+  'input',
+  'kernels',
+  'outcomes',
+  'paper',
+  'properties',
+  'sharing',
+  'small',
+]
   test(
     name,
     executable(
       'test_' + name,
       'test_' + name + '.c',
       link_with: lib_test_support,
+      link_args: name == 'allocation' ? ['-Wl,--wrap=aligned_alloc'] : [],
       dependencies: lib_test_deps,
     ),
     suite: 'lib',

@@ -27,7 +27,8 @@ static void tricg_dr_on_outliers(void **state)
     problem P = outliers_problem();
     for (int i = 0; i < COUNT(expected); i++) {
         int k = expected[i][0];
-        tricg_learner_options options = {.k = k, .p = k + 80, .tolerance = 1e-10, .two_sided = true};
+        tricg_learner_options options = {
+            .k = k, .p = k + 80, .tolerance = 1e-10, .two_sided = true};
         tricg_learner *learner = learner_for(&P, options);
         tricg_result result = solve(&P, (tricg_request){.atol = 1e-8, .learner = learner});
         expect_iterations(result, expected[i][1]);

@@ -4,16 +4,18 @@
 
 #include <string.h>
 
+typedef double vector[10]; /* x then y, or b then c */
+
 static matrix ramp(int n, double slope)
 {
-    matrix W = {.rows = slope ? n : 0, .cols = n};
+    matrix W = {.rows = slope > 0 ? n : 0, .cols = n};
     for (int i = 0; i < W.rows; i++) {
         matrix_add(&W, i, i, slope * (i + 1));
     }
     return W;
 }
 
-static void expect_answer(problem *P, tricg_request request, const double *exact)
+static void expect_answer(problem *P, tricg_request request, const vector exact)
 {
     request.rtol = 1e-12;
     assert_int_equal(solve(P, request).status, TRICG_CONVERGED);
@@ -26,7 +28,7 @@ static void expect_answer(problem *P, tricg_request request, const double *exact
 }
 
 /* With M = diag(3i) and N = diag(5i) if `weighted`. Without `exact`, LAPACK gives the answer. */
-static void check(matrix A, bool weighted, const double *f, const double *exact)
+static void check(matrix A, bool weighted, const vector f, const vector exact)
 {
     problem P = problem_create(A, ramp(A.rows, weighted * 3), ramp(A.cols, weighted * 5));
     memcpy(P.f, f, (P.m + P.n) * sizeof *f);
@@ -61,7 +63,7 @@ static matrix matrix_g(void)
 static void dense_five_by_five(void **state)
 {
     (void)state;
-    const double f[] = {1, 1, 1, 1, 1, -1, -1, -1, -1, -1};
+    const vector f = {1, 1, 1, 1, 1, -1, -1, -1, -1, -1};
     check(matrix_g(), false, f, NULL);
     check(matrix_g(), true, f, NULL);
 }
@@ -69,48 +71,48 @@ static void dense_five_by_five(void **state)
 static void zero_blocks(void **state)
 {
     (void)state;
-    const double zero[10] = {0};
-    check(matrix_g(), false, (double[]){0, 0, 0, 0, 0, -1, -1, -1, -1, -1}, NULL);
-    check(matrix_g(), false, (double[]){1, 1, 1, 1, 1, 0, 0, 0, 0, 0}, NULL);
+    const vector zero = {0};
+    check(matrix_g(), false, (vector){0, 0, 0, 0, 0, -1, -1, -1, -1, -1}, NULL);
+    check(matrix_g(), false, (vector){1, 1, 1, 1, 1, 0, 0, 0, 0, 0}, NULL);
     check(matrix_g(), true, zero, zero);
-    check((matrix){.rows = 2, .cols = 1}, true, (double[]){3, 12, 5}, (double[]){1, 2, -1});
+    check((matrix){.rows = 2, .cols = 1}, true, (vector){3, 12, 5}, (vector){1, 2, -1});
 }
 
 static void breakdown_at_the_third_step(void **state)
 {
     (void)state;
-    const double f[] = {1, 0, 0, 1, 0, 0};
+    const vector f = {1, 0, 0, 1, 0, 0};
     check(matrix_from_rows(3, 3, (double[]){-1, 2, 0, 1, -1, 1, 0, 0, -1}), false, f,
-          (double[]){0.25, 0.5, 0.25, -0.75, 0, 0.25});
+          (vector){0.25, 0.5, 0.25, -0.75, 0, 0.25});
     check(matrix_from_rows(3, 3, (double[]){-1, 1, 0, 3, -1, 0, 0, 1, -1}), false, f,
-          (double[]){11. / 15, 8. / 15, -1. / 15, -2. / 15, 2. / 15, 1. / 15});
+          (vector){11. / 15, 8. / 15, -1. / 15, -2. / 15, 2. / 15, 1. / 15});
 }
 
 static void one_side_is_exhausted(void **state)
 {
     (void)state;
     matrix A = matrix_from_rows(3, 2, (double[]){1, 0, 0, -1, 3, 0});
-    check(matrix_transposed(&A), true, (double[]){1, 1, -1, -1, -1},
-          (double[]){3. / 19, 11. / 61, 22. / 95, 5. / 61, 28. / 285});
-    check(A, true, (double[]){1, 1, 1, -1, -1},
-          (double[]){14. / 57, 11. / 61, 4. / 171, 5. / 19, 5. / 61});
+    check(matrix_transposed(&A), true, (vector){1, 1, -1, -1, -1},
+          (vector){3. / 19, 11. / 61, 22. / 95, 5. / 61, 28. / 285});
+    check(A, true, (vector){1, 1, 1, -1, -1},
+          (vector){14. / 57, 11. / 61, 4. / 171, 5. / 19, 5. / 61});
 }
 
 static void breakdown_at_the_second_step(void **state)
 {
     (void)state;
-    const double f[] = {1, 1, 1, 1, 1};
+    const vector f = {1, 1, 1, 1, 1};
     matrix A = matrix_from_rows(2, 3, (double[]){1, 0, -1, -1, 1, 0});
-    check(matrix_transposed(&A), false, f, (double[]){1, 1.5, 0.5, -0.5, -0.5});
-    check(A, false, f, (double[]){0.5, 0.5, -1, -0.5, -1.5});
+    check(matrix_transposed(&A), false, f, (vector){1, 1.5, 0.5, -0.5, -0.5});
+    check(A, false, f, (vector){0.5, 0.5, -1, -0.5, -1.5});
 }
 
 static void scalar_and_empty_sides(void **state)
 {
     (void)state;
-    check(matrix_from_rows(1, 1, (double[]){2}), false, (double[]){3, 1}, (double[]){1, 1});
-    check((matrix){.rows = 2, .cols = 0}, true, (double[]){3, 12}, (double[]){1, 2});
-    check((matrix){.rows = 0, .cols = 2}, true, (double[]){5, 20}, (double[]){-1, -2});
+    check(matrix_from_rows(1, 1, (double[]){2}), false, (vector){3, 1}, (vector){1, 1});
+    check((matrix){.rows = 2, .cols = 0}, true, (vector){3, 12}, (vector){1, 2});
+    check((matrix){.rows = 0, .cols = 2}, true, (vector){5, 20}, (vector){-1, -2});
 }
 
 int main(void)

@@ -12,11 +12,12 @@ static void add_inverse_squares(const matrix *W, int n, double *r, int columns, 
 {
     cholmod_common common;
     cholmod_start(&common);
-    cholmod_dense R = {n, columns, stride * columns, stride, r, NULL, CHOLMOD_REAL, CHOLMOD_DOUBLE};
+    cholmod_dense R = {n, columns, stride * columns, stride, .xtype = CHOLMOD_REAL};
+    R.x = r;
     cholmod_dense *X = NULL;
     if (W->rows > 0) {
-        cholmod_triplet T = {n,    n, W->count,    W->count,     W->row,        W->col, W->value,
-                             NULL, 0, CHOLMOD_INT, CHOLMOD_REAL, CHOLMOD_DOUBLE};
+        cholmod_triplet T = {n,        n,    W->count, W->count,    W->row,       W->col,
+                             W->value, NULL, 0,        CHOLMOD_INT, CHOLMOD_REAL, CHOLMOD_DOUBLE};
         cholmod_sparse *S = cholmod_triplet_to_sparse(&T, 0, &common);
         S->stype = 1;
         common.supernodal = CHOLMOD_SIMPLICIAL;

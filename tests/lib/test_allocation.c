@@ -1,0 +1,105 @@
+/* The library allocates through aligned_alloc alone, which the linker sends here. */
+#include "support/models.h"
+
+static int allocations;
+static int failing = -1; /* the allocation that fails */
+
+void *__real_aligned_alloc(size_t alignment, size_t size);
+void *__wrap_aligned_alloc(size_t alignment, size_t size);
+
+void *__wrap_aligned_alloc(size_t alignment, size_t size)
+{
+    return allocations++ == failing ? NULL : __real_aligned_alloc(alignment, size);
+}
+
+static void solving_allocates_nothing(void **state)
+{
+    (void)state;
+    problem P = random_problem(6, 300, 200);
+    tricg_history *history;
+    assert_int_equal(tricg_history_create(&history, P.system, 2, NULL), TRICG_OK);
+    for (int two_sided = 0; two_sided < 2; two_sided++) {
+        tricg_learner_options options = {.k = 10, .two_sided = two_sided};
+        tricg_subspace *subspace = finish_learning(&P, learner_for(&P, options));
+        tricg_learner *learner = learner_for(&P, options);
+        tricg_request request = {.rtol = 1e-8, .two_sided = two_sided, .subspace = subspace};
+        solve(&P, request); /* grows the workspace */
+
+        assert_in_range(allocations, 1, INT32_MAX);
+        int before = allocations;
+        solve(&P, (tricg_request){.rtol = 1e-8, .two_sided = two_sided});
+        solve(&P, (tricg_request){.rtol = 1e-8, .learner = learner, .history = history});
+        request.history = history;
+        request.rtol = 1e-12;
+        solve(&P, request);
+        assert_int_equal(tricg_learn(learner, P.workspace, NULL, NULL, NULL), TRICG_OK);
+        assert_int_equal(allocations, before);
+        tricg_learner_free(learner);
+        tricg_subspace_free(subspace);
+    }
+    tricg_history_free(history);
+    problem_free(&P);
+}
+
+/* Every call that allocates, in the order of a system's life. */
+static tricg_code whole_life(const problem *P, bool two_sided, tricg_result *result)
+{
+    tricg_matrix views[] = {matrix_view(&P->A), matrix_view(&P->M), matrix_view(&P->N)};
+    views[2].one_triangle = true;
+    tricg_learner_options options = {sizeof options, .k = 5, .two_sided = two_sided};
+    tricg_request request = {sizeof request, P->f, P->f + P->m, P->z, P->z + P->m, .rtol = 1e-8};
+    tricg_system *system = NULL;
+    tricg_workspace *workspace = NULL;
+    tricg_subspace *subspace = NULL;
+    tricg_code code = tricg_system_create(&system, &views[0], &views[1], &views[2], NULL, NULL);
+    code = code ? code : tricg_system_factor(system, NULL);
+    code = code ? code : tricg_workspace_create(&workspace, NULL);
+    code = code ? code : tricg_history_create(&request.history, system, 4, NULL);
+    code = code ? code : tricg_learner_create(&request.learner, system, &options, NULL);
+    code = code ? code : tricg_solve(system, workspace, &request, result, NULL);
+    code = code ? code : tricg_learner_subspace(request.learner, &subspace, NULL);
+    tricg_learner_free(request.learner);
+    request.learner = NULL;
+    request.subspace = subspace;
+    request.two_sided = true;
+    code = code ? code : tricg_solve(system, workspace, &request, result, NULL);
+    tricg_subspace_free(subspace);
+    tricg_history_free(request.history);
+    tricg_workspace_free(workspace);
+    tricg_system_free(system);
+    return code;
+}
+
+/* Leaks show under the address sanitizer. */
+static void each_allocation_fails_in_turn(void **state)
+{
+    (void)state;
+    uint64_t seed = 7;
+    matrix A = random_sparse(&seed, 60, 40, 3);
+    matrix M = random_weight(&seed, 60, TRICG_SPARSE, 1);
+    problem P = problem_create(A, M, random_weight(&seed, 40, TRICG_DIAGONAL, 1));
+    random_normals(&seed, P.m + P.n, P.f);
+    for (int two_sided = 0; two_sided < 2; two_sided++) {
+        int refusals = 0;
+        for (failing = 0; failing <= allocations; failing++) {
+            allocations = 0;
+            tricg_result result = {sizeof result, .status = TRICG_CANCELLED};
+            tricg_code code = whole_life(&P, two_sided, &result);
+            assert_true(code == TRICG_NO_MEMORY ||
+                        (code == TRICG_OK && result.status == TRICG_CONVERGED));
+            refusals += code == TRICG_NO_MEMORY;
+        }
+        assert_in_range(refusals, allocations - 1, allocations);
+    }
+    failing = -1;
+    problem_free(&P);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(solving_allocates_nothing),
+        cmocka_unit_test(each_allocation_fails_in_turn),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
