@@ -23,18 +23,20 @@ endif
 
 kernel_sets = []
 foreach name, flags : instruction_sets
-  kernel_sets += static_library(
-    'kernels-' + name,
-    'kernels/set.c',
-    c_args: flags + [
-      '-DTCG_SET=tcg_kernels_' + name,
-      '-DTCG_SET_NAME="@0@"'.format(name),
-      '-ffp-contract=fast',
-      '-fopenmp-simd',
-    ],
-    include_directories: tricg_private_include,
-    gnu_symbol_visibility: 'hidden',
-  )
+  foreach lanes : [1, 2, 4, 8]
+    kernel_sets += static_library(
+      'kernels-@0@-@1@'.format(name, lanes),
+      ['kernels/lanes.c'] + (lanes == 1 ? ['kernels/vectors.c'] : []),
+      c_args: flags + [
+        '-DTCG_SET=' + name,
+        '-DTCG_LANES=@0@'.format(lanes),
+        '-ffp-contract=fast',
+        '-fopenmp-simd',
+      ],
+      include_directories: tricg_private_include,
+      gnu_symbol_visibility: 'hidden',
+    )
+  endforeach
 endforeach
 
 tricg_static = static_library(
@@ -42,6 +44,7 @@ tricg_static = static_library(
   files(
     'base/error.c',
     'base/memory.c',
+    'base/team.c',
     'deflation/cost.c',
     'deflation/cycle.c',
     'deflation/gssy.c',
@@ -52,11 +55,14 @@ tricg_static = static_library(
     'factor/cholesky.c',
     'factor/panels.c',
     'factor/root.c',
+    'factor/sweep.c',
+    'factor/tree.c',
     'kernels/dispatch.c',
     'krylov/basis.c',
     'krylov/cg.c',
     'krylov/control.c',
     'krylov/drift.c',
+    'krylov/project.c',
     'krylov/schur.c',
     'krylov/two_sided.c',
     'solve/history.c',

@@ -4,9 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum {
-    LARGEST_STRUCT = 4096
-};
+enum { LARGEST_STRUCT = 4096 };
 
 void tcg_set_error(tricg_error *error, tricg_code code, const char *format, ...)
 {

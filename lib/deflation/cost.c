@@ -1,33 +1,92 @@
-/* What deflation costs and saves, in bytes read, since every part of a step is bound by memory. */
-#include "deflation/subspace.h"
+/* What deflation costs and saves, in bytes read, since every part of a step is bound by memory.
+ * Bytes rather than seconds, so that the same input always gives the same answer. */
+#include "deflation/learner.h"
 #include "system/system.h"
 
-#include <math.h>
-
-static const double PASSES_PER_SOLVE = 4;  /* over V, for the Galerkin start and the end */
-static const double PASSES_PER_STEP = 0.3; /* two for each projection, which most steps skip */
 static const double VECTORS_PER_STEP = 12;
+static const double PASSES_PER_SOLVE = 4;        /* over V, for the Galerkin start and the end */
+static const double PASSES_PER_PROJECTION = 1.5; /* the second one comes from cache */
+static const double DRIFT_ALLOWED = 18;          /* the log of the growth between projections */
+static const double SOLVES_EXPECTED = 50;        /* that will repay learning */
+static const double SOLVES_STAKED = 2; /* on finding what cannot be seen yet, such as repeats */
+static const double RESOLVED = 1e-2;   /* a relative error that soon converges */
 
-/* CG gains eight digits on a spectrum [1, 1 + sigma^2] in about this many steps. */
-static double steps(double sigma)
+static double vector_bytes(const tricg_learner *learner)
 {
-    return 10 * hypot(1, sigma);
+    return (double)learner->system->B.cols * sizeof(double);
 }
 
-int tcg_worth_deflating(const tricg_system *system, const double *sigma, int count, double beyond)
+static double step_bytes(const tricg_learner *learner)
 {
-    double vector = (double)system->B.cols * sizeof(double);
-    double step = tcg_system_step_bytes(system) + VECTORS_PER_STEP * vector;
-    double least = INFINITY;
+    return tcg_system_step_bytes(learner->system) + VECTORS_PER_STEP * vector_bytes(learner);
+}
+
+/* A solve to eight digits, with k values deflated and the rest at most `rest`. */
+static double solve_bytes(const tricg_learner *learner, const double *sigma, int k, double rest)
+{
+    double top = hypot(1, rest);
+    double bottom = isfinite(learner->floor) ? hypot(1, fmin(learner->floor, rest)) : 1;
+    double steps = rest > 0 ? 10 * top / bottom : 0;
+    double projections = 0; /* a step; a component grows like a Chebyshev polynomial */
+    for (int i = 0; i < k; i++) {
+        double growth = 2 * acosh(fmax(1, hypot(1, sigma[i]) / top));
+        projections += fmin(1, (growth + 0.1) / DRIFT_ALLOWED);
+    }
+    double passes = steps * projections * PASSES_PER_PROJECTION + k * PASSES_PER_SOLVE;
+    return steps * step_bytes(learner) + passes * vector_bytes(learner);
+}
+
+static int cheapest(const tricg_learner *learner, const double *sigma, int count, double beyond,
+                    double *least)
+{
     int best = 0;
+    *least = INFINITY;
     for (int k = 0; k <= count; k++) {
-        double iterations = steps(k < count ? fmax(sigma[k], beyond) : beyond);
-        double cost =
-            iterations * (step + PASSES_PER_STEP * k * vector) + PASSES_PER_SOLVE * k * vector;
-        if (cost < least) {
-            least = cost;
+        double bytes = solve_bytes(learner, sigma, k, k < count ? fmax(sigma[k], beyond) : beyond);
+        if (bytes < *least) {
+            *least = bytes;
             best = k;
         }
     }
     return best;
+}
+
+int tcg_worth_deflating(const tricg_learner *learner, const double *sigma, int count, double beyond)
+{
+    double bytes;
+    return cheapest(learner, sigma, count, beyond, &bytes);
+}
+
+/* The cost of a solve with the leading triplets whose errors are within both bounds. */
+static double with_leading(const tricg_learner *learner, double absolute, double relative)
+{
+    const tcg_ritz *R = &learner->ritz;
+    int count = 0;
+    while (count < R->count && count < learner->options.k &&
+           tcg_ritz_error(R, count) <= fmin(absolute, relative * R->sigma[count])) {
+        count++;
+    }
+    double bytes;
+    cheapest(learner, R->sigma, count, count < R->count ? R->sigma[count] : 0, &bytes);
+    return bytes;
+}
+
+double tcg_learning_step_bytes(const tricg_learner *learner)
+{
+    double passes = PASSES_PER_PROJECTION * learner->process.size;
+    return step_bytes(learner) + passes * vector_bytes(learner);
+}
+
+bool tcg_learning_pays(const tricg_learner *learner, int steps)
+{
+    const tcg_ritz *R = &learner->ritz;
+    const tcg_gssy *P = &learner->process;
+    if (R->count == 0 || (learner->cycles == 0 && P->gamma[P->size - 1] == 0)) {
+        return true; /* an invariant subspace says nothing of the rest */
+    }
+    double now = with_leading(learner, tcg_learner_tolerance(learner, R->sigma[0]), INFINITY);
+    double soon = with_leading(learner, INFINITY, RESOLVED);
+    double step = tcg_learning_step_bytes(learner);
+    return SOLVES_EXPECTED * (now - soon) > steps * step ||
+           learner->spent + steps * step < SOLVES_STAKED * now;
 }

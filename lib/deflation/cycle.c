@@ -4,9 +4,10 @@
 static const double RELATIVE_TOLERANCE = 1e-12;
 
 /* Enough to find a value that stands clear of the rest, which is all that deflation needs. */
-enum {
-    SHORT_PROBE = 20
-};
+enum { SHORT_PROBE = 20 };
+
+/* Steps of the first cycle between looks at the spectrum. */
+enum { REVIEW_STEPS = 48 };
 
 double tcg_learner_tolerance(const tricg_learner *learner, double largest)
 {
@@ -14,10 +15,28 @@ double tcg_learner_tolerance(const tricg_learner *learner, double largest)
     return given > 0 ? given : RELATIVE_TOLERANCE * largest;
 }
 
+static void compute_triplets(tricg_learner *learner)
+{
+    const tcg_ritz *R = &learner->ritz;
+    tcg_ritz_compute(&learner->ritz, &learner->process);
+    bool singular = R->count == 0 || R->count < learner->process.size;
+    learner->floor = singular ? 0 : fmin(learner->floor, R->sigma[R->count - 1]);
+}
+
+void tcg_learner_step(const tcg_operator *op, tricg_learner *learner)
+{
+    tcg_gssy_step(op, &learner->process);
+    learner->spent += tcg_learning_step_bytes(learner);
+    if (learner->thrifty && learner->cycles == 0 && learner->process.size % REVIEW_STEPS == 0) {
+        compute_triplets(learner);
+        learner->futile = !tcg_learning_pays(learner, REVIEW_STEPS);
+    }
+}
+
 bool tcg_cycle_is_full(const tricg_learner *learner)
 {
     const tcg_gssy *P = &learner->process;
-    return P->size == learner->options.p || P->overflowed ||
+    return P->size == learner->options.p || P->overflowed || learner->futile ||
            (learner->phase == TCG_PROBING && learner->automatic &&
             P->size - P->kept >= SHORT_PROBE);
 }
@@ -35,6 +54,15 @@ static bool has_newcomer(const tricg_learner *learner, int wanted, double tolera
     return false;
 }
 
+static bool all_converged(const tcg_ritz *R, int wanted, double tolerance)
+{
+    int i = 0;
+    while (i < wanted && tcg_ritz_error(R, i) <= tolerance) {
+        i++;
+    }
+    return i == wanted;
+}
+
 /* Cuts the converged triplets loose from the process, and gives it a random start. */
 static void begin_probe(const tcg_operator *op, tricg_learner *learner)
 {
@@ -47,10 +75,10 @@ static void begin_probe(const tcg_operator *op, tricg_learner *learner)
     learner->phase = TCG_PROBING;
 }
 
-static void restart(tricg_learner *learner, double tolerance)
+static void restart(const tcg_operator *op, tricg_learner *learner, double tolerance)
 {
     const tcg_ritz *R = &learner->ritz;
-    tcg_ritz_restart(R, &learner->process);
+    tcg_ritz_restart(&op->team, R, &learner->process);
     learner->converged = 0;
     for (int i = 0; i < R->count; i++) {
         learner->error[i] = fmax(tcg_ritz_error(R, i), learner->cut);
@@ -62,7 +90,7 @@ void tcg_end_cycle(const tcg_operator *op, tricg_learner *learner)
 {
     tcg_gssy *P = &learner->process;
     tcg_ritz *R = &learner->ritz;
-    tcg_ritz_compute(R, P);
+    compute_triplets(learner);
     int wanted = R->count < learner->options.k ? R->count : learner->options.k;
     double tolerance = tcg_learner_tolerance(learner, R->count > 0 ? R->sigma[0] : 0);
     if (learner->phase == TCG_PROBING && !has_newcomer(learner, wanted, tolerance)) {
@@ -72,9 +100,13 @@ void tcg_end_cycle(const tcg_operator *op, tricg_learner *learner)
     }
 
     bool spans_all = P->size >= (int)tcg_total(op, op->n);
-    bool last = ++learner->cycles >= learner->options.max_cycles || spans_all || P->overflowed;
+    if (learner->thrifty && !all_converged(R, wanted, tolerance)) {
+        learner->futile |= !tcg_learning_pays(learner, learner->options.p - wanted);
+    }
+    bool last = ++learner->cycles >= learner->options.max_cycles || spans_all || P->overflowed ||
+                learner->futile;
     learner->beyond = tcg_ritz_select(R, P, wanted, last ? tolerance : INFINITY);
-    restart(learner, tolerance);
+    restart(op, learner, tolerance);
     learner->phase = last ? TCG_FINISHED : TCG_CYCLING;
     if (!last && learner->converged == wanted) {
         begin_probe(op, learner);
@@ -92,7 +124,7 @@ void tcg_learn(const tcg_operator *op, tricg_learner *learner, tcg_control *cont
         if (!tcg_may_step(control, 0)) {
             return;
         }
-        tcg_gssy_step(op, &learner->process);
+        tcg_learner_step(op, learner);
         if (tcg_cycle_is_full(learner)) {
             tcg_end_cycle(op, learner);
         }

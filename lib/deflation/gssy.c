@@ -61,12 +61,12 @@ tcg_pair tcg_gssy_seed(const tcg_operator *op, tcg_gssy *P, const double *b, con
 }
 
 /* w -= the columns of W that are coupled to pair j, times their couplings. */
-static void subtract_coupled(const tcg_gssy *P, const tcg_basis *W, const double *coupling,
-                             double *w)
+static void subtract_coupled(const tcg_operator *op, const tcg_gssy *P, const tcg_basis *W,
+                             const double *coupling, double *w)
 {
     int j = P->size;
     if (j == P->kept) {
-        tcg_basis_add(W, j, -1, coupling, w);
+        tcg_basis_add(op, W, j, -1, coupling, w);
     } else {
         tcg_axpy(W->length, -coupling[j - 1], tcg_column(W, j - 1), w);
     }
@@ -80,8 +80,8 @@ static void step_two_sided(const tcg_operator *op, tcg_gssy *P, int j)
     double *p = tcg_column(&P->V, j + 1);
     op->apply(op->context, v, q);
     op->apply_transpose(op->context, u, p);
-    subtract_coupled(P, &P->U, P->gamma, q);
-    subtract_coupled(P, &P->V, P->beta, p);
+    subtract_coupled(op, P, &P->U, P->gamma, q);
+    subtract_coupled(op, P, &P->V, P->beta, p);
 
     double alpha = P->alpha[j] = tcg_dot(op, op->m, u, q);
     tcg_axpy(op->m, -alpha, u, q);
@@ -104,7 +104,7 @@ static void step_one_sided(const tcg_operator *op, tcg_gssy *P, int j)
             P->h[i] = P->gamma[i] / P->alpha[i];
         }
         tcg_copy(op->n, v, p);
-        subtract_coupled(P, &P->V, P->h, p);
+        subtract_coupled(op, P, &P->V, P->h, p);
         op->apply(op->context, p, u);
     } else {
         op->apply(op->context, v, u);

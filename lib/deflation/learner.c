@@ -57,7 +57,7 @@ static void lay_out(tricg_learner *learner, tcg_arena *arena)
     const tricg_learner_options *options = &learner->options;
     const tcg_csr *B = &learner->system->B;
     learner->process = tcg_gssy_take(arena, B->rows, B->cols, options->p, options->two_sided);
-    learner->ritz = tcg_ritz_take(arena, options->p, options->k);
+    learner->ritz = tcg_ritz_take(arena, options->p, options->k, learner->system->parts);
     learner->error = tcg_take_doubles(arena, options->k);
     learner->pivot = tcg_take(arena, options->p, sizeof *learner->pivot);
     learner->xi = tcg_take(arena, options->p, sizeof *learner->xi);
@@ -104,6 +104,9 @@ tricg_code tricg_learner_create(tricg_learner **learner, const tricg_system *sys
     if (code != TRICG_OK) {
         return code;
     }
+    plan.floor = INFINITY;
+    plan.thrifty =
+        plan.automatic && !given.p && !given.max_cycles && plan.options.p < system->B.cols;
     if (given.max_cycles == 0) {
         plan.options.max_cycles = plan.automatic ? AUTOMATIC_CYCLES : REQUESTED_CYCLES;
     }

@@ -20,13 +20,17 @@ struct tricg_learner {
     const tricg_system *system;
     tricg_learner_options options; /* with k, p and max_cycles filled in */
     bool automatic;                /* the caller left k to us */
+    bool thrifty;                  /* and the cycles too, so we stop when they do not pay */
+    bool futile;                   /* they do not */
     tcg_phase phase;
     int cycles;
+    double spent; /* bytes read */
 
     /* As of the last restart: */
     int converged;
     double *error; /* of each kept triplet */
     double beyond; /* the largest value that was not kept */
+    double floor;  /* the smallest value seen */
     double cut;    /* the largest coupling that a probe has set to zero */
 
     tcg_gssy process;
@@ -40,6 +44,9 @@ struct tricg_learner {
 /* The error below which a triplet has converged, given the largest value. */
 double tcg_learner_tolerance(const tricg_learner *learner, double largest);
 
+/* One step of the process, with now and then a look at whether it is worth going on. */
+void tcg_learner_step(const tcg_operator *op, tricg_learner *learner);
+
 bool tcg_cycle_is_full(const tricg_learner *learner);
 
 /* Restarts the process and moves on to the next phase if it is time. The cycle may be short. */
@@ -50,5 +57,14 @@ void tcg_learn(const tcg_operator *op, tricg_learner *learner, tcg_control *cont
 
 /* The leading converged triplets of the last restart, valid until the next one. */
 tcg_triplets tcg_learner_triplets(const tricg_learner *learner);
+
+/* How many of these leading values repay their projection. `beyond` is the largest one outside. */
+int tcg_worth_deflating(const tricg_learner *learner, const double *sigma, int count,
+                        double beyond);
+
+double tcg_learning_step_bytes(const tricg_learner *learner);
+
+/* Whether `steps` more are likely to be repaid, going by the triplets in learner->ritz. */
+bool tcg_learning_pays(const tricg_learner *learner, int steps);
 
 #endif

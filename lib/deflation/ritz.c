@@ -4,7 +4,7 @@
 
 #include <lapacke.h>
 
-tcg_ritz tcg_ritz_take(tcg_arena *arena, int p, int k)
+tcg_ritz tcg_ritz_take(tcg_arena *arena, int p, int k, int parts)
 {
     size_t square = (size_t)p * p;
     tcg_ritz R = {.work_length = 5 * p * p + 200 * p + 1}; /* dgesdd's minimum, and blocks */
@@ -15,7 +15,7 @@ tcg_ritz tcg_ritz_take(tcg_arena *arena, int p, int k)
     R.Y = tcg_take_doubles(arena, square);
     R.T = tcg_take_doubles(arena, square);
     R.work = tcg_take_doubles(arena, R.work_length);
-    R.scratch = tcg_take_doubles(arena, (size_t)TCG_ROTATION_ROWS * k);
+    R.scratch = tcg_take_doubles(arena, (size_t)TCG_ROTATION_ROWS * k * parts);
     R.integers = tcg_take(arena, 8 * (size_t)p, sizeof *R.integers);
     return R;
 }
@@ -94,18 +94,19 @@ double tcg_ritz_select(tcg_ritz *R, const tcg_gssy *P, int k, double tolerance)
     return dropped;
 }
 
-void tcg_ritz_vectors(const tcg_ritz *R, const tcg_gssy *P, const tcg_basis *U, const tcg_basis *V)
+void tcg_ritz_vectors(const tcg_team *team, const tcg_ritz *R, const tcg_gssy *P,
+                      const tcg_basis *U, const tcg_basis *V)
 {
     if (P->two_sided) {
-        tcg_basis_rotate(&P->U, P->size, R->X, R->count, U, R->scratch);
+        tcg_basis_rotate(team, &P->U, P->size, R->X, R->count, U, R->scratch);
     }
-    tcg_basis_rotate(&P->V, P->size, R->Y, R->count, V, R->scratch);
+    tcg_basis_rotate(team, &P->V, P->size, R->Y, R->count, V, R->scratch);
 }
 
-void tcg_ritz_restart(const tcg_ritz *R, tcg_gssy *P)
+void tcg_ritz_restart(const tcg_team *team, const tcg_ritz *R, tcg_gssy *P)
 {
     int k = R->count;
-    tcg_ritz_vectors(R, P, &P->U, &P->V);
+    tcg_ritz_vectors(team, R, P, &P->U, &P->V);
     if (k < P->size) {
         if (P->two_sided) {
             tcg_copy(P->U.length, tcg_column(&P->U, P->size), tcg_column(&P->U, k));

@@ -14,7 +14,7 @@ typedef struct tcg_ritz {
     int work_length;
 } tcg_ritz;
 
-tcg_ritz tcg_ritz_take(tcg_arena *arena, int p, int k);
+tcg_ritz tcg_ritz_take(tcg_arena *arena, int p, int k, int parts);
 
 /* Gives no triplets if the process overflowed or LAPACK fails. */
 void tcg_ritz_compute(tcg_ritz *R, const tcg_gssy *P);
@@ -29,9 +29,10 @@ static inline double tcg_ritz_error(const tcg_ritz *R, int i)
 double tcg_ritz_select(tcg_ritz *R, const tcg_gssy *P, int k, double tolerance);
 
 /* Writes the vectors of at most k triplets to V, and to U if the process is two-sided. */
-void tcg_ritz_vectors(const tcg_ritz *R, const tcg_gssy *P, const tcg_basis *U, const tcg_basis *V);
+void tcg_ritz_vectors(const tcg_team *team, const tcg_ritz *R, const tcg_gssy *P,
+                      const tcg_basis *U, const tcg_basis *V);
 
 /* The deflated restart: the triplets become the basis, followed by the process's next pair. */
-void tcg_ritz_restart(const tcg_ritz *R, tcg_gssy *P);
+void tcg_ritz_restart(const tcg_team *team, const tcg_ritz *R, tcg_gssy *P);
 
 #endif

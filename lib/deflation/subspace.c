@@ -54,7 +54,7 @@ static void fill(const draft *arrays, const tricg_learner *learner, const tcg_gs
         arrays->sigma[i] = R->sigma[i];
         arrays->error[i] = settled ? learner->error[i] : fmax(tcg_ritz_error(R, i), learner->cut);
     }
-    tcg_ritz_vectors(R, P, &arrays->U, &arrays->V);
+    tcg_ritz_vectors(&(tcg_team){.parts = 1}, R, P, &arrays->U, &arrays->V);
     arrays->long_side->U = arrays->U;
     pthread_mutex_init(&arrays->long_side->lock, NULL);
 }
@@ -83,9 +83,8 @@ tricg_code tricg_learner_subspace(tricg_learner *learner, tricg_subspace **subsp
 
     tricg_subspace_info info = {
         .triplets = count,
-        .used = learner->automatic
-                    ? tcg_worth_deflating(learner->system, arrays.sigma, count, beyond)
-                    : count,
+        .used =
+            learner->automatic ? tcg_worth_deflating(learner, arrays.sigma, count, beyond) : count,
         .k = learner->options.k,
         .p = learner->options.p,
         .cycles = learner->cycles,

@@ -27,7 +27,4 @@ tcg_triplets tcg_subspace_one_sided(const tricg_subspace *subspace);
 bool tcg_subspace_two_sided(const tcg_operator *op, const tricg_subspace *subspace, double *h,
                             tcg_triplets *S);
 
-/* How many of the leading values repay their projection. `beyond` is the largest one outside. */
-int tcg_worth_deflating(const tricg_system *system, const double *sigma, int count, double beyond);
-
 #endif

@@ -42,9 +42,9 @@ static void add_iterate(const tcg_operator *op, const tricg_learner *learner, in
         y[i] = w.y;
     }
     if (P->two_sided) {
-        tcg_basis_add(&P->U, size, 1, x, z);
+        tcg_basis_add(op, &P->U, size, 1, x, z);
     }
-    tcg_basis_add(&P->V, size, 1, y, z + op->m);
+    tcg_basis_add(op, &P->V, size, 1, y, z + op->m);
 }
 
 bool tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *b, const double *c,
@@ -63,7 +63,7 @@ bool tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *
     while (learner->phase == TCG_CYCLING && norm > target && !control->stopped) {
         int best_size = 0;
         while (!tcg_cycle_is_full(learner) && norm > target && tcg_may_step(control, norm)) {
-            tcg_gssy_step(op, P);
+            tcg_learner_step(op, learner);
             residual = factor_step(learner, residual);
             norm = tcg_pair_norm(residual);
             if (norm < best_norm && !P->overflowed) {

@@ -50,14 +50,15 @@ static tricg_code cholmod_failure(const cholmod_common *common, const char *name
 }
 
 static tricg_code factorize(cholmod_factor *factor, cholmod_sparse *S, cholmod_common *common,
-                            const char *name, int base, size_t budget, tricg_error *error)
+                            const tcg_root_plan *plan, tricg_error *error)
 {
+    const char *name = plan->name;
     /* CHOLMOD's factor and our copy of it exist together for a moment. */
     double needed = 2.0 * sizeof(double) * (double)factor->xsize;
-    if (needed > (double)budget) {
+    if (needed > (double)plan->budget) {
         return tcg_fail(error, TRICG_NO_MEMORY,
                         "factoring %s needs %.0f bytes, but only %zu are available", name, needed,
-                        budget);
+                        plan->budget);
     }
     cholmod_l_factorize(S, factor, common);
     if (common->status < CHOLMOD_OK) {
@@ -67,23 +68,24 @@ static tricg_code factorize(cholmod_factor *factor, cholmod_sparse *S, cholmod_c
         long row = (long)((const SuiteSparse_long *)factor->Perm)[factor->minor];
         return tcg_fail(error, TRICG_NOT_DEFINITE,
                         "%s is not positive definite: its Cholesky factorisation fails at row %ld",
-                        name, row + base);
+                        name, row + plan->base);
     }
     return TRICG_OK;
 }
 
-static bool adopt(tcg_root *R, const cholmod_factor *factor)
+static bool adopt(tcg_root *R, const cholmod_factor *factor, int parts)
 {
     R->order = tcg_alloc(R->n, sizeof *R->order);
     for (int i = 0; R->order && i < R->n; i++) {
         R->order[i] = (int32_t)((const SuiteSparse_long *)factor->Perm)[i];
     }
-    return R->order && tcg_panels_pack(&R->L, factor);
+    return R->order && tcg_panels_pack(&R->L, factor, parts);
 }
 
-tricg_code tcg_cholesky(tcg_root *R, const tcg_csr *W, const char *name, int base, size_t budget,
+tricg_code tcg_cholesky(tcg_root *R, const tcg_csr *W, const tcg_root_plan *plan,
                         tricg_error *error)
 {
+    const char *name = plan->name;
     cholmod_common common;
     cholmod_l_start(&common);
     common.print = 0;
@@ -97,10 +99,10 @@ tricg_code tcg_cholesky(tcg_root *R, const tcg_csr *W, const char *name, int bas
         factor = cholmod_l_analyze(S, &common);
         pthread_mutex_unlock(&analysis_lock);
     }
-    tricg_code code = factor ? factorize(factor, S, &common, name, base, budget, error)
-                             : cholmod_failure(&common, name, error);
+    tricg_code code =
+        factor ? factorize(factor, S, &common, plan, error) : cholmod_failure(&common, name, error);
     cholmod_l_free_sparse(&S, &common);
-    if (code == TRICG_OK && !adopt(R, factor)) {
+    if (code == TRICG_OK && !adopt(R, factor, plan->parts)) {
         code = tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", name);
     }
     cholmod_l_free_factor(&factor, &common);

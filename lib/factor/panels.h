@@ -2,18 +2,18 @@
  *
  * A panel is up to TCG_PANEL_WIDTH neighbouring columns of one supernode. Its values are the rows
  * of its diagonal block's lower triangle, with reciprocals on the diagonal, and then the nonzero
- * rows below that block, `width` values each. Panels follow each other in order of elimination.
+ * rows below that block, `width` values each.
+ *
+ * The elimination tree is cut into a trunk and independent branches, each a run of panels in order
+ * of elimination. Branches share only the trunk's rows, and all but the first have their own copy
+ * of those behind the n elements of the vector, so they can be swept at the same time.
  */
 #ifndef TCG_PANELS_H
 #define TCG_PANELS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "base/team.h"
 
-enum {
-    TCG_PANEL_WIDTH = 4
-};
+enum { TCG_PANEL_WIDTH = 4 };
 
 typedef struct tcg_panel {
     int32_t first, width; /* its columns */
@@ -21,12 +21,22 @@ typedef struct tcg_panel {
     uint32_t index;       /* where their numbers start in `row`; panels share lists */
 } tcg_panel;
 
+/* Panels first to last - 1, and the range of their values. */
+typedef struct tcg_run {
+    int first, last;
+    int64_t first_value, last_value;
+} tcg_run;
+
 typedef struct tcg_panels {
-    int count;
+    int n, count;
     int64_t entries, indices; /* lengths of `value` and `row` */
     tcg_panel *panel;
     int32_t *row;
     double *value;
+
+    int branches, trunk_rows;
+    tcg_run branch[TCG_MAX_PARTS], trunk;
+    int32_t *trunk_row;
 } tcg_panels;
 
 static inline int64_t tcg_panel_entries(const tcg_panel *panel)
@@ -34,10 +44,21 @@ static inline int64_t tcg_panel_entries(const tcg_panel *panel)
     return (int64_t)panel->width * panel->rows + panel->width * (panel->width + 1) / 2;
 }
 
+/* The elements that a vector needs behind its n, to be swept. */
+static inline int tcg_panels_slack(const tcg_panels *L)
+{
+    return L->branches > 1 ? (L->branches - 1) * L->trunk_rows : 0;
+}
+
 struct cholmod_factor_struct;
 
-/* Repacks a supernodal factor. False if memory ran out. */
-bool tcg_panels_pack(tcg_panels *L, const struct cholmod_factor_struct *factor);
+/* Assigns each supernode to one of at most `most` branches, or to the trunk, as TCG_TRUNK. Returns
+ * the number of branches, or zero if memory ran out. */
+enum { TCG_TRUNK = TCG_MAX_PARTS };
+int tcg_cut_tree(const struct cholmod_factor_struct *factor, int most, uint8_t *owner);
+
+/* Repacks a supernodal factor into at most `most` branches. False if memory ran out. */
+bool tcg_panels_pack(tcg_panels *L, const struct cholmod_factor_struct *factor, int most);
 size_t tcg_panels_bytes(const tcg_panels *L);
 void tcg_panels_free(tcg_panels *L);
 

@@ -19,18 +19,18 @@ tricg_block_kind tcg_weight_kind(const tcg_csr *W)
     return TRICG_IDENTITY;
 }
 
-tricg_code tcg_root_create(tcg_root *R, const tcg_csr *W, int n, const char *name, int base,
-                           size_t budget, tricg_error *error)
+tricg_code tcg_root_create(tcg_root *R, const tcg_csr *W, int n, const tcg_root_plan *plan,
+                           tricg_error *error)
 {
     *R = (tcg_root){.n = n};
     tricg_block_kind kind = tcg_weight_kind(W);
     if (kind == TRICG_SPARSE) {
-        return tcg_cholesky(R, W, name, base, budget, error);
+        return tcg_cholesky(R, W, plan, error);
     }
     if (kind == TRICG_DIAGONAL) {
         R->scale = tcg_alloc(n, sizeof *R->scale);
         if (!R->scale) {
-            return tcg_no_memory(error, name);
+            return tcg_no_memory(error, plan->name);
         }
         for (int i = 0; i < n; i++) {
             R->scale[i] = 1 / sqrt(W->value[i]);
@@ -53,32 +53,16 @@ void tcg_root_free(tcg_root *R)
     *R = (tcg_root){0};
 }
 
-void tcg_root_whiten(const tcg_root *R, const tcg_kernels *kernels, double a, const double *r,
-                     double *out)
+void tcg_root_gather(const tcg_root *R, double a, const double *r, double *out)
 {
-    if (R->order) {
-        for (int i = 0; i < R->n; i++) {
-            out[i] = a * r[R->order[i]];
-        }
-        kernels->forward(R->L.panel, R->L.count, R->L.row, R->L.value, 1, out);
-        return;
-    }
     for (int i = 0; i < R->n; i++) {
-        out[i] = a * r[i] * (R->scale ? R->scale[i] : 1);
+        out[i] = a * r[R->order ? R->order[i] : i] * (R->scale ? R->scale[i] : 1);
     }
 }
 
-void tcg_root_unwhiten(const tcg_root *R, const tcg_kernels *kernels, double a, double *w,
-                       double *z)
+void tcg_root_scatter_add(const tcg_root *R, double a, const double *w, double *z)
 {
-    if (R->order) {
-        kernels->backward(R->L.panel, R->L.count, R->L.row, R->L.value + R->L.entries, 1, w);
-        for (int i = 0; i < R->n; i++) {
-            z[R->order[i]] += a * w[i];
-        }
-        return;
-    }
     for (int i = 0; i < R->n; i++) {
-        z[i] += a * w[i] * (R->scale ? R->scale[i] : 1);
+        z[R->order ? R->order[i] : i] += a * w[i] * (R->scale ? R->scale[i] : 1);
     }
 }

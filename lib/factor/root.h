@@ -17,22 +17,31 @@ typedef struct tcg_root {
 /* W is n x n and has passed tcg_csr_check_weight; one that holds nothing is the identity. */
 tricg_block_kind tcg_weight_kind(const tcg_csr *W);
 
-/* Refuses a factorisation that would take more than `budget` bytes. Messages count from `base`. */
-tricg_code tcg_root_create(tcg_root *R, const tcg_csr *W, int n, const char *name, int base,
-                           size_t budget, tricg_error *error);
+typedef struct tcg_root_plan {
+    const char *name; /* of the weight, for messages */
+    int base;         /* from which those count rows */
+    size_t budget;    /* the most bytes that factoring may take */
+    int parts;        /* the most branches of the factor */
+} tcg_root_plan;
+
+tricg_code tcg_root_create(tcg_root *R, const tcg_csr *W, int n, const tcg_root_plan *plan,
+                           tricg_error *error);
 size_t tcg_root_bytes(const tcg_root *R);
 void tcg_root_free(tcg_root *R);
 
 /* The sparse case of tcg_root_create. */
-tricg_code tcg_cholesky(tcg_root *R, const tcg_csr *W, const char *name, int base, size_t budget,
+tricg_code tcg_cholesky(tcg_root *R, const tcg_csr *W, const tcg_root_plan *plan,
                         tricg_error *error);
 
-/* out = a inv(R) r, for distinct arrays. */
-void tcg_root_whiten(const tcg_root *R, const tcg_kernels *kernels, double a, const double *r,
-                     double *out);
+/* x = inv(L) x and x = inv(L') x, or nothing if there is no L. x needs the slack that L asks for.
+ */
+void tcg_forward(const tcg_team *team, const tcg_lane_kernels *kernels, const tcg_panels *L,
+                 double *x);
+void tcg_backward(const tcg_team *team, const tcg_lane_kernels *kernels, const tcg_panels *L,
+                  double *x);
 
-/* z += a inv(R') w, overwriting w. */
-void tcg_root_unwhiten(const tcg_root *R, const tcg_kernels *kernels, double a, double *w,
-                       double *z);
+/* The rest of R: out = a P diag(scale) r, for distinct arrays, and z += a diag(scale) P' w. */
+void tcg_root_gather(const tcg_root *R, double a, const double *r, double *out);
+void tcg_root_scatter_add(const tcg_root *R, double a, const double *w, double *z);
 
 #endif

@@ -69,7 +69,7 @@ typedef struct tricg_system tricg_system;
 typedef struct tricg_system_options {
     size_t size;
     size_t memory_limit; /* refuse a system that would need more bytes; 0: no limit */
-    int threads;         /* how many threads may share one product; 0 means 1 */
+    int threads;         /* the cores of the pool that will serve it; 0 means 1 */
 } tricg_system_options;
 
 typedef enum tricg_block_kind {
@@ -111,6 +111,15 @@ typedef struct tricg_workspace tricg_workspace;
 TRICG_API tricg_code tricg_workspace_create(tricg_workspace **workspace, tricg_error *error);
 TRICG_API size_t tricg_workspace_bytes(const tricg_workspace *workspace);
 TRICG_API void tricg_workspace_free(tricg_workspace *workspace);
+
+/* Threads that help a solve while cores are idle. The pool counts the calls that run on its
+ * workspaces, and helps only while those are fewer than `cores`. Its help never changes a result.
+ * Free it once no call is running, and use its workspaces no more. */
+typedef struct tricg_pool tricg_pool;
+
+TRICG_API tricg_code tricg_pool_create(tricg_pool **pool, int cores, tricg_error *error);
+TRICG_API void tricg_workspace_join(tricg_workspace *workspace, tricg_pool *pool);
+TRICG_API void tricg_pool_free(tricg_pool *pool);
 
 /* ---- Watching and stopping ---- */
 
@@ -233,6 +242,20 @@ typedef struct tricg_result {
 TRICG_API tricg_code tricg_solve(const tricg_system *system, tricg_workspace *workspace,
                                  const tricg_request *request, tricg_result *result,
                                  tricg_error *error);
+
+#define TRICG_BATCH_MAX 8
+
+/* Called once for each request of a batch, as soon as it has ended. `result` is NULL if the request
+ * was refused, and `error` otherwise. From then on the batch does not touch the request's data. */
+typedef void (*tricg_done)(void *context, int index, const tricg_result *result,
+                           const tricg_error *error);
+
+/* Solves up to TRICG_BATCH_MAX requests in step, reading the factors, A and the subspace once for
+ * all of them. They must have the same subspace, no learner, and no history in common. After an
+ * error `done` has not been called. */
+TRICG_API tricg_code tricg_solve_batch(const tricg_system *system, tricg_workspace *workspace,
+                                       const tricg_request *const *requests, int count,
+                                       tricg_done done, void *context, tricg_error *error);
 
 #ifdef __cplusplus
 }

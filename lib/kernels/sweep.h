@@ -2,111 +2,107 @@
 #ifndef TCG_SWEEP_H
 #define TCG_SWEEP_H
 
-#include "kernels/kernels.h"
-#include "kernels/lanes.h"
+#include "factor/panels.h"
+#include "kernels/lane.h"
 
-SPECIALISED void forward_panel(const ptrdiff_t lanes, const int width, const tcg_panel *panel,
-                               const int32_t *row, const double *restrict L, double *restrict x)
+SPECIALISED void forward_panel(const int width, const tcg_panel *panel, const int32_t *row,
+                               const double *restrict L, slice *restrict x)
 {
-    double t[TCG_PANEL_WIDTH][TCG_MAX_LANES];
-    double *own = x + panel->first * lanes;
+    slice t[TCG_PANEL_WIDTH];
+    slice *own = x + panel->first * SLICES;
+    prefetch(L, 1);
     for (int i = 0; i < width; i++) {
-        EACH_LANE (l) {
-            double sum = own[i * lanes + l];
-            for (int j = 0; j < i; j++) {
-                sum -= L[j] * t[j][l];
-            }
-            own[i * lanes + l] = t[i][l] = sum * L[i];
+        slice sum = own[i * SLICES];
+        for (int j = 0; j < i; j++) {
+            sum -= *L++ * t[j];
         }
-        L += i + 1;
+        own[i * SLICES] = t[i] = sum * *L++;
     }
-    for (int r = 0; r < panel->rows; r++, L += width) {
-        double *target = x + row[r] * lanes;
-        EACH_LANE (l) {
-            double sum = target[l];
-            for (int j = 0; j < width; j++) {
-                sum -= L[j] * t[j][l];
-            }
-            target[l] = sum;
+    for (int r = 0; r < panel->rows; r++) {
+        prefetch(L, 1);
+        slice sum = x[row[r] * SLICES];
+        for (int j = 0; j < width; j++) {
+            sum -= *L++ * t[j];
         }
+        x[row[r] * SLICES] = sum;
     }
 }
 
-/* L points past the panel's values. */
-SPECIALISED void backward_panel(const ptrdiff_t lanes, const int width, const tcg_panel *panel,
-                                const int32_t *row, const double *restrict L, double *restrict x)
+/* L points past the panel's values. Two sets of sums hide the latency of adding to them. */
+SPECIALISED void backward_panel(const int width, const tcg_panel *panel, const int32_t *row,
+                                const double *restrict L, slice *restrict x)
 {
-    double t[TCG_PANEL_WIDTH][TCG_MAX_LANES];
-    double *own = x + panel->first * lanes;
+    slice t[TCG_PANEL_WIDTH];
+    slice u[TCG_PANEL_WIDTH];
+    slice *own = x + panel->first * SLICES;
     for (int j = 0; j < width; j++) {
-        EACH_LANE (l) {
-            t[j][l] = own[j * lanes + l];
+        t[j] = own[j * SLICES];
+        u[j] = (slice){0};
+    }
+    int r = panel->rows;
+    for (; r >= 2; r -= 2) {
+        L -= (ptrdiff_t)2 * width;
+        prefetch(L, -1);
+        for (int j = 0; j < width; j++) {
+            t[j] -= L[j] * x[row[r - 2] * SLICES];
+            u[j] -= L[width + j] * x[row[r - 1] * SLICES];
         }
     }
-    for (int r = panel->rows - 1; r >= 0; r--) {
-        const double *source = x + row[r] * lanes;
+    if (r > 0) {
         L -= width;
         for (int j = 0; j < width; j++) {
-            EACH_LANE (l) {
-                t[j][l] -= L[j] * source[l];
-            }
+            u[j] -= L[j] * x[row[0] * SLICES];
         }
     }
+    prefetch(L, -1);
     for (int i = width - 1; i >= 0; i--) {
         L -= i + 1;
-        EACH_LANE (l) {
-            double solved = own[i * lanes + l] = t[i][l] * L[i];
-            for (int j = 0; j < i; j++) {
-                t[j][l] -= L[j] * solved;
-            }
+        own[i * SLICES] = (t[i] + u[i]) * L[i];
+        for (int j = 0; j < i; j++) {
+            t[j] -= L[j] * own[i * SLICES];
         }
     }
+    prefetch(L, -1);
 }
 
-/* Calls kernel(lanes, width, panel, ...) with the panel's width as a constant. */
-#define WITH_WIDTH(kernel, panel, ...)        \
-    switch ((panel)->width) {                 \
-    case 1:                                   \
-        kernel(lanes, 1, panel, __VA_ARGS__); \
-        break;                                \
-    case 2:                                   \
-        kernel(lanes, 2, panel, __VA_ARGS__); \
-        break;                                \
-    case 3:                                   \
-        kernel(lanes, 3, panel, __VA_ARGS__); \
-        break;                                \
-    default:                                  \
-        kernel(lanes, 4, panel, __VA_ARGS__); \
+#define WITH_CONSTANT_WIDTH(kernel, panel, ...) \
+    switch ((panel)->width) {                   \
+    case 1:                                     \
+        kernel(1, panel, __VA_ARGS__);          \
+        break;                                  \
+    case 2:                                     \
+        kernel(2, panel, __VA_ARGS__);          \
+        break;                                  \
+    case 3:                                     \
+        kernel(3, panel, __VA_ARGS__);          \
+        break;                                  \
+    default:                                    \
+        kernel(4, panel, __VA_ARGS__);          \
     }
 
-SPECIALISED void forward_panels(const ptrdiff_t lanes, const tcg_panel *panel, int count,
-                                const int32_t *row, const double *value, double *x)
+static void forward(const tcg_panels *L, const tcg_run *run, double *x)
 {
-    for (int p = 0; p < count; p++) {
-        WITH_WIDTH(forward_panel, &panel[p], row + panel[p].index, value, x)
-        value += tcg_panel_entries(&panel[p]);
-    }
-}
-
-SPECIALISED void backward_panels(const ptrdiff_t lanes, const tcg_panel *panel, int count,
-                                 const int32_t *row, const double *value, double *x)
-{
-    for (int p = count - 1; p >= 0; p--) {
-        WITH_WIDTH(backward_panel, &panel[p], row + panel[p].index, value, x)
-        value -= tcg_panel_entries(&panel[p]);
+    const double *value = L->value + run->first_value;
+    for (int p = run->first; p < run->last; p++) {
+        const tcg_panel *panel = &L->panel[p];
+        for (int s = 0; s < SLICES; s++) {
+            WITH_CONSTANT_WIDTH(forward_panel, panel, L->row + panel->index, value, (slice *)x + s);
+        }
+        value += tcg_panel_entries(panel);
     }
 }
 
-static void forward(const tcg_panel *panel, int count, const int32_t *row, const double *value,
-                    int lanes, double *x)
+static void backward(const tcg_panels *L, const tcg_run *run, double *x)
 {
-    WITH_LANES(forward_panels, panel, count, row, value, x)
-}
-
-static void backward(const tcg_panel *panel, int count, const int32_t *row, const double *value,
-                     int lanes, double *x)
-{
-    WITH_LANES(backward_panels, panel, count, row, value, x)
+    const double *value = L->value + run->last_value;
+    for (int p = run->last - 1; p >= run->first; p--) {
+        const tcg_panel *panel = &L->panel[p];
+        for (int s = 0; s < SLICES; s++) {
+            WITH_CONSTANT_WIDTH(backward_panel, panel, L->row + panel->index, value,
+                                (slice *)x + s);
+        }
+        value -= tcg_panel_entries(panel);
+    }
 }
 
 #endif

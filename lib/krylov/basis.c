@@ -1,11 +1,17 @@
+/* BLAS on a basis, split by rows. */
 #include "krylov/basis.h"
 
 #include "krylov/vector.h"
 
-/* A block of V this large stays in cache while it meets several vectors. */
-enum {
-    CACHED_VALUES = 32768
-};
+enum { GROUP = 64 }; /* columns whose partial sums fit on the stack */
+
+typedef struct product {
+    const tcg_basis *V, *W;
+    int first, count, kept;
+    double a;
+    const double *in;
+    double *out;
+} product;
 
 tcg_basis tcg_basis_take(tcg_arena *arena, int length, int count)
 {
@@ -13,77 +19,78 @@ tcg_basis tcg_basis_take(tcg_arena *arena, int length, int count)
     return (tcg_basis){length, stride, tcg_take_doubles(arena, (size_t)stride * count)};
 }
 
-static int smaller(int a, int b)
+static int run(const tcg_team *team, tcg_task task, product *P)
 {
-    return a < b ? a : b;
+    int parts = tcg_parts_for(team->parts, (double)P->V->length * P->count * sizeof(double));
+    tcg_team_run(team, parts, task, P);
+    return parts;
 }
 
-static int block_rows(const tcg_basis *V, int count, int columns)
+static void dots_part(void *context, int part, int parts)
 {
-    return columns == 1 ? V->length : (CACHED_VALUES / count / 64 + 1) * 64;
+    const product *P = context;
+    int from = tcg_part_start(P->V->length, part, parts);
+    int rows = tcg_part_start(P->V->length, part + 1, parts) - from;
+    double *sums = P->out + (ptrdiff_t)part * GROUP;
+    tcg_zero(P->count, sums);
+    cblas_dgemv(CblasColMajor, CblasTrans, rows, P->count, 1, tcg_column(P->V, P->first) + from,
+                P->V->stride, P->in + from, 1, 1, sums, 1);
 }
 
 void tcg_basis_dots(const tcg_operator *op, const tcg_basis *V, int count, const double *x,
                     double *h)
 {
+    double sums[TCG_MAX_PARTS][GROUP];
     tcg_zero(count, h);
-    cblas_dgemv(CblasColMajor, CblasTrans, V->length, count, 1, V->vectors, V->stride, x, 1, 1, h,
-                1);
+    for (int first = 0; first < count; first += GROUP) {
+        int group = count - first < GROUP ? count - first : GROUP;
+        product P = {.V = V, .first = first, .count = group, .in = x, .out = sums[0]};
+        int parts = run(&op->team, dots_part, &P);
+        for (int part = 0; part < parts; part++) {
+            tcg_axpy(group, 1, sums[part], h + first);
+        }
+    }
     tcg_sum(op, h, count);
 }
 
-void tcg_basis_add(const tcg_basis *V, int count, double a, const double *h, double *x)
+static void add_part(void *context, int part, int parts)
 {
-    cblas_dgemv(CblasColMajor, CblasNoTrans, V->length, count, a, V->vectors, V->stride, h, 1, 1, x,
-                1);
+    const product *P = context;
+    int from = tcg_part_start(P->V->length, part, parts);
+    int rows = tcg_part_start(P->V->length, part + 1, parts) - from;
+    cblas_dgemv(CblasColMajor, CblasNoTrans, rows, P->count, P->a, P->V->vectors + from,
+                P->V->stride, P->in, 1, 1, P->out + from, 1);
 }
 
-void tcg_project_out(const tcg_operator *op, const tcg_basis *V, int count, double *const *x,
-                     int columns, double *h)
+void tcg_basis_add(const tcg_operator *op, const tcg_basis *V, int count, double a, const double *h,
+                   double *x)
 {
-    if (count == 0) {
-        return;
-    }
-    int block = block_rows(V, count, columns);
-    tcg_zero(count * columns, h);
-    for (int i = 0; i < V->length; i += block) {
-        for (ptrdiff_t c = 0; c < columns; c++) {
-            cblas_dgemv(CblasColMajor, CblasTrans, smaller(block, V->length - i), count, 1,
-                        V->vectors + i, V->stride, x[c] + i, 1, 1, h + c * count, 1);
-        }
-    }
-    tcg_sum(op, h, count * columns);
-    for (int i = 0; i < V->length; i += block) {
-        for (ptrdiff_t c = 0; c < columns; c++) {
-            cblas_dgemv(CblasColMajor, CblasNoTrans, smaller(block, V->length - i), count, -1,
-                        V->vectors + i, V->stride, h + c * count, 1, 1, x[c] + i, 1);
+    product P = {.V = V, .count = count, .a = a, .in = h};
+    P.out = x;
+    run(&op->team, add_part, &P);
+}
+
+static void rotate_part(void *context, int part, int parts)
+{
+    const product *P = context;
+    double *scratch = P->out + (ptrdiff_t)part * TCG_ROTATION_ROWS * P->kept;
+    int end = tcg_part_start(P->V->length, part + 1, parts);
+    for (int i = tcg_part_start(P->V->length, part, parts); i < end; i += TCG_ROTATION_ROWS) {
+        int rows = end - i < TCG_ROTATION_ROWS ? end - i : TCG_ROTATION_ROWS;
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, P->kept, P->count, 1,
+                    P->V->vectors + i, P->V->stride, P->in, P->count, 0, scratch, rows);
+        for (int j = 0; j < P->kept; j++) {
+            tcg_copy(rows, scratch + (ptrdiff_t)j * rows, tcg_column(P->W, j) + i);
         }
     }
 }
 
-double tcg_orthogonalize(const tcg_operator *op, const tcg_basis *V, int count, double *x,
-                         double *h)
+void tcg_basis_rotate(const tcg_team *team, const tcg_basis *V, int count, const double *Y,
+                      int kept, const tcg_basis *W, double *scratch)
 {
-    /* Repeat while a pass removes more than it leaves (Daniel, Gragg, Kaufman and Stewart). */
-    for (int pass = 0; pass < 3; pass++) {
-        tcg_project_out(op, V, count, &x, 1, h);
-        double left = tcg_norm(op, V->length, x);
-        if (!(cblas_dnrm2(count, h, 1) > left)) {
-            return left;
-        }
-    }
-    return 0;
-}
-
-void tcg_basis_rotate(const tcg_basis *V, int count, const double *Y, int kept, const tcg_basis *W,
-                      double *scratch)
-{
-    for (int i = 0; i < V->length && kept > 0; i += TCG_ROTATION_ROWS) {
-        int rows = smaller(TCG_ROTATION_ROWS, V->length - i);
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, kept, count, 1, V->vectors + i,
-                    V->stride, Y, count, 0, scratch, rows);
-        for (int j = 0; j < kept; j++) {
-            tcg_copy(rows, scratch + (ptrdiff_t)j * rows, tcg_column(W, j) + i);
-        }
+    product P = {.V = V, .W = W, .count = count, .kept = kept, .in = Y};
+    P.out = scratch;
+    if (kept > 0) {
+        run(team, rotate_part, &P);
     }
 }

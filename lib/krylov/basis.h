@@ -11,9 +11,7 @@ typedef struct tcg_basis {
 } tcg_basis;
 
 /* Rows that tcg_basis_rotate handles at a time. */
-enum {
-    TCG_ROTATION_ROWS = 512
-};
+enum { TCG_ROTATION_ROWS = 512 };
 
 tcg_basis tcg_basis_take(tcg_arena *arena, int length, int count);
 
@@ -27,20 +25,22 @@ void tcg_basis_dots(const tcg_operator *op, const tcg_basis *V, int count, const
                     double *h);
 
 /* x += a V h */
-void tcg_basis_add(const tcg_basis *V, int count, double a, const double *h, double *x);
+void tcg_basis_add(const tcg_operator *op, const tcg_basis *V, int count, double a, const double *h,
+                   double *x);
 
-/* x -= V V' x for each of `columns` vectors, reading V for all at once. h gets V' x for each, and
- * needs room for count * columns values. */
-void tcg_project_out(const tcg_operator *op, const tcg_basis *V, int count, double *const *x,
-                     int columns, double *h);
+/* The first `kept` columns of W = V Y, for Y of count x kept, packed by columns. W may be V.
+ * scratch holds TCG_ROTATION_ROWS * kept values for each part of the team. */
+void tcg_basis_rotate(const tcg_team *team, const tcg_basis *V, int count, const double *Y,
+                      int kept, const tcg_basis *W, double *scratch);
 
-/* Makes x orthogonal to V to working precision, and returns what is left of its norm. */
+/* Makes x orthogonal to V to working precision, and returns what is left of its norm. h is scratch,
+ * a value for each column. */
 double tcg_orthogonalize(const tcg_operator *op, const tcg_basis *V, int count, double *x,
                          double *h);
 
-/* The first `kept` columns of W = V Y, for Y of count x kept, packed by columns. W may be V.
- * scratch holds TCG_ROTATION_ROWS * kept values. */
-void tcg_basis_rotate(const tcg_basis *V, int count, const double *Y, int kept, const tcg_basis *W,
-                      double *scratch);
+/* Projects the columns `which` out of `pairs` pairs of vectors, reading V for all together. Adds to
+ * removed[i] the squared norm of what x[i] lost. */
+void tcg_project_pairs(const tcg_operator *op, const tcg_basis *V, const int *which, int count,
+                       double *const *x, int pairs, double *removed);
 
 #endif

@@ -10,7 +10,8 @@ tcg_cg tcg_cg_take(tcg_arena *arena, const tcg_operator *op, int triplets)
     cg.y = tcg_take_doubles(arena, op->n);
     cg.lag = tcg_take_doubles(arena, op->n);
     cg.galerkin = tcg_take_doubles(arena, triplets);
-    cg.h = tcg_take_doubles(arena, (size_t)2 * TCG_MAX_LANES * triplets);
+    cg.h = tcg_take_doubles(arena, triplets);
+    cg.due = tcg_take(arena, triplets, sizeof *cg.due);
     cg.drift.r = tcg_take_doubles(arena, triplets);
     cg.drift.d = tcg_take_doubles(arena, triplets);
     return cg;
@@ -32,11 +33,11 @@ static void deflated_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg
 {
     if (solve_on_triplets(op, S, cg) > 0.1 * cg->target) {
         tcg_zero(op->n, cg->y);
-        tcg_basis_add(&S->V, S->count, 1, cg->galerkin, cg->y);
+        tcg_basis_add(op, &S->V, S->count, 1, cg->galerkin, cg->y);
         tcg_schur_absorb(op, &cg->problem, cg->y);
         solve_on_triplets(op, S, cg);
     }
-    tcg_basis_add(&S->V, S->count, -1, cg->h, cg->problem.g);
+    tcg_basis_add(op, &S->V, S->count, -1, cg->h, cg->problem.g);
 
     double removed = cblas_dnrm2(S->count, cg->h, 1);
     double left = tcg_norm(op, op->n, cg->problem.g);
@@ -44,7 +45,9 @@ static void deflated_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg
         left = tcg_orthogonalize(op, &S->V, S->count, cg->problem.g, cg->h);
         removed = 0;
     }
-    tcg_drift_reset(&cg->drift, S->count, left + removed, left + removed);
+    for (int i = 0; i < S->count; i++) {
+        tcg_drift_reset(&cg->drift, i, left + removed, left + removed);
+    }
 }
 
 /* Settles whether the lane takes another step. */
@@ -67,26 +70,47 @@ void tcg_cg_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg)
     check(cg);
 }
 
-/* Projects the first `due` triplets out of every lane's r and d, and renews rr. */
-static void project(const tcg_operator *op, const tcg_triplets *S, int due, tcg_cg *const *lanes,
-                    int count, double *rr)
+/* Lists the triplets that any lane must project out after its step of length a. */
+static int list_due(const tcg_triplets *S, tcg_cg *const *lanes, int count, const double *a,
+                    const double *rr, int *due)
 {
-    double *columns[2 * TCG_MAX_LANES];
+    memset(due, 0, S->count * sizeof *due);
+    for (int l = 0; l < count; l++) {
+        const tcg_cg *cg = lanes[l];
+        tcg_drift_residual(&cg->drift, S, a[l], sqrt(fmin(rr[l], cg->rr)), sqrt(cg->dd), due);
+    }
+    int listed = 0;
+    for (int i = 0; i < S->count; i++) {
+        if (due[i]) {
+            due[listed++] = i;
+        }
+    }
+    return listed;
+}
+
+/* Projects the triplets that are due out of every lane's r and d, and renews rr. */
+static void project(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count,
+                    const double *a, double *rr)
+{
+    int *due = lanes[0]->due;
+    int listed = list_due(S, lanes, count, a, rr, due);
+    double *columns[2 * TCG_MAX_LANES] = {0};
+    double removed[2 * TCG_MAX_LANES] = {0};
     for (int l = 0; l < count; l++) {
         columns[l] = lanes[l]->problem.g;
         columns[count + l] = lanes[l]->d;
     }
-    double *h = lanes[0]->h;
-    tcg_project_out(op, &S->V, due, columns, 2 * count, h);
-    for (int l = 0; l < count; l++) {
-        double *own = h + (ptrdiff_t)l * due;
-        double removed = cblas_ddot(due, own, 1, own, 1);
-        if (removed < 1e-4 * rr[l]) {
-            rr[l] -= removed;
-        } else {
-            rr[l] = pow(tcg_orthogonalize(op, &S->V, due, columns[l], own), 2);
+    tcg_project_pairs(op, &S->V, due, listed, columns, count, removed);
+    for (int l = 0; l < count && listed > 0; l++) {
+        if (removed[l] < 0.5 * rr[l]) {
+            rr[l] -= removed[l];
+        } else { /* most of r is gone, and the rounding of that is left */
+            rr[l] =
+                pow(tcg_orthogonalize(op, &S->V, due[listed - 1] + 1, columns[l], lanes[l]->h), 2);
         }
-        tcg_drift_reset(&lanes[l]->drift, due, sqrt(rr[l]), sqrt(lanes[l]->dd));
+        for (int i = 0; i < listed; i++) {
+            tcg_drift_reset(&lanes[l]->drift, due[i], sqrt(rr[l]), sqrt(lanes[l]->dd));
+        }
     }
 }
 
@@ -108,16 +132,7 @@ static void step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *l
         rr[l] = op->kernels->cg_residual(op->n, a[l], d[l], s[l], lanes[l]->problem.g);
     }
     tcg_sum(op, rr, count);
-
-    int due = 0;
-    for (int l = 0; l < count; l++) {
-        int own = tcg_drift_residual(&lanes[l]->drift, S, a[l], sqrt(fmin(rr[l], lanes[l]->rr)),
-                                     sqrt(lanes[l]->dd));
-        due = own > due ? own : due;
-    }
-    if (due > 0) {
-        project(op, S, due, lanes, count, rr);
-    }
+    project(op, S, lanes, count, a, rr);
 
     for (int l = 0; l < count; l++) {
         tcg_cg *cg = lanes[l];
@@ -156,7 +171,7 @@ void tcg_cg_finish(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg)
         /* Replace what drifted into y along V by the Galerkin solution. */
         tcg_basis_dots(op, &S->V, S->count, cg->y, cg->h);
         tcg_subtract_from(S->count, cg->galerkin, cg->h);
-        tcg_basis_add(&S->V, S->count, 1, cg->h, cg->y);
+        tcg_basis_add(op, &S->V, S->count, 1, cg->h, cg->y);
     }
     tcg_schur_end(op, &cg->problem, cg->y);
 }

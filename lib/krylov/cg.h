@@ -20,7 +20,8 @@ typedef struct tcg_cg {
     double rr, dd;    /* r'r and d'd */
     double smoothed;  /* the squared residual of y */
     double *galerkin; /* y's coefficients on V, added at the end */
-    double *h;        /* scratch, for two coefficients per triplet and lane */
+    double *h;        /* scratch, a value for each triplet */
+    int *due;         /* likewise */
     tcg_drift drift;
     bool done;
 } tcg_cg;

@@ -5,28 +5,16 @@
 /* The share of r'r, or of the curvature d'(I + A'A) d, that one deflated component may reach. */
 static const double LARGEST_SHARE = 1e-12;
 
-void tcg_drift_reset(const tcg_drift *drift, int count, double r_norm, double d_norm)
+void tcg_drift_residual(const tcg_drift *drift, const tcg_triplets *S, double a, double r_norm,
+                        double d_norm, int *due)
 {
-    for (int i = 0; i < count; i++) {
-        drift->r[i] = DBL_EPSILON * r_norm;
-        drift->d[i] = DBL_EPSILON * d_norm;
-    }
-}
-
-int tcg_drift_residual(const tcg_drift *drift, const tcg_triplets *S, double a, double r_norm,
-                       double d_norm)
-{
-    int due = 0;
     for (int i = 0; i < S->count; i++) {
         double gain = a * (1 + S->sigma[i] * S->sigma[i]);
         double r = drift->r[i] - gain * drift->d[i];
         r += copysign(a * d_norm * tcg_triplet_leak(S, i) + DBL_EPSILON * r_norm, r);
         drift->r[i] = r;
-        if (!(r * r * (1 + gain) <= LARGEST_SHARE * r_norm * r_norm)) {
-            due = i + 1;
-        }
+        due[i] |= !(r * r * (1 + gain) <= LARGEST_SHARE * r_norm * r_norm);
     }
-    return due;
 }
 
 void tcg_drift_direction(const tcg_drift *drift, int count, double b)

@@ -11,12 +11,16 @@ typedef struct tcg_drift {
     double *r, *d; /* estimates of v_i'r and v_i'd */
 } tcg_drift;
 
-/* The first `count` components have been projected out of vectors with these norms. */
-void tcg_drift_reset(const tcg_drift *drift, int count, double r_norm, double d_norm);
+/* Triplet i has been projected out of vectors with these norms. */
+static inline void tcg_drift_reset(const tcg_drift *drift, int i, double r_norm, double d_norm)
+{
+    drift->r[i] = DBL_EPSILON * r_norm;
+    drift->d[i] = DBL_EPSILON * d_norm;
+}
 
-/* Follows r -= a (I + A'A) d. Returns how many leading triplets must now be projected out. */
-int tcg_drift_residual(const tcg_drift *drift, const tcg_triplets *S, double a, double r_norm,
-                       double d_norm);
+/* Follows r -= a (I + A'A) d, and sets due[i] for each triplet that must now be projected out. */
+void tcg_drift_residual(const tcg_drift *drift, const tcg_triplets *S, double a, double r_norm,
+                        double d_norm, int *due);
 
 /* Follows d = r + b d. */
 void tcg_drift_direction(const tcg_drift *drift, int count, double b);

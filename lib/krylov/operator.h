@@ -12,6 +12,7 @@
 typedef struct tcg_operator {
     int m, n; /* this process's share of each side */
     const tcg_kernels *kernels;
+    tcg_team team;
     void *context;
 
     void (*apply)(void *context, const double *v, double *Av);

@@ -40,8 +40,8 @@ static void deflated_start(const tcg_operator *op, const tcg_triplets *S, double
         hx[i] = xi.x;
         hy[i] = xi.y;
     }
-    tcg_basis_add(&S->U, S->count, 1, hx, z);
-    tcg_basis_add(&S->V, S->count, 1, hy, z + m);
+    tcg_basis_add(op, &S->U, S->count, 1, hx, z);
+    tcg_basis_add(op, &S->V, S->count, 1, hy, z + m);
 
     double *Kz = work->w[0];
     op->apply(op->context, z + m, Kz);

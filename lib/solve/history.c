@@ -68,7 +68,7 @@ void tcg_history_start(const tcg_operator *op, tricg_history *history, const dou
     double *coefficients = solution(history, history->count);
     tcg_basis_dots(op, &history->Y, history->count, g, coefficients);
     tcg_zero(op->n, y);
-    tcg_basis_add(&history->Y, history->count, 1, coefficients, y);
+    tcg_basis_add(op, &history->Y, history->count, 1, coefficients, y);
 }
 
 static void forget_oldest(tricg_history *history)
@@ -101,7 +101,7 @@ static double orthogonalize(const tcg_operator *op, tricg_history *history, doub
         energy = tcg_total(op, energy) + tcg_dot(op, op->n, y, y);
         tcg_axpy(op->n, 1, y, s);
         tcg_basis_dots(op, &history->Y, count, s, history->h);
-        tcg_basis_add(&history->Y, count, -1, history->h, y);
+        tcg_basis_add(op, &history->Y, count, -1, history->h, y);
         tcg_axpy(count, 1, history->h, coefficients);
         double removed = cblas_ddot(count, history->h, 1, history->h, 1);
         if (removed < 0.25 * energy) {
@@ -117,7 +117,7 @@ void tcg_history_add(const tcg_operator *op, tricg_history *history, bool starte
     int count = history->count;
     double *coefficients = solution(history, count);
     if (started) {
-        tcg_basis_add(&history->Y, count, -1, coefficients, y);
+        tcg_basis_add(op, &history->Y, count, -1, coefficients, y);
     } else {
         tcg_zero(count, coefficients);
     }

@@ -126,7 +126,7 @@ bool tcg_job_has_ended(const tcg_job *job)
            job->failures >= FAILURES_BEFORE_GIVING_UP;
 }
 
-void tcg_job_end(const tcg_shared *shared, tcg_job *job, tricg_result *result)
+tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
 {
     const tricg_request *request = &job->request;
     const tcg_csr *A = &shared->W.system->A;
@@ -137,7 +137,8 @@ void tcg_job_end(const tcg_shared *shared, tcg_job *job, tricg_result *result)
     tcg_copy(A->rows, job->best, request->x);
     tcg_copy(A->cols, job->best + A->rows, request->y);
 
-    tricg_result ours = {
+    return (tricg_result){
+        .size = sizeof(tricg_result),
         .status = converged              ? TRICG_CONVERGED
                   : job->control.stopped ? job->control.reason
                                          : TRICG_STAGNATED,
@@ -147,5 +148,4 @@ void tcg_job_end(const tcg_shared *shared, tcg_job *job, tricg_result *result)
         .relative_residual = job->f_norm > 0 ? job->best_norm / job->f_norm : 0,
         .seconds = tcg_now() - job->started,
     };
-    tcg_write_sized(result, &ours, sizeof ours);
 }

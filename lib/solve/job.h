@@ -51,7 +51,7 @@ bool tcg_job_advance(tcg_shared *shared, tcg_job *job);
 bool tcg_job_resume(tcg_shared *shared, tcg_job *job);
 
 /* Hands over the best iterate of a job that has ended. */
-void tcg_job_end(const tcg_shared *shared, tcg_job *job, tricg_result *result);
+tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job);
 
 /* Takes job->dz into z and judges it. A round that was `cut_short` by design is no failure. */
 void tcg_job_judge(const tcg_shared *shared, tcg_job *job, bool cut_short);

@@ -62,8 +62,7 @@ static tcg_triplets learnt_triplets(const tcg_operator *op, tricg_learner *learn
         S.count = 0;
     } else if (!two_sided && learner->automatic) {
         double next = S.count < learner->process.kept ? S.sigma[S.count] : 0;
-        S.count =
-            tcg_worth_deflating(learner->system, S.sigma, S.count, fmax(next, learner->beyond));
+        S.count = tcg_worth_deflating(learner, S.sigma, S.count, fmax(next, learner->beyond));
     }
     return S;
 }

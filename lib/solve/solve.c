@@ -1,15 +1,136 @@
+/* Running jobs side by side. A lone request is a batch of one. */
 #include "base/clock.h"
 #include "base/error.h"
 #include "solve/job.h"
 #include "solve/request.h"
 #include "solve/workspace.h"
 
-static void lay_out(tcg_shared *shared, tcg_job *job, tcg_arena *arena, const tricg_system *system)
+_Static_assert(TRICG_BATCH_MAX == TCG_MAX_LANES, "each request of a batch has a lane");
+
+typedef struct batch {
+    tcg_shared shared;
+    int count;
+    tcg_job job[TRICG_BATCH_MAX];
+    tricg_error refusal[TRICG_BATCH_MAX];
+    bool waiting[TRICG_BATCH_MAX]; /* for the steps of its CG */
+    tricg_done done;
+    void *context;
+} batch;
+
+static tricg_code check_company(const batch *B, tricg_error *error)
 {
-    int triplets = tcg_request_triplets(&job->request);
-    tcg_whitened_take(&shared->W, arena, system, 1);
-    tcg_job_take(job, arena, &shared->W.op, triplets);
-    shared->two_sided = tcg_tricg_take(arena, &shared->W.op, triplets);
+    for (int i = 0; i < B->count; i++) {
+        for (int j = 0; j < i; j++) {
+            const tricg_request *a = &B->job[i].request;
+            const tricg_request *b = &B->job[j].request;
+            if (!B->refusal[i].code && !B->refusal[j].code &&
+                (a->learner || b->learner || a->subspace != b->subspace ||
+                 (a->history && a->history == b->history))) {
+                return tcg_fail(error, TRICG_INVALID,
+                                "the requests of a batch must have the same subspace, no learner, "
+                                "and no history in common");
+            }
+        }
+    }
+    return TRICG_OK;
+}
+
+static void lay_out(batch *B, tcg_arena *arena, const tricg_system *system, tricg_pool *pool)
+{
+    int triplets = 0;
+    tcg_whitened_take(&B->shared.W, arena, system, pool, B->count);
+    for (int i = 0; i < B->count; i++) {
+        if (!B->refusal[i].code) {
+            triplets = tcg_request_triplets(&B->job[i].request);
+            tcg_job_take(&B->job[i], arena, &B->shared.W.op, triplets);
+        }
+    }
+    B->shared.two_sided = tcg_tricg_take(arena, &B->shared.W.op, triplets);
+}
+
+static void settle(batch *B, int i, bool waiting)
+{
+    B->waiting[i] = waiting;
+    if (!waiting) {
+        tricg_result result = tcg_job_end(&B->shared, &B->job[i]);
+        B->done(B->context, i, &result, NULL);
+    }
+}
+
+static void run(batch *B)
+{
+    tcg_shared *shared = &B->shared;
+    for (int i = 0; i < B->count; i++) {
+        if (B->refusal[i].code || tcg_job_begin(shared, &B->job[i], &B->refusal[i])) {
+            B->done(B->context, i, NULL, &B->refusal[i]);
+        } else {
+            settle(B, i, tcg_job_advance(shared, &B->job[i]));
+        }
+    }
+    for (int active = 1; active > 0;) {
+        tcg_cg *lanes[TCG_MAX_LANES];
+        active = 0;
+        for (int i = 0; i < B->count; i++) {
+            while (B->waiting[i] && B->job[i].cg.done) {
+                settle(B, i, tcg_job_resume(shared, &B->job[i]));
+            }
+            if (B->waiting[i]) {
+                lanes[active++] = &B->job[i].cg;
+            }
+        }
+        if (active > 0) {
+            tcg_cg_run(&shared->W.op, &shared->triplets, lanes, active);
+        }
+    }
+}
+
+tricg_code tricg_solve_batch(const tricg_system *system, tricg_workspace *workspace,
+                             const tricg_request *const *requests, int count, tricg_done done,
+                             void *context, tricg_error *error)
+{
+    if (!workspace || !requests || !done || count < 1 || count > TRICG_BATCH_MAX) {
+        return tcg_fail(
+            error, TRICG_INVALID,
+            "a solve needs a workspace and from 1 to %d requests, a batch a callback too",
+            TRICG_BATCH_MAX);
+    }
+    tricg_code code = tcg_system_check(system, error);
+    if (code != TRICG_OK) {
+        return code;
+    }
+    batch B = {.count = count, .done = done, .context = context};
+    for (int i = 0; i < count; i++) {
+        B.job[i].started = tcg_now();
+        tcg_request_read(&B.job[i].request, requests[i], system, &B.refusal[i]);
+    }
+    tcg_arena arena = {0};
+    lay_out(&B, &arena, system, workspace->pool);
+    code = check_company(&B, error);
+    code = code ? code : tcg_workspace_lend(workspace, &arena, error);
+    if (code == TRICG_OK) {
+        lay_out(&B, &arena, system, workspace->pool);
+        tcg_pool_enter(workspace->pool);
+        run(&B);
+        tcg_pool_leave(workspace->pool);
+    }
+    return code;
+}
+
+typedef struct outcome {
+    tricg_result *result;
+    tricg_error error;
+} outcome;
+
+static void keep_outcome(void *context, int index, const tricg_result *result,
+                         const tricg_error *error)
+{
+    (void)index;
+    outcome *kept = context;
+    if (result) {
+        tcg_write_sized(kept->result, result, sizeof *result);
+    } else {
+        kept->error = *error;
+    }
 }
 
 tricg_code tricg_solve(const tricg_system *system, tricg_workspace *workspace,
@@ -18,31 +139,10 @@ tricg_code tricg_solve(const tricg_system *system, tricg_workspace *workspace,
     if (!result || result->size <= sizeof result->size) {
         return tcg_fail(error, TRICG_INVALID, "the result: set `size` to the sizeof the struct");
     }
-    tcg_job job = {.started = tcg_now()};
-    tricg_code code = tcg_system_check(system, error);
-    code = code ? code : tcg_request_read(&job.request, request, system, error);
-    if (code != TRICG_OK) {
-        return code;
+    outcome kept = {.result = result};
+    tricg_solve_batch(system, workspace, &request, 1, keep_outcome, &kept, &kept.error);
+    if (kept.error.code && error) {
+        *error = kept.error;
     }
-
-    tcg_shared shared = {0};
-    tcg_arena arena = {0};
-    lay_out(&shared, &job, &arena, system);
-    code = tcg_workspace_lend(workspace, &arena, error);
-    if (code != TRICG_OK) {
-        return code;
-    }
-    lay_out(&shared, &job, &arena, system);
-    code = tcg_job_begin(&shared, &job, error);
-    if (code != TRICG_OK) {
-        return code;
-    }
-
-    tcg_cg *lane = &job.cg;
-    for (bool waiting = tcg_job_advance(&shared, &job); waiting;
-         waiting = tcg_job_resume(&shared, &job)) {
-        tcg_cg_run(&shared.W.op, &shared.triplets, &lane, 1);
-    }
-    tcg_job_end(&shared, &job, result);
-    return TRICG_OK;
+    return kept.error.code;
 }

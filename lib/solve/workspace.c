@@ -12,9 +12,6 @@ tricg_code tricg_workspace_create(tricg_workspace **workspace, tricg_error *erro
 
 tricg_code tcg_workspace_lend(tricg_workspace *workspace, tcg_arena *arena, tricg_error *error)
 {
-    if (!workspace) {
-        return tcg_fail(error, TRICG_INVALID, "the workspace is NULL");
-    }
     if (!workspace->block || workspace->bytes < arena->used) {
         free(workspace->block);
         workspace->block = tcg_alloc(arena->used, 1);
@@ -26,6 +23,11 @@ tricg_code tcg_workspace_lend(tricg_workspace *workspace, tcg_arena *arena, tric
     }
     *arena = (tcg_arena){.base = workspace->block};
     return TRICG_OK;
+}
+
+void tricg_workspace_join(tricg_workspace *workspace, tricg_pool *pool)
+{
+    workspace->pool = pool;
 }
 
 size_t tricg_workspace_bytes(const tricg_workspace *workspace)

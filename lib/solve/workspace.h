@@ -7,6 +7,7 @@
 struct tricg_workspace {
     char *block;
     size_t bytes;
+    tricg_pool *pool;
 };
 
 /* Like tcg_arena_allocate, but reusing the workspace's block if it is large enough. */

@@ -35,6 +35,17 @@ static double careful_norm(int n, const double *x)
     return norm;
 }
 
+/* out = a inv(R) side, where `side` is one of W's scratch vectors. */
+static void whiten(const tcg_whitened *W, const tcg_root *R, double a, double *side, double *out)
+{
+    tcg_root_gather(R, a, side, out);
+    if (R->order) {
+        tcg_copy(R->n, out, side);
+        tcg_forward(&W->op.team, tcg_lanes_for(W->op.kernels, 1), &R->L, side);
+        tcg_copy(R->n, side, out);
+    }
+}
+
 double tcg_true_residual(const tcg_whitened *W, const double *b, const double *c, const double *z,
                          double *r)
 {
@@ -51,17 +62,26 @@ double tcg_true_residual(const tcg_whitened *W, const double *b, const double *c
         tcg_csr_add_transposed_product(&system->A, -1, z, r_c);
         add_weight(&system->N, n, 1, z + m, r_c);
     }
-    tcg_root_whiten(&system->long_root, system->kernels, system->turned ? -1 : 1, W->long_side, r);
-    tcg_root_whiten(&system->short_root, system->kernels, 1, W->short_side, r + W->op.m);
+    whiten(W, &system->long_root, system->turned ? -1 : 1, W->long_side, r);
+    whiten(W, &system->short_root, 1, W->short_side, r + W->op.m);
     return careful_norm(m + n, r);
 }
 
-void tcg_add_correction(const tcg_whitened *W, double a, double *dz, double *z)
+/* z += a inv(R') w */
+static void unwhiten(const tcg_whitened *W, const tcg_root *R, double a, const double *w,
+                     double *scratch, double *z)
+{
+    tcg_copy(R->n, w, scratch);
+    tcg_backward(&W->op.team, tcg_lanes_for(W->op.kernels, 1), &R->L, scratch);
+    tcg_root_scatter_add(R, a, scratch, z);
+}
+
+void tcg_add_correction(const tcg_whitened *W, double a, const double *dz, double *z)
 {
     const tricg_system *system = W->system;
+    bool turned = system->turned;
     double *x = z;
     double *y = z + system->A.rows;
-    tcg_root_unwhiten(&system->long_root, system->kernels, a, dz, system->turned ? y : x);
-    tcg_root_unwhiten(&system->short_root, system->kernels, system->turned ? -a : a, dz + W->op.m,
-                      system->turned ? x : y);
+    unwhiten(W, &system->long_root, a, dz, W->long_side, turned ? y : x);
+    unwhiten(W, &system->short_root, turned ? -a : a, dz + W->op.m, W->short_side, turned ? x : y);
 }

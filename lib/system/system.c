@@ -74,10 +74,12 @@ tricg_code tricg_system_factor(tricg_system *system, tricg_error *error)
     system->turned = m < n;
     tcg_root *R_M = system->turned ? &system->short_root : &system->long_root;
     tcg_root *R_N = system->turned ? &system->long_root : &system->short_root;
-    tricg_code code =
-        tcg_root_create(R_M, &system->M, m, "M", system->m_base, budget(system), error);
-    code = code ? code
-                : tcg_root_create(R_N, &system->N, n, "N", system->n_base, budget(system), error);
+    int threads = system->options.threads;
+    system->parts = threads < 1 ? 1 : threads < TCG_MAX_PARTS ? threads : TCG_MAX_PARTS;
+    tcg_root_plan plan = {"M", system->m_base, budget(system), system->parts};
+    tricg_code code = tcg_root_create(R_M, &system->M, m, &plan, error);
+    plan = (tcg_root_plan){"N", system->n_base, budget(system), system->parts};
+    code = code ? code : tcg_root_create(R_N, &system->N, n, &plan, error);
     code = code ? code : fold(system, R_M, R_N, error);
     if (code != TRICG_OK) {
         free_whitened(system);

@@ -17,6 +17,7 @@ struct tricg_system {
     tricg_system_options options;
 
     bool factored, turned;
+    int parts; /* the most that one operation is split into */
     const tcg_kernels *kernels;
     tcg_root long_root, short_root;
     tcg_csr B, Bt; /* A or A', with orderings and scalings folded in, and its transpose */

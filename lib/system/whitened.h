@@ -14,14 +14,15 @@ typedef struct tcg_whitened {
 } tcg_whitened;
 
 /* `lanes` is the most vectors that op.apply_gram will be given at once. */
-void tcg_whitened_take(tcg_whitened *W, tcg_arena *arena, const tricg_system *system, int lanes);
+void tcg_whitened_take(tcg_whitened *W, tcg_arena *arena, const tricg_system *system,
+                       tricg_pool *pool, int lanes);
 
 /* r = whitened f - K z, with the caller's own matrices; returns its norm. z holds x and then y. A
  * NULL b, c or z is zero. */
 double tcg_true_residual(const tcg_whitened *W, const double *b, const double *c, const double *z,
                          double *r);
 
-/* z += a dz, where dz is whitened and is overwritten. */
-void tcg_add_correction(const tcg_whitened *W, double a, double *dz, double *z);
+/* z += a dz, where dz is whitened. */
+void tcg_add_correction(const tcg_whitened *W, double a, const double *dz, double *z);
 
 #endif

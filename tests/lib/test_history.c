@@ -2,9 +2,7 @@
 
 #include <string.h>
 
-enum {
-    WINDOW = 6
-};
+enum { WINDOW = 6 };
 
 typedef struct stream {
     problem P;
@@ -47,9 +45,7 @@ static int64_t solve_number(stream *S, uint64_t number, double rtol)
 
 static void the_window_holds_the_latest(void **state)
 {
-    enum {
-        STEPS = 3 * WINDOW + 1
-    };
+    enum { STEPS = 3 * WINDOW + 1 };
     for (int step = 0; step < STEPS; step++) {
         assert_in_range(solve_number(*state, step, 1e-12), 20, 1000);
     }
@@ -62,10 +58,7 @@ static void the_window_holds_the_latest(void **state)
 /* A bump that travels round a ring: neighbouring steps are nearly dependent, and all differ. */
 static void it_slides_for_thousands_of_steps(void **state)
 {
-    enum {
-        STEPS = 3000,
-        SPAN = 500
-    };
+    enum { STEPS = 3000, SPAN = 500 };
     stream *S = *state;
     int size = S->P.m + S->P.n;
     int64_t cold = 0;

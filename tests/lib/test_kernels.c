@@ -60,9 +60,9 @@ static void lanes_agree(void **state)
         print_message("%s\n", P.system->kernels->name);
         tcg_whitened W;
         tcg_arena arena = {0};
-        tcg_whitened_take(&W, &arena, P.system, TCG_MAX_LANES);
+        tcg_whitened_take(&W, &arena, P.system, NULL, TCG_MAX_LANES);
         assert_true(tcg_arena_allocate(&arena));
-        tcg_whitened_take(&W, &arena, P.system, TCG_MAX_LANES);
+        tcg_whitened_take(&W, &arena, P.system, NULL, TCG_MAX_LANES);
         for (int count = 1; count <= TCG_MAX_LANES; count++) {
             check_lanes(&W.op, count);
         }

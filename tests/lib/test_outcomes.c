@@ -4,9 +4,7 @@
 
 #include <string.h>
 
-enum {
-    METHODS = 6
-};
+enum { METHODS = 6 };
 
 /* TriCG, TriCG-DR and D-TriCG, each two-sided and one-sided. */
 static tricg_result solve_by(int method, problem *P, tricg_request request)

@@ -4,9 +4,7 @@
 #include <pthread.h>
 #include <string.h>
 
-enum {
-    THREADS = 4
-};
+enum { THREADS = 4 };
 
 typedef struct task {
     const problem *P;

@@ -2,6 +2,8 @@
 
 #include "oracle.h"
 
+int problem_threads;
+
 void check_at_most(double value, double limit, const char *text, const char *file, int line)
 {
     if (!(value <= limit)) {
@@ -102,9 +104,10 @@ problem problem_create(matrix A, matrix M, matrix N)
     problem P = {A.rows, A.cols, A, M, N, .f = doubles((size_t)A.rows + A.cols)};
     P.z = doubles((size_t)A.rows + A.cols);
     tricg_matrix views[] = {matrix_view(&A), matrix_view(&M), matrix_view(&N)};
+    tricg_system_options options = {sizeof options, .threads = problem_threads};
     tricg_error error;
     require(tricg_system_create(&P.system, &views[0], M.rows ? &views[1] : NULL,
-                                N.rows ? &views[2] : NULL, NULL, &error),
+                                N.rows ? &views[2] : NULL, &options, &error),
             &error);
     require(tricg_system_factor(P.system, &error), &error);
     require(tricg_workspace_create(&P.workspace, &error), &error);

@@ -43,6 +43,9 @@ typedef struct problem {
     double *f, *z;
 } problem;
 
+/* The threads that problem_create prepares a system for. */
+extern int problem_threads;
+
 /* Takes over the matrices. */
 problem problem_create(matrix A, matrix M, matrix N);
 void problem_free(problem *P);

@@ -1,8 +1,7 @@
 /* The vector updates of the recurrences, fused so that each array is read once. */
-#ifndef TCG_UPDATE_H
-#define TCG_UPDATE_H
-
 #include "kernels/kernels.h"
+#include "kernels/naming.h"
+#include "kernels/pair.h"
 
 static double axpy_dot(int n, double a, const double *x, double *y, const double *w)
 {
@@ -56,4 +55,16 @@ static double cg_advance(int n, const tcg_cg_update *update, const double *r, do
     return sum;
 }
 
-#endif
+extern const tcg_lane_kernels TCG_LANE_TABLE(1), TCG_LANE_TABLE(2), TCG_LANE_TABLE(4),
+    TCG_LANE_TABLE(8);
+
+const tcg_kernels TCG_TABLE(tcg_kernels_, TCG_SET, ) = {
+    .name = TCG_TEXT(TCG_SET),
+    .with_lanes = {&TCG_LANE_TABLE(1), &TCG_LANE_TABLE(2), &TCG_LANE_TABLE(4), &TCG_LANE_TABLE(8)},
+    .axpy_dot = axpy_dot,
+    .tricg_advance = tricg_advance,
+    .cg_residual = cg_residual,
+    .cg_advance = cg_advance,
+    .pair_dots = pair_dots,
+    .pair_subtract = pair_subtract,
+};

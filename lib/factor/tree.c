@@ -1,0 +1,139 @@
+/* Cutting the elimination tree for threads, after Geist and Ng: keep moving the root of the
+ * heaviest subtree into the trunk, deal the subtrees out to the lightest branch in turn, and take
+ * the cut whose trunk plus heaviest branch is least. */
+#include "base/memory.h"
+#include "factor/panels.h"
+
+#include <cholmod.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_CUTS = 256 };
+
+typedef struct tree {
+    int count; /* children come before their parents */
+    int *parent;
+    double *weight, *subtree; /* entries of a supernode, and of all below it too */
+    uint8_t *owner;
+    int *supernode_of;
+} tree;
+
+static void lay_out(tree *T, tcg_arena *arena, size_t n)
+{
+    T->parent = tcg_take(arena, T->count, sizeof *T->parent);
+    T->weight = tcg_take_doubles(arena, T->count);
+    T->subtree = tcg_take_doubles(arena, T->count);
+    T->owner = tcg_take(arena, T->count, sizeof *T->owner);
+    T->supernode_of = tcg_take(arena, n, sizeof *T->supernode_of);
+}
+
+static void weigh(const tree *T, const cholmod_factor *factor)
+{
+    const SuiteSparse_long *first = factor->super;
+    const SuiteSparse_long *start = factor->pi;
+    const SuiteSparse_long *row = factor->s;
+    for (int s = 0; s < T->count; s++) {
+        for (SuiteSparse_long j = first[s]; j < first[s + 1]; j++) {
+            T->supernode_of[j] = s;
+        }
+        T->subtree[s] = 0;
+        T->owner[s] = 0;
+    }
+    for (int s = 0; s < T->count; s++) {
+        SuiteSparse_long width = first[s + 1] - first[s];
+        SuiteSparse_long height = start[s + 1] - start[s];
+        T->parent[s] = height > width ? T->supernode_of[row[start[s] + width]] : -1;
+        T->weight[s] = (double)width * ((double)height - 0.5 * (double)width + 4);
+        T->subtree[s] += T->weight[s];
+        if (T->parent[s] >= 0) {
+            T->subtree[T->parent[s]] += T->subtree[s];
+        }
+    }
+}
+
+static bool is_subtree_root(const tree *T, int s)
+{
+    return T->owner[s] != TCG_TRUNK && (T->parent[s] < 0 || T->owner[T->parent[s]] == TCG_TRUNK);
+}
+
+static int heaviest_subtree(const tree *T)
+{
+    int heaviest = -1;
+    for (int s = 0; s < T->count; s++) {
+        if (is_subtree_root(T, s) && (heaviest < 0 || T->subtree[s] > T->subtree[heaviest])) {
+            heaviest = s;
+        }
+    }
+    return heaviest;
+}
+
+/* Deals the subtrees in three classes of falling weight, which is near enough to sorting them.
+ * Returns the weight of the heaviest branch. */
+static double deal(const tree *T, int branches, double heaviest)
+{
+    const double floors[] = {heaviest / 2, heaviest / 16, 0};
+    double load[TCG_MAX_PARTS] = {0};
+    double ceiling = heaviest;
+    double most = 0;
+    for (int class = 0; class < 3; ceiling = floors[class ++]) {
+        for (int s = 0; s < T->count; s++) {
+            if (T->subtree[s] > floors[class] && T->subtree[s] <= ceiling &&
+                is_subtree_root(T, s)) {
+                int lightest = 0;
+                for (int b = 1; b < branches; b++) {
+                    lightest = load[b] < load[lightest] ? b : lightest;
+                }
+                T->owner[s] = (uint8_t)lightest;
+                load[lightest] += T->subtree[s];
+                most = load[lightest] > most ? load[lightest] : most;
+            }
+        }
+    }
+    return most;
+}
+
+static void hand_down(const tree *T, uint8_t *owner)
+{
+    for (int s = T->count - 1; s >= 0; s--) {
+        bool decided = T->owner[s] == TCG_TRUNK || is_subtree_root(T, s);
+        owner[s] = decided ? T->owner[s] : owner[T->parent[s]];
+    }
+}
+
+int tcg_cut_tree(const cholmod_factor *factor, int most, uint8_t *owner)
+{
+    memset(owner, 0, factor->nsuper);
+    int branches = tcg_parts_for(most, (double)(factor->xsize * sizeof(double)));
+    if (branches == 1) {
+        return 1;
+    }
+    tree T = {.count = (int)factor->nsuper};
+    tcg_arena arena = {0};
+    lay_out(&T, &arena, factor->n);
+    if (!tcg_arena_allocate(&arena)) {
+        return 0;
+    }
+    lay_out(&T, &arena, factor->n);
+    weigh(&T, factor);
+
+    double total = 0;
+    for (int s = 0; s < T.count; s++) {
+        total += T.weight[s];
+    }
+    double least = 0.9 * total; /* a smaller gain would not repay the hand-over */
+    double trunk = 0;
+    bool worthwhile = false;
+    for (int cut = 0; cut < MOST_CUTS && trunk + (total - trunk) / branches < least; cut++) {
+        int heaviest = heaviest_subtree(&T);
+        double span = trunk + deal(&T, branches, T.subtree[heaviest]);
+        if (span < least) {
+            least = span;
+            worthwhile = true;
+            hand_down(&T, owner);
+        }
+        T.owner[heaviest] = TCG_TRUNK;
+        trunk += T.weight[heaviest];
+    }
+    free(arena.base);
+    return worthwhile ? branches : 1;
+}

@@ -1,0 +1,34 @@
+/* A `slice` holds one element of as many right-hand sides as fit a register, and computes like a
+ * double. With more lanes than that, an element is several slices, which are handled in turn. */
+#ifndef TCG_LANE_H
+#define TCG_LANE_H
+
+#include <stddef.h>
+
+#if defined __AVX512F__
+#define REGISTER_LANES 8
+#elif defined __AVX__
+#define REGISTER_LANES 4
+#else
+#define REGISTER_LANES 2
+#endif
+
+#define SLICE_LANES (TCG_LANES < REGISTER_LANES ? TCG_LANES : REGISTER_LANES)
+#define SLICES ((ptrdiff_t)(TCG_LANES / SLICE_LANES))
+
+#if TCG_LANES == 1
+typedef double slice;
+#else
+typedef double slice __attribute__((vector_size(SLICE_LANES * sizeof(double)), may_alias));
+#endif
+
+/* Inlined with a constant width, so that the loops over it unroll into registers. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
+/* Short loops and their mispredicted ends leave the hardware's prefetcher behind. */
+SPECIALISED void prefetch(const double *value, ptrdiff_t direction)
+{
+    __builtin_prefetch(value + direction * 1024, 0, 0);
+}
+
+#endif

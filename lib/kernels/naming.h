@@ -1,0 +1,13 @@
+/* The build compiles vectors.c and lanes.c several times, with TCG_SET naming the instruction set
+ * and TCG_LANES the number of lanes. Each copy defines one table, named after those. */
+#ifndef TCG_NAMING_H
+#define TCG_NAMING_H
+
+#define TCG_PASTE(prefix, set, suffix) prefix##set##suffix
+#define TCG_TABLE(prefix, set, suffix) TCG_PASTE(prefix, set, suffix)
+#define TCG_LANE_TABLE(lanes) TCG_TABLE(tcg_lanes_, TCG_SET, TCG_TABLE(_, lanes, ))
+
+#define TCG_QUOTE(word) #word
+#define TCG_TEXT(word) TCG_QUOTE(word)
+
+#endif
