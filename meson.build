@@ -30,6 +30,7 @@ math_dep = cc.find_library('m')
 threads_dep = dependency('threads')
 
 subdir('lib')
+subdir('client/ctl')
 subdir('client/examples')
 
 if get_option('tests').allowed()

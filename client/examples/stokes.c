@@ -97,14 +97,15 @@ static int stencil_size(int dim)
 static int32_t neighbour(const stokes *flow, const int at[MAX_DIM], int k, int there[MAX_DIM])
 {
     int32_t node = 0;
-    int stride = stencil_size(flow->dim);
-    for (int axis = 0; axis < flow->dim; axis++) {
-        stride /= 3;
-        there[axis] = at[axis] + k / stride % 3 - 1;
+    int32_t stride = 1;
+    for (int axis = flow->dim - 1; axis >= 0; axis--) {
+        there[axis] = at[axis] + k % 3 - 1;
         if (there[axis] < 0 || there[axis] > flow->cells) {
             return -1;
         }
-        node = node * (flow->cells + 1) + there[axis];
+        node += stride * there[axis];
+        stride *= flow->cells + 1;
+        k /= 3;
     }
     return node;
 }

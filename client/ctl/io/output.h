@@ -1,0 +1,19 @@
+/* Where results go. A regular file is replaced in one step, so that it is either as it was or
+ * complete. Devices, pipes and open descriptors are written in place; "-" is standard output. */
+#ifndef CTL_OUTPUT_H
+#define CTL_OUTPUT_H
+
+#include "failure.h"
+
+#include <stdint.h>
+
+/* Finds out whether `path` can be written, and changes nothing. */
+bool output_check(const char *path, failure *why);
+
+/* Whether the output would mix with what the program prints to a file or pipe. */
+bool output_is_stdout(const char *path);
+
+/* Writes column-major values. */
+bool output_write(const char *path, int64_t rows, int64_t cols, const double *values, failure *why);
+
+#endif
