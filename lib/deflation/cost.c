@@ -7,7 +7,7 @@ static const double VECTORS_PER_STEP = 12;
 static const double PASSES_PER_SOLVE = 4;        /* over V, for the Galerkin start and the end */
 static const double PASSES_PER_PROJECTION = 1.5; /* the second one comes from cache */
 static const double DRIFT_ALLOWED = 18;          /* the log of the growth between projections */
-static const double SOLVES_EXPECTED = 50;        /* that will repay learning */
+static const double SOLVES_EXPECTED = 100;       /* that will repay learning */
 static const double SOLVES_STAKED = 2; /* on finding what cannot be seen yet, such as repeats */
 static const double RESOLVED = 1e-2;   /* a relative error that soon converges */
 
@@ -57,15 +57,32 @@ int tcg_worth_deflating(const tricg_learner *learner, const double *sigma, int c
     return cheapest(learner, sigma, count, beyond, &bytes);
 }
 
-/* The cost of a solve with the leading triplets whose errors are within both bounds. */
-static double with_leading(const tricg_learner *learner, double absolute, double relative)
+static int converged_count(const tricg_learner *learner, int limit)
 {
     const tcg_ritz *R = &learner->ritz;
+    double tolerance = tcg_learner_tolerance(learner, R->sigma[0]);
     int count = 0;
-    while (count < R->count && count < learner->options.k &&
-           tcg_ritz_error(R, count) <= fmin(absolute, relative * R->sigma[count])) {
+    while (count < limit && tcg_ritz_error(R, count) <= tolerance) {
         count++;
     }
+    return count;
+}
+
+/* Allows for a few stragglers among them: copies of repeated values that are just emerging. */
+static int resolved_count(const tcg_ritz *R, int limit)
+{
+    int count = 0;
+    for (int i = 0, resolved = 0; i < limit; i++) {
+        if (tcg_ritz_error(R, i) <= RESOLVED * R->sigma[i] && ++resolved > 0.8 * i) {
+            count = i + 1;
+        }
+    }
+    return count;
+}
+
+static double with_leading(const tricg_learner *learner, int count)
+{
+    const tcg_ritz *R = &learner->ritz;
     double bytes;
     cheapest(learner, R->sigma, count, count < R->count ? R->sigma[count] : 0, &bytes);
     return bytes;
@@ -84,8 +101,9 @@ bool tcg_learning_pays(const tricg_learner *learner, int steps)
     if (R->count == 0 || (learner->cycles == 0 && P->gamma[P->size - 1] == 0)) {
         return true; /* an invariant subspace says nothing of the rest */
     }
-    double now = with_leading(learner, tcg_learner_tolerance(learner, R->sigma[0]), INFINITY);
-    double soon = with_leading(learner, INFINITY, RESOLVED);
+    int limit = R->count < learner->options.k ? R->count : learner->options.k;
+    double now = with_leading(learner, converged_count(learner, limit));
+    double soon = with_leading(learner, resolved_count(R, limit));
     double step = tcg_learning_step_bytes(learner);
     return SOLVES_EXPECTED * (now - soon) > steps * step ||
            learner->spent + steps * step < SOLVES_STAKED * now;

@@ -2,6 +2,7 @@
 #include "krylov/vector.h"
 
 static const double RELATIVE_TOLERANCE = 1e-12;
+static const double CLEAR_GAP = 1.5;
 
 /* Enough to find a value that stands clear of the rest, which is all that deflation needs. */
 enum { SHORT_PROBE = 20 };
@@ -36,18 +37,25 @@ void tcg_learner_step(const tcg_operator *op, tricg_learner *learner)
 bool tcg_cycle_is_full(const tricg_learner *learner)
 {
     const tcg_gssy *P = &learner->process;
-    return P->size == learner->options.p || P->overflowed || learner->futile ||
-           (learner->phase == TCG_PROBING && learner->automatic &&
-            P->size - P->kept >= SHORT_PROBE);
+    if (P->size == learner->options.p || P->overflowed) {
+        return true;
+    }
+    if (learner->phase == TCG_PROBING) {
+        return learner->automatic && P->size - P->kept >= SHORT_PROBE;
+    }
+    return learner->futile;
 }
 
-/* Whether a probe has found a value that belongs among the k largest. */
+/* Whether a probe has found a value that belongs among the k largest. After giving up on the rest
+ * of the spectrum, only one that stands well clear of that rest will do. */
 static bool has_newcomer(const tricg_learner *learner, int wanted, double tolerance)
 {
     const tcg_ritz *R = &learner->ritz;
-    for (int i = 0; i < wanted; i++) {
-        if (i >= learner->process.kept || R->sigma[i] > learner->process.alpha[i] + tolerance +
-                                                            RELATIVE_TOLERANCE * R->sigma[0]) {
+    const tcg_gssy *P = &learner->process;
+    double clear = learner->futile ? CLEAR_GAP * learner->beyond : 0;
+    for (int i = 0; i < wanted && R->sigma[i] > clear; i++) {
+        if (i >= P->kept ||
+            R->sigma[i] > P->alpha[i] + tolerance + RELATIVE_TOLERANCE * R->sigma[0]) {
             return true;
         }
     }
@@ -99,17 +107,23 @@ void tcg_end_cycle(const tcg_operator *op, tricg_learner *learner)
         return;
     }
 
+    bool done = all_converged(R, wanted, tolerance);
+    learner->futile = learner->thrifty && !done &&
+                      ((learner->futile && learner->phase == TCG_CYCLING) ||
+                       !tcg_learning_pays(learner, learner->options.p - wanted));
     bool spans_all = P->size >= (int)tcg_total(op, op->n);
-    if (learner->thrifty && !all_converged(R, wanted, tolerance)) {
-        learner->futile |= !tcg_learning_pays(learner, learner->options.p - wanted);
-    }
-    bool last = ++learner->cycles >= learner->options.max_cycles || spans_all || P->overflowed ||
-                learner->futile;
-    learner->beyond = tcg_ritz_select(R, P, wanted, last ? tolerance : INFINITY);
+    bool last = ++learner->cycles >= learner->options.max_cycles || spans_all || P->overflowed;
+
+    /* Unconverged triplets are kept only to be improved. */
+    learner->beyond = tcg_ritz_select(R, P, wanted, last || learner->futile ? tolerance : INFINITY);
     restart(op, learner, tolerance);
-    learner->phase = last ? TCG_FINISHED : TCG_CYCLING;
-    if (!last && learner->converged == wanted) {
+    bool outliers = P->kept > 0 && P->alpha[0] > CLEAR_GAP * learner->beyond;
+    if (last || (learner->futile && !outliers)) {
+        learner->phase = TCG_FINISHED;
+    } else if (done || learner->futile) {
         begin_probe(op, learner);
+    } else {
+        learner->phase = TCG_CYCLING;
     }
 }
 

@@ -3,8 +3,10 @@
 #include "krylov/pivot.h"
 #include "krylov/vector.h"
 
-/* How far neighbouring v may be from orthogonal. */
-static const double LARGEST_SKEW = 1e-11;
+/* How far neighbouring v may be from orthogonal. Plain TriCG is the baseline, and leaves the
+ * textbook only to save a solve; with deflation we also step in where it merely costs steps. */
+static const double TEXTBOOK_SKEW = 1e-6;
+static const double DEFLATED_SKEW = 1e-11;
 
 /* The three-term gSSY process. Each vector is a u stacked on a v. */
 typedef struct process {
@@ -74,7 +76,7 @@ static void extend(const tcg_operator *op, const tcg_triplets *S, process *P, do
                        kernels->axpy_dot(n, -P->beta, P->previous + m, p, v)};
     tcg_sum(op, alpha, 2);
     P->alpha = alpha[0];
-    if (fabs(alpha[0] - alpha[1]) <= LARGEST_SKEW * P->gamma) {
+    if (fabs(alpha[0] - alpha[1]) <= (S->count > 0 ? DEFLATED_SKEW : TEXTBOOK_SKEW) * P->gamma) {
         alpha[1] = alpha[0];
     }
     double squares[2] = {kernels->axpy_dot(m, -alpha[0], u, q, q),

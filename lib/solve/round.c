@@ -20,7 +20,7 @@ static double normalize(const tcg_shared *shared, tcg_job *job)
 
     /* Leave room for rounding, and do not chase digits that earlier rounds could not hold. */
     double aim = fmax(0.98 * job->tolerance, DBL_EPSILON / 16 * job->f_norm) / job->norm;
-    return fmin(0.5, fmax(aim, job->failures > 0 ? 1e-3 : 1e-15));
+    return job->failures > 0 ? fmin(0.5, fmax(aim, 1e-3)) : fmax(aim, 1e-15);
 }
 
 static void learning_round(tcg_shared *shared, tcg_job *job, double target)

@@ -1,4 +1,4 @@
-lib_test_deps = [tricg_internal_dep, cmocka_dep]
+lib_test_deps = [tricg_internal_dep, stokes_dep, cmocka_dep]
 
 lib_test_support = static_library(
   'lib-test-support',
@@ -8,6 +8,8 @@ lib_test_support = static_library(
 
 foreach name : [
   'allocation',
+  'batch',
+  'choices',
   'history',
   'input',
   'kernels',
@@ -16,6 +18,7 @@ foreach name : [
   'properties',
   'sharing',
   'small',
+  'stokes',
 ]
   test(
     name,

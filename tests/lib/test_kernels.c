@@ -54,7 +54,8 @@ static void check_lanes(const tcg_operator *op, int count)
 static void lanes_agree(void **state)
 {
     (void)state;
-    problem P = random_problem(8, 901, 703);
+    problem_threads = 3;
+    problem P = mesh_problem(8, 71);
     for (int rank = 0; tcg_kernels_available(rank); rank++) {
         P.system->kernels = tcg_kernels_available(rank);
         print_message("%s\n", P.system->kernels->name);

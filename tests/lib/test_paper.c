@@ -2,20 +2,13 @@
  * their algorithms, with other random right-hand sides. */
 #include "support/models.h"
 
-static void expect_iterations(tricg_result result, double expected)
-{
-    print_message("%ld iterations, expected %.0f\n", (long)result.iterations, expected);
-    assert_int_equal(result.status, TRICG_CONVERGED);
-    assert_at_most(fabs((double)result.iterations - expected), 0.1 * expected);
-}
-
 static void tricg(void **state)
 {
     (void)state;
     problem outliers = outliers_problem();
     problem cluster = cluster_problem();
-    expect_iterations(solve(&outliers, (tricg_request){.atol = 1e-8, .two_sided = true}), 39618);
-    expect_iterations(solve(&cluster, (tricg_request){.atol = 1e-8, .two_sided = true}), 4430);
+    expect_iterations(typical_tricg(&outliers, 1e-8), 39618);
+    expect_iterations(typical_tricg(&cluster, 1e-8), 4430);
     problem_free(&outliers);
     problem_free(&cluster);
 }

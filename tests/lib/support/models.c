@@ -93,6 +93,37 @@ problem random_problem(uint64_t seed, int m, int n)
     return P;
 }
 
+/* Diagonally dominant, on the five-point stencil. */
+static matrix mesh_weight(uint64_t *seed, int rows, int cols)
+{
+    matrix W = {.rows = rows * cols, .cols = rows * cols};
+    for (int i = 0; i < W.rows; i++) {
+        matrix_add(&W, i, i, 5);
+        const int neighbours[] = {i % cols ? i - 1 : -1, i - cols};
+        for (int k = 0; k < 2; k++) {
+            double value = -random_uniform(seed);
+            if (neighbours[k] >= 0) {
+                matrix_add(&W, i, neighbours[k], value);
+                matrix_add(&W, neighbours[k], i, value);
+            }
+        }
+    }
+    return W;
+}
+
+problem mesh_problem(uint64_t seed, int side)
+{
+    matrix M = mesh_weight(&seed, 2 * side, side);
+    matrix N = mesh_weight(&seed, side, side);
+    matrix A = random_sparse(&seed, M.rows, N.rows, 6);
+    for (int e = 0; e < A.count; e++) {
+        A.value[e] *= 4 + 300.0 / (1 + A.col[e]);
+    }
+    problem P = problem_create(A, M, N);
+    random_normals(&seed, P.m + P.n, P.f);
+    return P;
+}
+
 static problem two_ranges(int low_count, double low_top, int high_count, double from, double to)
 {
     matrix A = {.rows = low_count + high_count, .cols = low_count + high_count};

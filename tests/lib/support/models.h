@@ -19,6 +19,9 @@ matrix random_weight(uint64_t *seed, int n, tricg_block_kind kind, double scale)
 /* Sparse A, M and N, with the largest singular values well clear of the rest, and a random f. */
 problem random_problem(uint64_t seed, int m, int n);
 
+/* The same on a square mesh, whose factors are large enough to be split among threads. */
+problem mesh_problem(uint64_t seed, int side);
+
 /* The diagonal problems of Du and Fan: 60 outliers up to 1e5, and a cluster of 40 near 1e3. */
 problem outliers_problem(void);
 problem cluster_problem(void);

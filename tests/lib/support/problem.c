@@ -139,6 +139,36 @@ tricg_result solve(problem *P, tricg_request request)
     return result;
 }
 
+void expect_iterations(tricg_result result, double expected)
+{
+    print_message("%ld iterations, expected %.0f\n", (long)result.iterations, expected);
+    assert_int_equal(result.status, TRICG_CONVERGED);
+    assert_at_most(fabs((double)result.iterations - expected), 0.1 * expected);
+}
+
+static int by_iterations(const void *a, const void *b)
+{
+    return (int)(((const tricg_result *)a)->iterations - ((const tricg_result *)b)->iterations);
+}
+
+tricg_result typical_tricg(problem *P, double atol)
+{
+    tricg_result results[7];
+    problem scaled = *P;
+    scaled.f = doubles((size_t)P->m + P->n);
+    for (int run = 0; run < COUNT(results); run++) {
+        double factor = 1 + 0.1 * run;
+        for (int i = 0; i < P->m + P->n; i++) {
+            scaled.f[i] = factor * P->f[i];
+        }
+        results[run] = solve(&scaled, (tricg_request){.atol = factor * atol, .two_sided = true});
+        print_message("%ld ", (long)results[run].iterations);
+    }
+    free(scaled.f);
+    qsort(results, COUNT(results), sizeof *results, by_iterations);
+    return results[COUNT(results) / 2];
+}
+
 tricg_learner *learner_for(const problem *P, tricg_learner_options options)
 {
     options.size = sizeof options;

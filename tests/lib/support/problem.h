@@ -53,6 +53,13 @@ void problem_free(problem *P);
 /* Solves for P->f into P->z, and checks the reported residual and status against the oracle. */
 tricg_result solve(problem *P, tricg_request request);
 
+/* Converged, in that many iterations to within a tenth. */
+void expect_iterations(tricg_result result, double expected);
+
+/* Plain TriCG's count is chaotic: rounding alone moves it by a tenth, and now and then by half.
+ * So this is the median result over multiples of f and of atol, which differ only in rounding. */
+tricg_result typical_tricg(problem *P, double atol);
+
 tricg_learner *learner_for(const problem *P, tricg_learner_options options);
 
 /* Runs the learner to its end, frees it, and returns its subspace. */
