@@ -67,24 +67,23 @@ static int heaviest_subtree(const tree *T)
     return heaviest;
 }
 
-/* Deals the subtrees in three classes of falling weight, which is near enough to sorting them.
+/* Deals the subtrees in three tiers of falling weight, which is near enough to sorting them.
  * Returns the weight of the heaviest branch. */
 static double deal(const tree *T, int branches, double heaviest)
 {
-    const double floors[] = {heaviest / 2, heaviest / 16, 0};
+    const double bound[] = {heaviest, heaviest / 2, heaviest / 16, 0};
     double load[TCG_MAX_PARTS] = {0};
-    double ceiling = heaviest;
     double most = 0;
-    for (int class = 0; class < 3; ceiling = floors[class ++]) {
+    for (int tier = 0; tier < 3; tier++) {
         for (int s = 0; s < T->count; s++) {
-            if (T->subtree[s] > floors[class] && T->subtree[s] <= ceiling &&
-                is_subtree_root(T, s)) {
+            double weight = T->subtree[s];
+            if (weight <= bound[tier] && weight > bound[tier + 1] && is_subtree_root(T, s)) {
                 int lightest = 0;
                 for (int b = 1; b < branches; b++) {
                     lightest = load[b] < load[lightest] ? b : lightest;
                 }
                 T->owner[s] = (uint8_t)lightest;
-                load[lightest] += T->subtree[s];
+                load[lightest] += weight;
                 most = load[lightest] > most ? load[lightest] : most;
             }
         }

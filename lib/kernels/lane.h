@@ -13,7 +13,11 @@
 #define REGISTER_LANES 2
 #endif
 
-#define SLICE_LANES (TCG_LANES < REGISTER_LANES ? TCG_LANES : REGISTER_LANES)
+#if TCG_LANES < REGISTER_LANES
+#define SLICE_LANES TCG_LANES
+#else
+#define SLICE_LANES REGISTER_LANES
+#endif
 #define SLICES ((ptrdiff_t)(TCG_LANES / SLICE_LANES))
 
 #if TCG_LANES == 1
@@ -25,7 +29,8 @@ typedef double slice __attribute__((vector_size(SLICE_LANES * sizeof(double)), m
 /* Inlined with a constant width, so that the loops over it unroll into registers. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
-/* Short loops and their mispredicted ends leave the hardware's prefetcher behind. */
+/* Short loops and their mispredicted ends leave the hardware's prefetcher behind. Matrix values
+ * are marked as read once, so that they do not push the vectors out of the cache. */
 SPECIALISED void prefetch(const double *value, ptrdiff_t direction)
 {
     __builtin_prefetch(value + direction * 1024, 0, 0);
