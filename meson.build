@@ -28,8 +28,11 @@ add_project_arguments(
 
 math_dep = cc.find_library('m')
 threads_dep = dependency('threads')
+nng_dep = cc.find_library('nng', has_headers: 'nng/nng.h') # it has no pkg-config file
 
 subdir('lib')
+subdir('proto')
+subdir('client/lib')
 subdir('client/ctl')
 subdir('client/examples')
 

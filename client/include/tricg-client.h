@@ -108,6 +108,14 @@ TRICG_CLIENT_API tricg_client_code tricg_client_solve_from(tricg_client *client,
                                                            const double *c, double *x, double *y,
                                                            tricg_client_result *result);
 
+/* Right-hand sides that do not depend on each other, which the daemon advances together, several
+ * times faster than one by one. f holds b then c for each, and z gets x then y. `results` has
+ * `count` elements, of which the first needs its `size`. */
+TRICG_CLIENT_API tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name,
+                                                           int64_t m, int64_t n, int count,
+                                                           const double *f, double *z,
+                                                           tricg_client_result *results);
+
 #ifdef __cplusplus
 }
 #endif

@@ -1,0 +1,152 @@
+/* The connection, and one round trip on it.
+ *
+ * nng neither resends nor redials on our behalf: after any failure the socket is closed, which
+ * tells the daemon to drop our work, and the next call starts afresh. A live daemon answers every
+ * message within about a second, if only with "pending", so silence means that it is stuck.
+ */
+#include "client.h"
+
+#include <nng/protocol/reqrep0/req.h>
+#include <string.h>
+
+enum {
+    SILENCE_MS = 20000,
+    GREETING_MS = 2500, /* with GREETINGS, outlasts the daemon's repair of a deaf listener */
+    GREETINGS = 4,
+};
+
+static void note_loss(nng_pipe pipe, nng_pipe_ev event, void *context)
+{
+    (void)pipe;
+    (void)event;
+    atomic_store(&((tricg_client *)context)->lost, true);
+}
+
+void client_hang_up(tricg_client *client)
+{
+    if (client->open) {
+        nng_close(client->socket);
+        client->open = false;
+    }
+}
+
+static int set_patience(nng_socket socket, nng_duration milliseconds)
+{
+    int status = nng_socket_set_ms(socket, NNG_OPT_SENDTIMEO, milliseconds);
+    return status ? status : nng_socket_set_ms(socket, NNG_OPT_RECVTIMEO, milliseconds);
+}
+
+static int open_socket(tricg_client *client)
+{
+    int status = nng_req0_open(&client->socket);
+    nng_socket socket = client->socket;
+    client->open = status == 0;
+    atomic_store(&client->lost, false);
+    status =
+        status ? status : nng_socket_set_ms(socket, NNG_OPT_REQ_RESENDTIME, NNG_DURATION_INFINITE);
+    status = status ? status : nng_socket_set_ms(socket, NNG_OPT_RECONNMINT, INT32_MAX / 2);
+    status = status ? status : nng_socket_set_ms(socket, NNG_OPT_RECONNMAXT, 0);
+    status = status ? status : nng_socket_set_size(socket, NNG_OPT_RECVMAXSZ, PROTO_MESSAGE_MAX);
+    status = status ? status : set_patience(socket, GREETING_MS);
+    status = status ? status : nng_pipe_notify(socket, NNG_PIPE_EV_REM_POST, note_loss, client);
+    return status ? status : nng_dial(socket, client->address.url, NULL, 0);
+}
+
+tricg_client_code client_dial(tricg_client *client)
+{
+    if (client->open && !atomic_load(&client->lost)) {
+        return TRICG_CLIENT_OK;
+    }
+    tricg_client_code code = TRICG_CLIENT_NO_DAEMON;
+    for (int attempt = 0; attempt < GREETINGS && code == TRICG_CLIENT_NO_DAEMON; attempt++) {
+        client_hang_up(client);
+        int status = open_socket(client);
+        if (status != 0) {
+            client_hang_up(client);
+            return client_fail(client, TRICG_CLIENT_NO_DAEMON, "no daemon answers at %s: %s",
+                               client->address.url, nng_strerror(status));
+        }
+        nng_msg *answer = NULL;
+        proto_frame frame;
+        code =
+            client_exchange(client, client_message("{\"op\":\"ping\"}", 0, NULL), &answer, &frame);
+        nng_msg_free(answer);
+    }
+    if (code == TRICG_CLIENT_OK) {
+        set_patience(client->socket, SILENCE_MS);
+        client->error = (proto_error){0};
+    } else {
+        client_hang_up(client);
+    }
+    return code;
+}
+
+nng_msg *client_message(const char *header, size_t payload_bytes, char **payload)
+{
+    nng_msg *message;
+    size_t header_bytes = header ? strlen(header) : 0;
+    if (!header || nng_msg_alloc(&message, proto_frame_bytes(header_bytes, payload_bytes)) != 0) {
+        return NULL;
+    }
+    char *start = proto_frame_write(nng_msg_body(message), header, header_bytes, payload_bytes);
+    if (payload) {
+        *payload = start;
+    }
+    return message;
+}
+
+static tricg_client_code read_refusal(tricg_client *client, const cJSON *refusal)
+{
+    static const tricg_client_code CODES[PROTO_CODE_COUNT] = {
+        [PROTO_INVALID] = TRICG_CLIENT_INVALID,  [PROTO_NOT_FOUND] = TRICG_CLIENT_NOT_FOUND,
+        [PROTO_EXISTS] = TRICG_CLIENT_EXISTS,    [PROTO_NO_MEMORY] = TRICG_CLIENT_NO_MEMORY,
+        [PROTO_BUSY] = TRICG_CLIENT_REFUSED,     [PROTO_STOPPING] = TRICG_CLIENT_NO_DAEMON,
+        [PROTO_VERSION] = TRICG_CLIENT_PROTOCOL, [PROTO_INTERNAL] = TRICG_CLIENT_REFUSED,
+    };
+    const char *message = json_text(refusal, "message");
+    proto_code code = proto_code_named(json_text(refusal, "code"));
+    proto_set_error(&client->error, code, "%s", message ? message : "the daemon refused");
+    return CODES[code];
+}
+
+tricg_client_code client_exchange(tricg_client *client, nng_msg *message, nng_msg **answer,
+                                  proto_frame *frame)
+{
+    *answer = NULL;
+    if (!message) {
+        client_hang_up(client);
+        return client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for a message");
+    }
+    int status =
+        atomic_load(&client->lost) ? NNG_ECONNRESET : nng_sendmsg(client->socket, message, 0);
+    if (status != 0) {
+        nng_msg_free(message);
+    }
+    nng_msg *received = NULL;
+    status = status ? status : nng_recvmsg(client->socket, &received, 0);
+    if (status != 0) {
+        client_hang_up(client);
+        return client_fail(client, TRICG_CLIENT_NO_DAEMON, "the daemon at %s %s",
+                           client->address.url,
+                           status == NNG_ETIMEDOUT ? "does not answer" : "has gone");
+    }
+
+    proto_error error;
+    tricg_client_code code = TRICG_CLIENT_OK;
+    if (!proto_frame_read(frame, nng_msg_body(received), nng_msg_len(received),
+                          PROTO_REPLY_HEADER_MAX, &error)) {
+        code = client_fail(client, TRICG_CLIENT_PROTOCOL, "cannot read the reply from %s: %s",
+                           client->address.url, error.message);
+        client_hang_up(client);
+    } else if (json_item(frame->header, "error")) {
+        code = read_refusal(client, json_item(frame->header, "error"));
+    }
+    cJSON_Delete(client->reply);
+    client->reply = frame->header;
+    if (code == TRICG_CLIENT_OK) {
+        *answer = received;
+    } else {
+        nng_msg_free(received);
+    }
+    return code;
+}

@@ -1,0 +1,83 @@
+/* Sending matrices. Only what decides the arrays' lengths is checked here; the daemon does the
+ * rest. */
+#include "client.h"
+
+#include <string.h>
+
+static const int64_t LARGEST_COUNT = (int64_t)1 << 48;
+
+static const char *fault_of(const tricg_client_matrix *X)
+{
+    if (X->size < offsetof(tricg_client_matrix, value) + sizeof X->value || X->size > 4096) {
+        return "needs `size` set to the sizeof its struct";
+    }
+    for (size_t i = sizeof *X; i < X->size; i++) {
+        if (((const char *)X)[i]) {
+            return "uses a field of a newer libtricg-client";
+        }
+    }
+    if ((unsigned)X->layout > TRICG_CLIENT_TRIPLETS) {
+        return "has an unknown layout";
+    }
+    if (X->index_bytes != 4 && X->index_bytes != 8) {
+        return "needs `index_bytes` set to 4 or 8";
+    }
+    if (X->rows < 0 || X->cols < 0 || X->entries < 0 || X->rows > LARGEST_COUNT ||
+        X->cols > LARGEST_COUNT || X->entries > LARGEST_COUNT) {
+        return "has a negative or absurd size";
+    }
+    return NULL;
+}
+
+/* The three arrays, or false if one that is needed is NULL. */
+static bool list_arrays(const tricg_client_matrix *X, client_array *arrays)
+{
+    size_t rows = X->layout == TRICG_CLIENT_CSR ? X->rows + 1 : X->entries;
+    size_t cols = X->layout == TRICG_CLIENT_CSC ? X->cols + 1 : X->entries;
+    arrays[0] = (client_array){.from = X->row, .bytes = rows * X->index_bytes};
+    arrays[1] = (client_array){.from = X->col, .bytes = cols * X->index_bytes};
+    arrays[2] = (client_array){.from = X->value, .bytes = X->entries * sizeof *X->value};
+    return (X->row || !rows) && (X->col || !cols) && (X->value || !X->entries);
+}
+
+static bool describe(cJSON *header, const char *block, const tricg_client_matrix *X)
+{
+    cJSON *object = cJSON_AddObjectToObject(header, block);
+    return cJSON_AddStringToObject(object, "layout", PROTO_LAYOUTS[X->layout]) &&
+           json_add_number(object, "base", X->base) &&
+           json_add_number(object, "index_bytes", X->index_bytes) &&
+           cJSON_AddBoolToObject(object, "one_triangle", X->one_triangle) &&
+           json_add_number(object, "rows", (double)X->rows) &&
+           json_add_number(object, "cols", (double)X->cols) &&
+           json_add_number(object, "entries", (double)X->entries);
+}
+
+tricg_client_code tricg_client_load(tricg_client *client, const char *name,
+                                    const tricg_client_matrix *A, const tricg_client_matrix *M,
+                                    const tricg_client_matrix *N)
+{
+    static const char *const BLOCKS[] = {"A", "M", "N"};
+    const tricg_client_matrix *given[] = {A, M, N};
+    client_array arrays[9];
+    int count = 0;
+    cJSON *header;
+    tricg_client_code code = client_begin(client, PROTO_LOAD, name, &header);
+    for (int i = 0; i < 3 && code == TRICG_CLIENT_OK; i++) {
+        if (!given[i]) {
+            continue;
+        }
+        const char *fault = fault_of(given[i]);
+        if (fault || !list_arrays(given[i], arrays + count)) {
+            code = client_fail(client, TRICG_CLIENT_INVALID, "%s %s", BLOCKS[i],
+                               fault ? fault : "has a NULL array");
+        } else if (!describe(header, BLOCKS[i], given[i])) {
+            code = client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the request");
+        }
+        count += 3;
+    }
+    if (code != TRICG_CLIENT_OK) {
+        cJSON_Delete(header);
+        return code;
+    }
+    return client_request(client, header, (client_body){arrays, count}, (client_body){0});
+}

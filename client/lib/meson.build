@@ -1,0 +1,25 @@
+client_include = include_directories('../include')
+
+client_static = static_library(
+  'tricg-client-internal',
+  files('handle.c', 'link.c', 'load.c', 'request.c', 'solve.c'),
+  include_directories: client_include,
+  dependencies: [proto_dep, nng_dep],
+  gnu_symbol_visibility: 'hidden',
+)
+
+client_shared = shared_library(
+  'tricg-client',
+  link_whole: client_static,
+  dependencies: [proto_dep, nng_dep],
+  version: meson.project_version(),
+)
+
+tricg_client_dep = declare_dependency(link_with: client_shared, include_directories: client_include)
+
+# For tricgctl and the tests.
+tricg_client_internal_dep = declare_dependency(
+  link_with: client_static,
+  include_directories: [client_include, include_directories('.')],
+  dependencies: [proto_dep, nng_dep],
+)

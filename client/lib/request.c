@@ -1,0 +1,127 @@
+/* A request from end to end: its body in chunks, the wait, and the reply's body in chunks. */
+#include "client.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* A place in a body. */
+typedef struct cursor {
+    const client_array *array;
+    size_t offset, left; /* within that array, and to the end of the body */
+} cursor;
+
+static cursor start_of(client_body body)
+{
+    cursor place = {.array = body.arrays};
+    for (int i = 0; i < body.count; i++) {
+        place.left += proto_padded(body.arrays[i].bytes);
+    }
+    return place;
+}
+
+static size_t at_most(size_t value, size_t limit)
+{
+    return value < limit ? value : limit;
+}
+
+/* Moves over the next `bytes` of the body, copying them to `out` or from `in`. */
+static void transfer(cursor *place, size_t bytes, char *out, const char *in)
+{
+    place->left -= bytes;
+    for (size_t done = 0; done < bytes;) {
+        const client_array *array = place->array;
+        size_t span = at_most(proto_padded(array->bytes) - place->offset, bytes - done);
+        size_t data = at_most(array->bytes - at_most(place->offset, array->bytes), span);
+        if (in && data > 0) {
+            memcpy((char *)array->to + place->offset, in + done, data);
+        } else if (out && array->from && data > 0) {
+            memcpy(out + done, (const char *)array->from + place->offset, data);
+            memset(out + done + data, 0, span - data);
+        } else if (out) {
+            memset(out + done, 0, span);
+        }
+        done += span;
+        place->offset += span;
+        if (place->offset == proto_padded(array->bytes)) {
+            *place = (cursor){array + 1, 0, place->left};
+        }
+    }
+}
+
+/* Sends a header with the next chunk of the body. The answer before is freed. */
+static tricg_client_code send_chunk(tricg_client *client, const char *header, cursor *out,
+                                    nng_msg **answer, proto_frame *frame)
+{
+    size_t bytes = at_most(out->left, PROTO_CHUNK_BYTES);
+    char *payload = NULL;
+    nng_msg_free(*answer);
+    nng_msg *message = client_message(header, bytes, &payload);
+    if (message) {
+        transfer(out, bytes, payload, NULL);
+    }
+    return client_exchange(client, message, answer, frame);
+}
+
+static tricg_client_code send_all(tricg_client *client, cJSON *header, cursor *out,
+                                  nng_msg **answer, proto_frame *frame)
+{
+    tricg_client_code code = TRICG_CLIENT_OK;
+    size_t total = out->left;
+    while (code == TRICG_CLIENT_OK && out->left > PROTO_CHUNK_BYTES) {
+        char put[96];
+        snprintf(put, sizeof put, "{\"op\":\"put\",\"offset\":%zu,\"total\":%zu}",
+                 total - out->left, total);
+        code = send_chunk(client, put, out, answer, frame);
+    }
+    if (code == TRICG_CLIENT_OK) {
+        bool ok =
+            total == out->left || json_add_number(header, "offset", (double)(total - out->left));
+        char *text = ok ? cJSON_PrintUnformatted(header) : NULL;
+        code = send_chunk(client, text, out, answer, frame);
+        cJSON_free(text);
+    }
+    while (code == TRICG_CLIENT_OK && json_flag(client->reply, "pending")) {
+        code = send_chunk(client, "{\"op\":\"wait\"}", out, answer, frame);
+    }
+    return code;
+}
+
+static tricg_client_code receive_all(tricg_client *client, cursor *in, nng_msg **answer,
+                                     proto_frame *frame)
+{
+    cJSON *reply = client->reply; /* which the chunks' own headers must not displace */
+    client->reply = NULL;
+    tricg_client_code code = TRICG_CLIENT_OK;
+    while (code == TRICG_CLIENT_OK && in->left > 0) {
+        if (frame->payload_bytes == 0 || frame->payload_bytes > in->left) {
+            client_hang_up(client);
+            code = client_fail(client, TRICG_CLIENT_PROTOCOL, "the solution has the wrong length");
+            break;
+        }
+        transfer(in, frame->payload_bytes, NULL, frame->payload);
+        if (in->left > 0) {
+            code = send_chunk(client, "{\"op\":\"get\"}", &(cursor){0}, answer, frame);
+        }
+    }
+    cJSON_Delete(client->reply);
+    client->reply = reply;
+    return code;
+}
+
+tricg_client_code client_request(tricg_client *client, cJSON *header, client_body out,
+                                 client_body in)
+{
+    if (!header) {
+        return client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the request");
+    }
+    cursor sent = start_of(out);
+    cursor received = start_of(in);
+    nng_msg *answer = NULL;
+    proto_frame frame = {0};
+    tricg_client_code code = client_dial(client);
+    code = code ? code : send_all(client, header, &sent, &answer, &frame);
+    code = code ? code : receive_all(client, &received, &answer, &frame);
+    nng_msg_free(answer);
+    cJSON_Delete(header);
+    return code;
+}

@@ -1,0 +1,57 @@
+#include "proto/address.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool set_path(proto_address *address, const char *start, const char *end, proto_error *error)
+{
+    if (snprintf(address->url, sizeof address->url, PROTO_SCHEME "%s%s", start, end) >=
+        (int)sizeof address->url) {
+        return proto_fail(error, PROTO_INVALID, "a socket's path is limited to %d bytes: %s%s",
+                          PROTO_PATH_MAX, start, end);
+    }
+    return true;
+}
+
+static bool resolve_default(proto_address *address, bool create, proto_error *error)
+{
+    /* Batch jobs often inherit the variable from a login whose folder is not on their node. */
+    const char *runtime = getenv("XDG_RUNTIME_DIR");
+    char folder[PATH_MAX];
+    struct stat status;
+    if (runtime && runtime[0] == '/' && stat(runtime, &status) == 0 && status.st_uid == geteuid()) {
+        snprintf(folder, sizeof folder, "%s/tricg", runtime);
+    } else {
+        snprintf(folder, sizeof folder, "/tmp/tricg-%u", geteuid());
+    }
+    if (create && mkdir(folder, 0700) != 0 && errno != EEXIST) {
+        return proto_fail(error, PROTO_INVALID, "cannot create %s: %s", folder, strerror(errno));
+    }
+    if (lstat(folder, &status) == 0 &&
+        (!S_ISDIR(status.st_mode) || status.st_uid != geteuid() || (status.st_mode & 077))) {
+        return proto_fail(error, PROTO_INVALID,
+                          "%s must be a folder that only you can enter; or set TRICG_URL", folder);
+    }
+    return set_path(address, folder, "/tricgd.sock", error);
+}
+
+bool proto_address_resolve(proto_address *address, const char *url, bool create, proto_error *error)
+{
+    if (!url) {
+        url = getenv("TRICG_URL");
+        if (!url || !*url) {
+            return resolve_default(address, create, error);
+        }
+    }
+    size_t scheme = sizeof PROTO_SCHEME - 1;
+    if (strncmp(url, PROTO_SCHEME, scheme) != 0 || !url[scheme]) {
+        return proto_fail(error, PROTO_INVALID,
+                          "the address must have the form ipc:///path/to/socket, not \"%s\"", url);
+    }
+    return set_path(address, url + scheme, "", error);
+}

@@ -1,0 +1,25 @@
+/* Where the daemon listens: the given URL, else TRICG_URL, else the user's private socket. */
+#ifndef PROTO_ADDRESS_H
+#define PROTO_ADDRESS_H
+
+#include "proto/error.h"
+
+#define PROTO_SCHEME "ipc://"
+
+/* One byte short of a socket's limit, which leaves the daemon a second name beside it. */
+enum { PROTO_PATH_MAX = 106 };
+
+typedef struct proto_address {
+    char url[sizeof PROTO_SCHEME + PROTO_PATH_MAX];
+} proto_address;
+
+static inline const char *proto_address_path(const proto_address *address)
+{
+    return address->url + sizeof PROTO_SCHEME - 1;
+}
+
+/* The default socket's folder must be the user's alone; `create` makes it if it is missing. */
+bool proto_address_resolve(proto_address *address, const char *url, bool create,
+                           proto_error *error);
+
+#endif

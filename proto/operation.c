@@ -1,0 +1,26 @@
+#include "proto/operation.h"
+
+#include <string.h>
+
+const char *const PROTO_OPS[PROTO_OP_COUNT + 1] = {
+    [PROTO_PING] = "ping",     [PROTO_LIST] = "list",         [PROTO_INFO] = "info",
+    [PROTO_LOAD] = "load",     [PROTO_SOLVE] = "solve",       [PROTO_SVD] = "svd",
+    [PROTO_UNLOAD] = "unload", [PROTO_SHUTDOWN] = "shutdown", [PROTO_PUT] = "put",
+    [PROTO_WAIT] = "wait",     [PROTO_GET] = "get",
+};
+
+const char *const PROTO_LAYOUTS[] = {"csr", "csc", "triplets", NULL};
+
+const char *const PROTO_STATUSES[] = {
+    "converged", "iteration_limit", "deadline", "stagnated", "cancelled", NULL,
+};
+
+int proto_find_word(const char *const *words, const char *word)
+{
+    for (int i = 0; word && words[i]; i++) {
+        if (strcmp(words[i], word) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}

@@ -1,0 +1,28 @@
+/* The operations, and the other words of the protocol. */
+#ifndef PROTO_OPERATION_H
+#define PROTO_OPERATION_H
+
+typedef enum proto_op {
+    PROTO_PING,
+    PROTO_LIST,
+    PROTO_INFO,
+    PROTO_LOAD,
+    PROTO_SOLVE,
+    PROTO_SVD,
+    PROTO_UNLOAD,
+    PROTO_SHUTDOWN,
+    PROTO_PUT,
+    PROTO_WAIT,
+    PROTO_GET,
+    PROTO_OP_COUNT,
+} proto_op;
+
+/* NULL-terminated. Layouts and statuses are in the order of the public enums of both libraries. */
+extern const char *const PROTO_OPS[];
+extern const char *const PROTO_LAYOUTS[];
+extern const char *const PROTO_STATUSES[];
+
+/* The place of a word in such a list; -1 if it is not there, or NULL. */
+int proto_find_word(const char *const *words, const char *word);
+
+#endif
