@@ -33,7 +33,7 @@ typedef double slice __attribute__((vector_size(SLICE_LANES * sizeof(double)), m
  * are marked as read once, so that they do not push the vectors out of the cache. */
 SPECIALISED void prefetch(const double *value, ptrdiff_t direction)
 {
-    __builtin_prefetch(value + direction * 1024, 0, 0);
+    __builtin_prefetch(value + direction * 640, 0, 0);
 }
 
 #endif

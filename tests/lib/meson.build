@@ -2,7 +2,7 @@ lib_test_deps = [tricg_internal_dep, stokes_dep, cmocka_dep]
 
 lib_test_support = static_library(
   'lib-test-support',
-  files('support/models.c', 'support/oracle.c', 'support/problem.c'),
+  files('support/flow.c', 'support/models.c', 'support/oracle.c', 'support/problem.c'),
   dependencies: lib_test_deps,
 )
 

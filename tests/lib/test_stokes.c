@@ -1,27 +1,9 @@
 /* Unsteady Stokes flow on 64 x 64 cells, with the settings of Du and Fan's last experiment. The
  * expected figures are those of a plain NumPy transcription of the methods. */
-#include "support/models.h"
+#include "support/flow.h"
 #include "support/oracle.h"
 
-#include <stokes.h>
-
 static const double ATOL = 1e-10;
-
-static matrix triplets_of(const stokes_matrix *A)
-{
-    matrix T = {.rows = A->rows, .cols = A->cols};
-    for (int i = 0; i < A->rows; i++) {
-        for (int e = A->start[i]; e < A->start[i + 1]; e++) {
-            matrix_add(&T, i, A->col[e], A->value[e]);
-        }
-    }
-    return T;
-}
-
-static problem problem_of(const stokes *flow)
-{
-    return problem_create(triplets_of(&flow->A), triplets_of(&flow->M), triplets_of(&flow->N));
-}
 
 static void next_step(const stokes *flow, problem *P)
 {
@@ -32,7 +14,7 @@ static void plain_tricg(void **state)
 {
     (void)state;
     stokes *flow = stokes_create(2, 64);
-    problem P = problem_of(flow);
+    problem P = flow_problem(flow);
     next_step(flow, &P);
     expect_iterations(typical_tricg(&P, ATOL), 421);
     solve(&P, (tricg_request){.atol = ATOL, .two_sided = true});
@@ -46,7 +28,7 @@ static void learn_then_deflate(void **state)
 {
     (void)state;
     stokes *flow = stokes_create(2, 64);
-    problem P = problem_of(flow);
+    problem P = flow_problem(flow);
     assert_int_equal(P.m, 8450);
     assert_int_equal(P.n, 4225);
 
@@ -82,7 +64,7 @@ static void ten_steps_with_history(void **state)
     (void)state;
     static const int bounds[] = {55, 47, 41, 33, 26, 18, 11, 5, 3};
     stokes *flow = stokes_create(2, 64);
-    problem P = problem_of(flow);
+    problem P = flow_problem(flow);
     tricg_request request = {.atol = ATOL};
     request.learner = learner_for(&P, (tricg_learner_options){.k = 100, .p = 200});
     assert_int_equal(tricg_history_create(&request.history, P.system, 20, NULL), TRICG_OK);
@@ -111,7 +93,7 @@ static void against_dense_lapack(void **state)
     (void)state;
     for (int dim = 2; dim <= 3; dim++) {
         stokes *flow = stokes_create(dim, dim == 2 ? 18 : 6);
-        problem P = problem_of(flow);
+        problem P = flow_problem(flow);
         double *sigma = oracle_singular_values(&P);
         next_step(flow, &P);
         for (int two_sided = 0; two_sided < 2; two_sided++) {
