@@ -32,6 +32,7 @@ nng_dep = cc.find_library('nng', has_headers: 'nng/nng.h') # it has no pkg-confi
 
 subdir('lib')
 subdir('proto')
+subdir('daemon')
 subdir('client/lib')
 subdir('client/ctl')
 subdir('client/examples')

@@ -1,0 +1,171 @@
+/* Learning with no system to solve: in slices while workers are spare, or to the end for `svd`.
+ *
+ * A slice gives way to waiting jobs, but a daemon that is never idle would then never finish. So
+ * solves earn their system credit, which a slice may spend on keeping jobs waiting.
+ */
+#include "ops/ops.h"
+#include "process.h"
+#include "server.h"
+
+#include <math.h>
+
+static const double SHORTEST_TURN = 0.05; /* seconds of credit that let a slice jump the queue */
+static const double LONGEST_TURN = 1;
+
+/* Asked for the triplets themselves, learning does not stop where solves would cease to gain. */
+enum { SVD_CYCLES = 10 };
+
+typedef struct slice {
+    job job; /* with a request only for `svd` */
+    work work;
+    server *server;
+    entry *entry;
+    cache *cache;
+    bool borrowed;
+    lesson lesson;
+
+    int published; /* triplets */
+    bool improved;
+    double allowance, spent, last_step;
+} slice;
+
+static bool may_go_on(void *context, const tricg_progress *progress)
+{
+    slice *S = context;
+    S->improved = progress->triplets > S->published;
+    if (S->job.request) {
+        return !atomic_load(&S->job.request->cancelled);
+    }
+    double now = process_seconds();
+    bool crowded = atomic_load(&S->server->scheduler.crowded);
+    S->spent += crowded && progress->iterations > 0 ? now - S->last_step : 0;
+    S->last_step = now;
+    return progress->iterations == 0 || (!S->improved && !atomic_load(&S->cache->abandoned) &&
+                                         !(crowded && S->spent >= S->allowance));
+}
+
+static void run(work *W, tricg_workspace *workspace)
+{
+    slice *S = OWNER_OF(W, slice, work);
+    lesson *L = &S->lesson;
+    if (S->borrowed && lesson_begin(L, S->entry->system) &&
+        tricg_learn(L->learner, workspace, may_go_on, S, &L->error) == TRICG_OK &&
+        (S->improved || tricg_learner_finished(L->learner))) {
+        tricg_learner_subspace(L->learner, &L->subspace, &L->error);
+    }
+}
+
+static void answer_svd(request *R, const cache *C)
+{
+    tricg_subspace_info info = C->snapshot ? C->snapshot->info : (tricg_subspace_info){0};
+    cJSON *reply = cJSON_CreateObject();
+    bool built = json_add_numbers(reply, "singular_values", info.singular_values, info.triplets) &&
+                 json_add_numbers(reply, "errors", info.errors, info.triplets) &&
+                 json_add_number(reply, "cycles", info.cycles);
+    request_answer(R, ops_complete(reply, built));
+}
+
+static bool is_settled(const cache *C)
+{
+    return C->state == CACHE_READY || C->state == CACHE_OFF;
+}
+
+static void discard(slice *S)
+{
+    release(S->cache);
+    release(S->entry);
+    free(S);
+}
+
+static void finish(work *W)
+{
+    slice *S = OWNER_OF(W, slice, work);
+    request *R = S->job.request;
+    if (S->borrowed) {
+        cache_take_back(S->cache, S->entry->name, &S->lesson);
+    }
+    proto_error error = {PROTO_STOPPING, "the daemon is shutting down"};
+    if (!R) {
+        S->cache->credit -= S->spent;
+        S->server->learning = false;
+    } else if (is_settled(S->cache)) {
+        answer_svd(R, S->cache);
+    } else {
+        if (S->lesson.error.code != TRICG_OK) {
+            ops_translate(&error, &S->lesson.error);
+        }
+        request_refuse(R, &error);
+    }
+    discard(S);
+}
+
+static slice *slice_create(server *owner, entry *E)
+{
+    slice *S = calloc(1, sizeof *S);
+    if (S) {
+        *S = (slice){.work = {run, finish}, .server = owner, hold(E), hold(E->cache)};
+    }
+    return S;
+}
+
+static void borrow(slice *S)
+{
+    S->borrowed = true;
+    S->published = S->cache->snapshot ? S->cache->snapshot->info.triplets : 0;
+    S->lesson = cache_lend(S->cache, server_free_memory(S->server));
+}
+
+work *learning_claim(server *owner, bool overdue)
+{
+    /* One slice at a time, and a job gets its turn between two that jump the queue. */
+    bool allowed = !owner->learning && !owner->stopping && !(overdue && owner->learnt_last);
+    owner->learnt_last = owner->learnt_last && !overdue;
+    entry *E = allowed ? owner->registry.first : NULL;
+    while (E && !(E->cache->learner && (!overdue || E->cache->credit >= SHORTEST_TURN))) {
+        E = E->next;
+    }
+    slice *S = E ? slice_create(owner, E) : NULL;
+    if (!S) {
+        return NULL;
+    }
+    borrow(S);
+    S->allowance = fmin(E->cache->credit, LONGEST_TURN);
+    owner->learning = owner->learnt_last = true;
+    return &S->work;
+}
+
+static work *claim(job *J)
+{
+    slice *S = OWNER_OF(J, slice, job);
+    if (S->cache->lent) {
+        return NULL;
+    }
+    if (!is_settled(S->cache)) {
+        borrow(S);
+        tricg_learner_options *options = &S->lesson.options;
+        options->max_cycles = options->max_cycles || options->k ? options->max_cycles : SVD_CYCLES;
+    }
+    return &S->work;
+}
+
+static void drop(job *J, const proto_error *why)
+{
+    request_refuse(J->request, why);
+    discard(OWNER_OF(J, slice, job));
+}
+
+bool op_svd(request *R, entry *E, proto_error *error)
+{
+    static const job_kind KIND = {claim, drop};
+    if (is_settled(E->cache)) {
+        answer_svd(R, E->cache);
+        return true;
+    }
+    slice *S = slice_create(R->server, E);
+    if (!S) {
+        return proto_fail(error, PROTO_NO_MEMORY, "out of memory for the request");
+    }
+    S->job = (job){.kind = &KIND, .request = R};
+    scheduler_add(&R->server->scheduler, &S->job);
+    return true;
+}

@@ -1,0 +1,153 @@
+#include "ops/solve.h"
+
+#include "proto/frame.h"
+#include "server.h"
+
+static bool add_result(cJSON *results, const column *C)
+{
+    const tricg_result *result = &C->result;
+    cJSON *object = cJSON_CreateObject();
+    return cJSON_AddItemToArray(results, object) &&
+           cJSON_AddStringToObject(object, "status", PROTO_STATUSES[result->status]) &&
+           cJSON_AddStringToObject(object, "method", C->method) &&
+           json_add_number(object, "iterations", (double)result->iterations) &&
+           json_add_number(object, "residual", result->residual) &&
+           json_add_number(object, "relative_residual", result->relative_residual) &&
+           json_add_number(object, "deflation", result->deflation) &&
+           json_add_number(object, "seconds", result->seconds);
+}
+
+static void reply(const solve *S)
+{
+    for (int i = 0; i < S->count; i++) {
+        proto_error error = S->columns[i].error;
+        if (error.code == PROTO_INVALID && S->count > 1) {
+            proto_set_error(&error, error.code, "column %d: %s", i + 1,
+                            S->columns[i].error.message);
+        }
+        if (error.code != PROTO_OK) {
+            request_refuse(S->request, &error);
+            return;
+        }
+    }
+    cJSON *header = cJSON_CreateObject();
+    cJSON *results = cJSON_AddArrayToObject(header, "results");
+    bool built = results != NULL;
+    for (int i = 0; i < S->count && built; i++) {
+        built = add_result(results, &S->columns[i]);
+    }
+    S->entry->solves += S->count;
+    request_answer_with_body(S->request, ops_complete(header, built), S->first_byte, S->last_byte);
+}
+
+void column_end(column *C)
+{
+    solve *S = C->solve;
+    if (--S->unfinished == 0) {
+        reply(S);
+        release(S->stream);
+        release(S->entry);
+        free(S);
+    }
+}
+
+static void drop(job *J, const proto_error *why)
+{
+    column *C = OWNER_OF(J, column, job);
+    C->error = *why;
+    column_end(C);
+}
+
+const job_kind COLUMN_KIND = {batch_claim, drop};
+
+static bool is_wanted(void *context, const tricg_progress *progress)
+{
+    (void)progress;
+    return !atomic_load(&((request *)context)->cancelled);
+}
+
+static bool read_shape(const request *R, const entry *E, int64_t *count, proto_error *error)
+{
+    int64_t m;
+    int64_t n;
+    *count = 1;
+    if (!json_integer(R->header, "m", 0, INT32_MAX, &m, error) ||
+        !json_integer(R->header, "n", 0, INT32_MAX, &n, error) ||
+        (json_item(R->header, "columns") &&
+         !json_integer(R->header, "columns", 1, PROTO_COLUMNS_MAX, count, error))) {
+        return false;
+    }
+    if (m != E->info.m || n != E->info.n) {
+        return proto_fail(error, PROTO_INVALID,
+                          "b and c have %ld and %ld values, but \"%s\" needs %ld and %ld", (long)m,
+                          (long)n, E->name, (long)E->info.m, (long)E->info.n);
+    }
+    size_t bytes = (m + n) * sizeof(double) * *count * (json_flag(R->header, "guess") ? 2 : 1);
+    return bytes == R->body.length ||
+           proto_fail(error, PROTO_INVALID, "the vectors need %zu bytes, but the body has %zu",
+                      bytes, R->body.length);
+}
+
+/* Without memory for a history, the solve goes on without one. */
+static stream *stream_for(const request *R, entry *E)
+{
+    int window = (int)proto_option_value(&R->options, PROTO_HISTORY);
+    const char *name = R->options.stream;
+    uint64_t owner = name[0] ? R->connection->user : R->connection->pipe.id;
+    return window > 0 ? streams_get(&E->streams, E->system, name, owner, window) : NULL;
+}
+
+/* The solutions replace the guesses, or else the right-hand sides. */
+static tricg_request column_request(const solve *S, int index)
+{
+    request *R = S->request;
+    int64_t m = S->entry->info.m;
+    int64_t start = index * (m + S->entry->info.n);
+    double *f = (double *)(void *)R->body.bytes + start;
+    double *z = (double *)(void *)(R->body.bytes + S->first_byte) + start;
+    return (tricg_request){
+        .size = sizeof(tricg_request),
+        .b = f,
+        .c = f + m,
+        .x = z,
+        .y = z + m,
+        .use_guess = json_flag(R->header, "guess"),
+        .two_sided = !S->deflated || proto_option_value(&R->options, PROTO_TWO_SIDED) != 0,
+        .rtol = proto_option_value(&R->options, PROTO_RTOL),
+        .atol = proto_option_value(&R->options, PROTO_ATOL),
+        .max_iterations = (int64_t)proto_option_value(&R->options, PROTO_MAX_ITER),
+        .monitor = is_wanted,
+        .context = R,
+    };
+}
+
+bool op_solve(request *R, entry *E, proto_error *error)
+{
+    int64_t count;
+    if (!read_shape(R, E, &count, error)) {
+        return false;
+    }
+    solve *S = calloc(1, sizeof *S + count * sizeof *S->columns);
+    if (!S) {
+        return proto_fail(error, PROTO_NO_MEMORY, "out of memory for the request");
+    }
+    S->request = R;
+    S->entry = hold(E);
+    S->deflated = proto_option_value(&R->options, PROTO_METHOD) == PROTO_METHOD_DEFLATED;
+    S->first_byte = json_flag(R->header, "guess") ? R->body.length / 2 : 0;
+    S->last_byte = R->body.length;
+    S->count = S->unfinished = (int)count;
+    if (R->options.given[PROTO_TIMEOUT]) {
+        R->deadline = R->arrived + proto_option_value(&R->options, PROTO_TIMEOUT);
+    }
+    for (int i = 0; i < count; i++) {
+        S->columns[i] =
+            (column){{.kind = &COLUMN_KIND, .request = R}, S, .request = column_request(S, i)};
+        scheduler_add(&R->server->scheduler, &S->columns[i].job);
+    }
+    if (count == 1 && !S->columns[0].request.two_sided) {
+        S->stream = stream_for(R, E);
+        S->columns[0].request.history = S->stream ? S->stream->history : NULL;
+    }
+    return true;
+}

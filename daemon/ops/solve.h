@@ -1,0 +1,37 @@
+/* A solve request is queued as one job for each column, and answered when the last has ended.
+ * Columns run in batches, which may mix requests. */
+#ifndef DAEMON_SOLVE_H
+#define DAEMON_SOLVE_H
+
+#include "ops/ops.h"
+
+typedef struct column {
+    job job;
+    struct solve *solve;
+    tricg_request request; /* its vectors are in the request's body */
+
+    /* From the worker, by way of `ended`: */
+    const char *method;
+    tricg_result result;
+    proto_error error;
+    event ended;
+} column;
+
+typedef struct solve {
+    request *request;
+    entry *entry;
+    stream *stream; /* NULL without history */
+    bool deflated;
+    size_t first_byte, last_byte; /* of the solutions, in the body */
+    int count, unfinished;
+    column columns[];
+} solve;
+
+extern const job_kind COLUMN_KIND;
+
+work *batch_claim(job *J);
+
+/* On the loop, once for each column. The last one frees the solve. */
+void column_end(column *C);
+
+#endif

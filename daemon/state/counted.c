@@ -1,0 +1,18 @@
+#include "state/counted.h"
+
+void *hold(void *object)
+{
+    if (object) {
+        ((counted *)object)->holders++;
+    }
+    return object;
+}
+
+void release(void *object)
+{
+    counted *count = object;
+    if (count && --count->holders == 0) {
+        count->clear(object);
+        free(object);
+    }
+}
