@@ -5,3 +5,4 @@ endif
 
 subdir('lib')
 subdir('ctl')
+subdir('bench')

@@ -1,0 +1,100 @@
+"""Measurements of tricg against itself and against the machine, on Stokes flow in 2D."""
+import json
+import subprocess
+import time
+from statistics import median
+from time import perf_counter
+from typing import Any, Callable
+
+import numpy as np
+
+import workloads
+from race import excess
+from service import BUILD, Client, Daemon, memory
+from workloads import Workload
+
+ROUNDS = 5
+Figures = dict[str, Any]
+
+
+def _timed(call: Callable[[], object]) -> float:
+    start = perf_counter()
+    call()
+    return perf_counter() - start
+
+
+def _learn(client: Client, work: Workload) -> Figures:
+    """Loads, solves the last right-hand side, and waits for the subspace."""
+    client.load(work.A, work.M, work.N)
+    client.solve(work.f[-1], np.empty_like(work.f[-1]))
+    while (info := client.info())["subspace"]["state"] == "learning":
+        time.sleep(0.05)
+    return info
+
+
+def _helper(name: str, *arguments: object) -> list[Figures]:
+    command = [str(BUILD / "tests/bench" / name), *map(str, arguments)]
+    return [json.loads(line) for line in subprocess.check_output(command).splitlines()]
+
+
+def step(cells: int) -> Figures:
+    return _helper("bench-step", cells)[0]
+
+
+def overhead(cells: int) -> Figures:
+    sizes = [1000, 10**4, 10**5, 10**6, 10**7, 10**8][:6 if cells >= 256 else 5]
+    with Daemon(threads=1) as daemon:
+        return {"sizes": _helper("bench-echo", daemon.url, daemon.url + "-echo", *sizes)}
+
+
+def batch(cells: int) -> Figures:
+    work = workloads.stokes(2, cells, "random")
+    f, z = work.f[:8], np.zeros_like(work.f[:8])
+    with Daemon(threads=1) as daemon, daemon.client(rtol=work.rtol, history=0) as client:
+        _learn(client, work)
+        singly = sum(_timed(lambda: client.solve(f[i], z[i])) for i in range(len(f)))
+        z[:] = 0
+        together = _timed(lambda: client.solve_many(f, z))
+    return {"singly": singly, "together": together, "excess": excess(work, z)}
+
+
+def threads(cells: int) -> Figures:
+    work = workloads.stokes(2, cells, "random")
+    z = np.zeros_like(work.f[:ROUNDS])
+    options = {"rtol": work.rtol, "history": 0}
+    with Daemon(threads=1) as first, first.client(**options) as one, \
+            Daemon(threads=2) as second, second.client(**options) as two:
+        _learn(one, work)
+        _learn(two, work)
+        pairs = [[_timed(lambda: client.solve(work.f[i], z[i])) for client in (one, two)]
+                 for i in range(ROUNDS)]
+    return {"one": median(a for a, _ in pairs), "two": median(b for _, b in pairs),
+            "ratio": median(a / b for a, b in pairs), "excess": excess(work, z)}
+
+
+def _footprint(cells: int) -> Figures:
+    """Learns, times a few solves, and fills the history with loose ones."""
+    work = workloads.stokes(2, cells, "random")
+    (m, n), window = work.A.shape, 20
+    generator, z = np.random.default_rng(1), np.empty(m + n)
+    with Daemon(threads=1) as daemon, daemon.client(rtol=work.rtol) as client:
+        info = _learn(client, work)
+        timed = [client.solve(f, z) for f in work.f[:3]]
+        client.set(rtol=1e-1)
+        for _ in range(window):
+            client.solve(generator.standard_normal(m + n), z)
+        peak = memory(daemon.process.pid, "VmHWM")
+    matrices = sum(12 * X.nnz + 4 * X.shape[0] for X in (work.A, work.M, work.N) if X is not None)
+    factors = 8 * (info["M"]["factor_entries"] + info["N"]["factor_entries"])
+    basis = 8 * (info["subspace"]["p"] + 1) * (m + n)
+    return {"unknowns": m + n, "peak": peak,
+            "budget": matrices + factors + basis + 8 * (window + 1) * n,
+            "size": factors + 8 * info["subspace"]["triplets"] * n,
+            "step": median(result.seconds / result.iterations for result in timed)}
+
+
+def growth(cells: int) -> Figures:
+    return {"small": _footprint(cells), "large": _footprint(round((cells + 1) * 10**0.5) - 1)}
+
+
+PROBES = {probe.__name__: probe for probe in (step, batch, threads, overhead, growth)}
