@@ -1,1 +1,17 @@
 subdir('io')
+
+tricgctl_exe = executable(
+  'tricgctl',
+  files(
+    'arguments.c',
+    'command.c',
+    'help.c',
+    'load.c',
+    'main.c',
+    'private.c',
+    'show.c',
+    'submit.c',
+    'vectors.c',
+  ),
+  dependencies: [tricg_client_internal_dep, ctl_io_dep],
+)

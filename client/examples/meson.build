@@ -3,3 +3,9 @@ stokes_dep = declare_dependency(
   include_directories: '.',
   dependencies: math_dep,
 )
+
+stokes_flow_exe = executable(
+  'stokes-flow',
+  'stokes-flow.c',
+  dependencies: [stokes_dep, tricg_client_dep],
+)

@@ -6,9 +6,7 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-enum {
-    MAX_DIM = 3
-};
+enum { MAX_DIM = 3 };
 
 static const double tau = 0.1;
 static const double pressure_shift = 1e-10; /* makes N definite */

@@ -65,6 +65,18 @@ typedef struct tricg_client_matrix {
     const double *value;
 } tricg_client_matrix;
 
+/* The usual case: compressed rows with 32-bit indices. */
+static inline tricg_client_matrix tricg_client_csr(int32_t rows, int32_t cols,
+                                                   const int32_t *offsets, const int32_t *col,
+                                                   const double *value, int base)
+{
+    tricg_client_matrix X = {
+        sizeof X, TRICG_CLIENT_CSR,     base,    4,   false, rows,
+        cols,     offsets[rows] - base, offsets, col, value,
+    };
+    return X;
+}
+
 /* A NULL M or N is the identity. Loading the same matrices again succeeds and keeps the cache. */
 TRICG_CLIENT_API tricg_client_code tricg_client_load(tricg_client *client, const char *name,
                                                      const tricg_client_matrix *A,

@@ -17,7 +17,8 @@ def _short(value: float) -> str:
 
 
 def _table(header: Row, rows: Sequence[Row]) -> str:
-    return "\n".join("| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows))
+    rule = ["---"] * len(header)
+    return "\n".join("| " + " | ".join(row) + " |" for row in (header, rule, *rows))
 
 
 def race_row(case: str, solver: str, run: Run) -> Row:

@@ -1,0 +1,151 @@
+#include "arguments.h"
+
+#include "command.h"
+
+#include <string.h>
+
+const flag FLAGS[FLAG_COUNT] = {
+    [FLAG_A] = {"-A", "FILE", TAKES_MATRICES, "the m x n block"},
+    [FLAG_M] = {"-M", "FILE", TAKES_MATRICES, "m x m, positive definite; by default the identity"},
+    [FLAG_N] = {"-N", "FILE", TAKES_MATRICES, "n x n, positive definite; by default the identity"},
+    [FLAG_B] = {"-b", "FILE", TAKES_VECTORS, "m rows, a column for each system; by default zero"},
+    [FLAG_C] = {"-c", "FILE", TAKES_VECTORS, "n rows, a column for each system; by default zero"},
+    [FLAG_RHS] = {"--rhs", "FILE", TAKES_VECTORS, "b stacked on c, in place of -b and -c"},
+    [FLAG_OUTPUT] = {"-o", "FILE", TAKES_VECTORS, "where to write x stacked on y"},
+    [FLAG_GUESS] = {"--guess", "FILE", TAKES_VECTORS, "x stacked on y, to start each column from"},
+    [FLAG_INDEPENDENT] = {"--independent", NULL, TAKES_VECTORS,
+                          "the columns are unrelated: solve them together, without history"},
+    [FLAG_URL] = {"--url", "URL", TAKES_URL,
+                  "ipc:///path/to/socket; by default TRICG_URL, or else your own daemon"},
+    [FLAG_JSON] = {"--json", NULL, TAKES_ANY, "print results as JSON, an object on each line"},
+    [FLAG_HELP] = {"--help", NULL, TAKES_ANY, "print this help"},
+    [FLAG_VERSION] = {"--version", NULL, TAKES_ANY, "print the version"},
+};
+
+/* Whether `word` is the spelling, alone or with "=VALUE". */
+static bool spells(const char *word, const char *spelling)
+{
+    size_t length = strcspn(word, "=");
+    return length == strlen(spelling) && strncmp(word, spelling, length) == 0;
+}
+
+/* The flag's value, from the same word or the next. */
+static const char *take_value(char ***rest, bool takes_one, proto_error *error)
+{
+    const char *word = **rest;
+    const char *attached = strchr(word, '=');
+    if (!takes_one && attached) {
+        proto_set_error(error, PROTO_INVALID, "%.*s takes no value", (int)(attached - word), word);
+        return NULL;
+    }
+    if (takes_one && !attached && !(*rest)[1]) {
+        proto_set_error(error, PROTO_INVALID, "%s needs a value", word);
+        return NULL;
+    }
+    return !takes_one ? word : attached ? attached + 1 : *++*rest;
+}
+
+/* Takes the flag at *rest, and moves *rest to its last word. */
+static bool take_flag(arguments *given, char ***rest, proto_error *error)
+{
+    const char *word = strcmp(**rest, "-h") == 0 ? "--help" : **rest;
+    for (int id = 0; id < FLAG_COUNT; id++) {
+        if (spells(word, FLAGS[id].spelling)) {
+            if (given->flag[id] && FLAGS[id].placeholder) {
+                return proto_fail(error, PROTO_INVALID, "%s is given twice", FLAGS[id].spelling);
+            }
+            given->flag[id] = take_value(rest, FLAGS[id].placeholder, error);
+            return given->flag[id];
+        }
+    }
+    for (int id = 0; word[1] == '-' && id < PROTO_OPTION_COUNT; id++) {
+        const proto_option *option = &PROTO_OPTIONS[id];
+        if (spells(word + 2, option->name)) {
+            const char *value = take_value(rest, option->placeholder, error);
+            return value && proto_options_set(&given->options, option->name,
+                                              option->placeholder ? value : "true", error);
+        }
+    }
+    return proto_fail(error, PROTO_INVALID, "there is no flag %s", word);
+}
+
+static bool take_word(arguments *given, const char *word, proto_error *error)
+{
+    if (!given->command && strcmp(word, "help") == 0) {
+        given->flag[FLAG_HELP] = word;
+        return true;
+    }
+    if (!given->command) {
+        given->command = command_find(word);
+        return given->command ||
+               proto_fail(error, PROTO_INVALID, "there is no command \"%s\"", word);
+    }
+    if (given->name || !(given->command->takes & TAKES_NAME)) {
+        return proto_fail(error, PROTO_INVALID, "%s did not expect \"%s\"", given->command->name,
+                          word);
+    }
+    given->name = word;
+    return true;
+}
+
+static bool check_flags_fit(const arguments *given, proto_error *error)
+{
+    const char *name = given->command->name;
+    int takes = given->command->takes | TAKES_ANY;
+    int from_stdin = 0;
+    for (int id = 0; id < FLAG_COUNT; id++) {
+        if (given->flag[id] && !(FLAGS[id].group & takes)) {
+            return proto_fail(error, PROTO_INVALID, "%s does not take %s", name,
+                              FLAGS[id].spelling);
+        }
+        from_stdin += id != FLAG_OUTPUT && given->flag[id] && strcmp(given->flag[id], "-") == 0;
+    }
+    for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
+        if (given->options.given[id] && !(option_group(&PROTO_OPTIONS[id]) & takes)) {
+            return proto_fail(error, PROTO_INVALID, "%s does not take --%s", name,
+                              PROTO_OPTIONS[id].name);
+        }
+    }
+    return from_stdin < 2 ||
+           proto_fail(error, PROTO_INVALID, "only one file can be standard input");
+}
+
+/* What the command still lacks, or NULL. */
+static const char *missing(const arguments *given)
+{
+    int takes = given->command->takes;
+    bool blocks = given->flag[FLAG_B] || given->flag[FLAG_C];
+    if (takes & TAKES_NAME && !given->name) {
+        return "the name of a system";
+    }
+    if (takes & TAKES_MATRICES && !given->flag[FLAG_A]) {
+        return "-A FILE";
+    }
+    if (takes & TAKES_VECTORS && blocks == (given->flag[FLAG_RHS] != NULL)) {
+        return "either -b and -c, of which one may be left out, or --rhs";
+    }
+    return takes & TAKES_VECTORS && !given->flag[FLAG_OUTPUT] ? "-o FILE" : NULL;
+}
+
+bool arguments_parse(arguments *given, int argc, char **argv, proto_error *error)
+{
+    *given = (arguments){0};
+    bool flags_ended = false;
+    for (char **rest = argv + 1; rest < argv + argc; rest++) {
+        bool is_flag = !flags_ended && (*rest)[0] == '-' && (*rest)[1];
+        if (is_flag && strcmp(*rest, "--") == 0) {
+            flags_ended = true;
+        } else if (!(is_flag ? take_flag(given, &rest, error) : take_word(given, *rest, error))) {
+            return false;
+        }
+    }
+    if (given->flag[FLAG_HELP] || given->flag[FLAG_VERSION]) {
+        return true;
+    }
+    if (!given->command) {
+        return proto_fail(error, PROTO_INVALID, "a command is missing");
+    }
+    const char *lack = missing(given);
+    return check_flags_fit(given, error) &&
+           (!lack || proto_fail(error, PROTO_INVALID, "%s needs %s", given->command->name, lack));
+}

@@ -1,0 +1,61 @@
+/* The command line. Flags are matched exactly, so that a new one cannot change what an old script
+ * means. */
+#ifndef CTL_ARGUMENTS_H
+#define CTL_ARGUMENTS_H
+
+#include "proto/option.h"
+
+/* Groups of flags that a command may take. */
+enum {
+    TAKES_NAME = 1,
+    TAKES_URL = 2,
+    TAKES_MATRICES = 4,
+    TAKES_VECTORS = 8,
+    TAKES_ANY = 16, /* every command */
+};
+
+/* tricgctl's own flags; the rest are PROTO_OPTIONS. */
+typedef enum flag_id {
+    FLAG_A,
+    FLAG_M,
+    FLAG_N,
+    FLAG_B,
+    FLAG_C,
+    FLAG_RHS,
+    FLAG_OUTPUT,
+    FLAG_GUESS,
+    FLAG_INDEPENDENT,
+    FLAG_URL,
+    FLAG_JSON,
+    FLAG_HELP,
+    FLAG_VERSION,
+    FLAG_COUNT,
+} flag_id;
+
+typedef struct flag {
+    const char *spelling;
+    const char *placeholder; /* NULL if it takes no value */
+    int group;
+    const char *help;
+} flag;
+
+extern const flag FLAGS[FLAG_COUNT];
+
+typedef struct arguments {
+    const struct command *command; /* NULL only with --help or --version */
+    const char *name;
+    const char *flag[FLAG_COUNT]; /* the value, or the spelling if it takes none; NULL if absent */
+    proto_options options;
+} arguments;
+
+static inline int option_group(const proto_option *option)
+{
+    return option->op == PROTO_LOAD ? TAKES_MATRICES : TAKES_VECTORS;
+}
+
+bool arguments_parse(arguments *given, int argc, char **argv, proto_error *error);
+
+/* For one command, or for tricgctl as a whole if it is NULL. */
+void help_print(const struct command *subject);
+
+#endif

@@ -1,0 +1,81 @@
+#include "command.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+enum { ON_A_SYSTEM = TAKES_URL | TAKES_NAME };
+
+const command COMMANDS[] = {
+    {"load", ON_A_SYSTEM | TAKES_MATRICES, command_load,
+     "Give a system to the daemon, which factors M and N",
+     .example = " flow -A A.mtx -M M.mtx -N N.mtx"},
+    {"submit", ON_A_SYSTEM | TAKES_VECTORS, command_submit,
+     "Solve a loaded system for each column of a right-hand side",
+     .example = " flow -b b.mtx -c c.mtx -o z.mtx --rtol 1e-10"},
+    {"solve", TAKES_MATRICES | TAKES_VECTORS, command_solve,
+     "Load and submit in one go, on a private daemon",
+     .example = " -A A.mtx -M M.mtx -b b.mtx -o z.mtx"},
+    {"svd", ON_A_SYSTEM, command_query, "Print the singular values that were learnt, or learn them",
+     " flow", PROTO_SVD, show_svd},
+    {"list", TAKES_URL, command_query, "List the loaded systems", "", PROTO_LIST, show_list},
+    {"info", ON_A_SYSTEM, command_query, "Describe a system and its subspace", " flow --json",
+     PROTO_INFO, show_info},
+    {"unload", ON_A_SYSTEM, command_query, "Forget a system", " flow", PROTO_UNLOAD, NULL},
+    {"ping", TAKES_URL, command_query, "Check that the daemon answers",
+     " --url ipc:///tmp/flow.sock", PROTO_PING, show_ping},
+    {"shutdown", TAKES_URL, command_query, "Stop the daemon", "", PROTO_SHUTDOWN, NULL},
+    {0},
+};
+
+const command *command_find(const char *name)
+{
+    const command *each = COMMANDS;
+    while (each->name && strcmp(each->name, name) != 0) {
+        each++;
+    }
+    return each->name ? each : NULL;
+}
+
+exit_status complain(exit_status status, const char *format, ...)
+{
+    char text[2048];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(text, sizeof text, format, values);
+    va_end(values);
+    proto_make_printable(text);
+    fflush(stdout);
+    fprintf(stderr, "tricgctl: %s\n", text);
+    return status;
+}
+
+exit_status complain_of_call(const tricg_client *client, tricg_client_code code)
+{
+    return complain(code == TRICG_CLIENT_NO_DAEMON ? STATUS_NO_DAEMON : STATUS_REFUSED, "%s",
+                    tricg_client_error(client));
+}
+
+exit_status print_json(FILE *out, tricg_client *client, const cJSON *tree)
+{
+    const char *text = client_json(client, tree);
+    if (!text) {
+        return complain(STATUS_REFUSED, "out of memory");
+    }
+    fprintf(out, "%s\n", text);
+    return STATUS_DONE;
+}
+
+exit_status command_query(tricg_client *client, const arguments *given)
+{
+    tricg_client_code code = client_call(client, given->command->op, given->name);
+    if (code != TRICG_CLIENT_OK) {
+        return complain_of_call(client, code);
+    }
+    if (given->flag[FLAG_JSON]) {
+        return print_json(stdout, client, client->reply);
+    }
+    if (given->command->show) {
+        given->command->show(client->reply);
+    }
+    return STATUS_DONE;
+}

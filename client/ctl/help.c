@@ -1,0 +1,64 @@
+#include "command.h"
+
+#include <stdio.h>
+
+static void print_flag(const char *dashes, const char *name, const char *placeholder,
+                       const char *help)
+{
+    int width = printf("  %s%s %s", dashes, name, placeholder ? placeholder : "");
+    printf("%*s%s", width < 27 ? 27 - width : 1, "", help);
+}
+
+static void print_flags(int group)
+{
+    for (int id = 0; id < FLAG_COUNT; id++) {
+        if (FLAGS[id].group & group) {
+            print_flag("", FLAGS[id].spelling, FLAGS[id].placeholder, FLAGS[id].help);
+            putchar('\n');
+        }
+    }
+    for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
+        const proto_option *option = &PROTO_OPTIONS[id];
+        if (option_group(option) & group) {
+            print_flag("--", option->name, option->placeholder, option->help);
+            if (option->preset != 0) {
+                printf("; by default %g", option->preset);
+            }
+            putchar('\n');
+        }
+    }
+}
+
+static void print_overview(void)
+{
+    puts("Usage: tricgctl COMMAND [ARGUMENT]...\n"
+         "Solves [M A; A' -N][x; y] = [b; c] from Matrix Market files, through tricgd.\n");
+    for (const command *each = COMMANDS; each->name; each++) {
+        printf("  %-10s%s\n", each->name, each->summary);
+    }
+    putchar('\n');
+    print_flags(TAKES_URL | TAKES_ANY);
+    puts("\nExample:\n"
+         "  tricgd &\n"
+         "  tricgctl load flow -A A.mtx -M M.mtx -N N.mtx\n"
+         "  tricgctl submit flow -b b.mtx -c c.mtx -o z.mtx\n\n"
+         "`tricgctl COMMAND --help` has the flags of a command.\n"
+         "Exit status: 0 done, 1 refused or bad input, 2 usage, 3 not converged, 4 no daemon.");
+}
+
+void help_print(const command *subject)
+{
+    if (!subject) {
+        print_overview();
+        return;
+    }
+    int takes = subject->takes;
+    printf("Usage: tricgctl %s%s%s%s [FLAG]...\n%s.\n\n", subject->name,
+           takes & TAKES_NAME ? " NAME" : "", takes & TAKES_MATRICES ? " -A FILE" : "",
+           takes & TAKES_VECTORS ? " {[-b FILE] [-c FILE] | --rhs FILE} -o FILE" : "",
+           subject->summary);
+    print_flags(takes & TAKES_MATRICES);
+    print_flags(takes & TAKES_VECTORS);
+    print_flags((takes & TAKES_URL) | TAKES_ANY);
+    printf("\nExample:\n  tricgctl %s%s\n", subject->name, subject->example);
+}

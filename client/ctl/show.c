@@ -1,0 +1,90 @@
+#include "command.h"
+
+static const char *text_of(const cJSON *object, const char *key)
+{
+    const char *text = json_text(object, key);
+    return text ? text : "?";
+}
+
+static double megabytes(const cJSON *system)
+{
+    return json_number(system, "bytes") / 1e6;
+}
+
+void show_ping(const cJSON *reply)
+{
+    printf("tricgd %s is up: process %.0f, workers %.0f, systems %.0f\n", text_of(reply, "version"),
+           json_number(reply, "pid"), json_number(reply, "workers"), json_number(reply, "systems"));
+}
+
+void show_list(const cJSON *reply)
+{
+    const cJSON *systems = json_item(reply, "systems");
+    if (cJSON_GetArraySize(systems) == 0) {
+        puts("No system is loaded.");
+        return;
+    }
+    printf("%10s %10s %9s %8s  %-9s %8s  %s\n", "m", "n", "MB", "solves", "subspace", "triplets",
+           "name");
+    for (const cJSON *system = systems->child; system; system = system->next) {
+        const cJSON *subspace = json_item(system, "subspace");
+        printf("%10.0f %10.0f %9.1f %8.0f  %-9s %8.0f  %s\n", json_number(system, "m"),
+               json_number(system, "n"), megabytes(system), json_number(system, "solves"),
+               text_of(subspace, "state"), json_number(subspace, "triplets"),
+               text_of(system, "name"));
+    }
+}
+
+static void show_weight(const cJSON *reply, const char *block)
+{
+    const cJSON *weight = json_item(reply, block);
+    printf("  %-10s%s", block, text_of(weight, "kind"));
+    if (json_number(weight, "factor_entries") > 0) {
+        printf(", %.0f entries, %.0f in its factor", json_number(weight, "entries"),
+               json_number(weight, "factor_entries"));
+    }
+    putchar('\n');
+}
+
+void show_info(const cJSON *reply)
+{
+    const cJSON *subspace = json_item(reply, "subspace");
+    printf("%s\n  A         %.0f x %.0f, %.0f entries\n", text_of(reply, "name"),
+           json_number(reply, "m"), json_number(reply, "n"),
+           json_number(json_item(reply, "A"), "entries"));
+    show_weight(reply, "M");
+    show_weight(reply, "N");
+    printf("  subspace  %s", text_of(subspace, "state"));
+    if (json_number(subspace, "p") > 0) {
+        printf(": triplets %.0f, in use %.0f; k = %.0f, p = %.0f, cycles %.0f",
+               json_number(subspace, "triplets"), json_number(subspace, "used"),
+               json_number(subspace, "k"), json_number(subspace, "p"),
+               json_number(subspace, "cycles"));
+    }
+    printf("\n  memory    %.1f MB\n  solves    %.0f\n", megabytes(reply),
+           json_number(reply, "solves"));
+}
+
+void show_load(const cJSON *reply)
+{
+    printf("%s: m = %.0f, n = %.0f, %s in %.3g s\n", text_of(reply, "name"),
+           json_number(reply, "m"), json_number(reply, "n"),
+           json_flag(reply, "reused") ? "found already loaded" : "loaded",
+           json_number(reply, "seconds"));
+}
+
+void show_svd(const cJSON *reply)
+{
+    const cJSON *values = json_item(reply, "singular_values");
+    int count = cJSON_GetArraySize(values);
+    printf("Converged triplets: %d. Cycles: %.0f.\n", count, json_number(reply, "cycles"));
+    if (count == 0) {
+        puts("To ask for k of them, load the system again with --deflate k.");
+        return;
+    }
+    printf("%5s  %-22s  %s\n", "", "singular value", "error");
+    for (int i = 0; i < count; i++) {
+        printf("%5d  %-22.15g  %.1e\n", i + 1, cJSON_GetNumberValue(cJSON_GetArrayItem(values, i)),
+               cJSON_GetNumberValue(cJSON_GetArrayItem(json_item(reply, "errors"), i)));
+    }
+}

@@ -1,0 +1,156 @@
+/* Solving the columns of a right-hand side, in order as one stream, or in independent groups. */
+#include "command.h"
+#include "io/output.h"
+#include "vectors.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { GROUP_BYTES = 256 << 20, SMALLEST_GROUP = 8 };
+
+typedef struct submission {
+    tricg_client *client;
+    const char *name;
+    vectors vectors;
+    FILE *report;
+    double *f, *z; /* one group's right-hand sides, and all the solutions */
+    int64_t solved, unconverged;
+} submission;
+
+static exit_status report(submission *S, int index, const tricg_client_result *result)
+{
+    cJSON *object = cJSON_GetArrayItem(json_item(S->client->reply, "results"), index);
+    int64_t column = ++S->solved;
+    S->unconverged += result->status != TRICG_CLIENT_CONVERGED;
+    if (S->vectors.given->flag[FLAG_JSON]) {
+        json_add_number(object, "column", (double)column);
+        return print_json(S->report, S->client, object);
+    }
+    if (column == 1) {
+        fprintf(S->report, "%6s  %-15s  %-8s  %10s  %9s  %8s  %8s  %8s\n", "column", "status",
+                "method", "iterations", "deflation", "residual", "relative", "seconds");
+    }
+    fprintf(S->report, "%6" PRId64 "  %-15s  %-8s  %10" PRId64 "  %9d  %8.1e  %8.1e  %8.3f\n",
+            column, PROTO_STATUSES[result->status], result->method, result->iterations,
+            result->deflation, result->residual, result->relative_residual, result->seconds);
+    return STATUS_DONE;
+}
+
+static exit_status solve_group(submission *S, int count)
+{
+    const vectors *V = &S->vectors;
+    client_column columns[PROTO_COLUMNS_MAX];
+    tricg_client_result results[PROTO_COLUMNS_MAX];
+    for (int i = 0; i < count; i++) {
+        double *f = S->f + i * (V->m + V->n);
+        double *z = S->z + (S->solved + i) * (V->m + V->n);
+        vectors_column(V, S->solved + i, f, z);
+        results[i] = (tricg_client_result){.size = sizeof *results};
+        columns[i] = (client_column){f, f + V->m, z, z + V->m, &results[i]};
+    }
+    tricg_client_code code = client_solve_columns(S->client, S->name, V->m, V->n, columns, count,
+                                                  V->given->flag[FLAG_GUESS] != NULL);
+    exit_status status = code ? complain_of_call(S->client, code) : STATUS_DONE;
+    for (int i = 0; i < count && status == STATUS_DONE; i++) {
+        status = report(S, i, &results[i]);
+    }
+    fflush(S->report);
+    return status;
+}
+
+static exit_status solve_all(submission *S)
+{
+    const vectors *V = &S->vectors;
+    size_t column_bytes = (V->m + V->n) * sizeof(double) + 1;
+    int64_t group = 1;
+    if (V->given->flag[FLAG_INDEPENDENT]) {
+        group =
+            column_bytes * PROTO_COLUMNS_MAX <= GROUP_BYTES ? PROTO_COLUMNS_MAX : SMALLEST_GROUP;
+        tricg_client_set(S->client, "history", "0");
+    }
+    S->f = calloc(group, column_bytes);
+    S->z = calloc(V->columns, column_bytes);
+    if (!S->f || !S->z) {
+        return complain(STATUS_REFUSED, "out of memory for %" PRId64 " columns", V->columns);
+    }
+    exit_status status = STATUS_DONE;
+    while (status == STATUS_DONE && S->solved < V->columns) {
+        int64_t left = V->columns - S->solved;
+        status = solve_group(S, (int)(left < group ? left : group));
+    }
+    return status;
+}
+
+/* Whatever was solved is written, even if a later column failed. */
+static exit_status conclude(const submission *S, exit_status status)
+{
+    const vectors *V = &S->vectors;
+    const char *path = V->given->flag[FLAG_OUTPUT];
+    failure why;
+    if (S->solved > 0 && !output_write(path, V->m + V->n, S->solved, S->z, &why)) {
+        return complain(STATUS_REFUSED, "%s", why.message);
+    }
+    if (status != STATUS_DONE && S->solved > 0) {
+        return complain(status, "%s has only the first %" PRId64 " of %" PRId64 " columns", path,
+                        S->solved, V->columns);
+    }
+    if (S->unconverged > 0) {
+        return complain(STATUS_NOT_CONVERGED,
+                        "%" PRId64 " of %" PRId64 " columns did not converge; %s has their best "
+                        "iterates",
+                        S->unconverged, V->columns, path);
+    }
+    return status;
+}
+
+/* Leaves the system's description in client->reply. */
+static exit_status find_system(const submission *S, bool loading)
+{
+    if (loading) {
+        return load_files(S->client, S->vectors.given, S->name);
+    }
+    tricg_client_code code = client_call(S->client, PROTO_INFO, S->name);
+    return code ? complain_of_call(S->client, code) : STATUS_DONE;
+}
+
+static bool fit_to_system(submission *S, failure *why)
+{
+    int64_t m;
+    int64_t n;
+    proto_error error;
+    if (!json_integer(S->client->reply, "m", 0, INT32_MAX, &m, &error) ||
+        !json_integer(S->client->reply, "n", 0, INT32_MAX, &n, &error)) {
+        return failure_set(why, "in the daemon's reply, %s", error.message);
+    }
+    return vectors_fit(&S->vectors, m, n, why);
+}
+
+/* Mistakes in the files are found before the slow parts. */
+static exit_status submit(tricg_client *client, const arguments *given, const char *name,
+                          bool loading)
+{
+    const char *path = given->flag[FLAG_OUTPUT];
+    submission S = {client, name, .report = output_is_stdout(path) ? stderr : stdout};
+    failure why;
+    exit_status status = vectors_read(&S.vectors, given, &why) && output_check(path, &why)
+                             ? find_system(&S, loading)
+                             : complain(STATUS_REFUSED, "%s", why.message);
+    if (status == STATUS_DONE) {
+        status = fit_to_system(&S, &why) ? conclude(&S, solve_all(&S))
+                                         : complain(STATUS_REFUSED, "%s", why.message);
+    }
+    vectors_free(&S.vectors);
+    free(S.f);
+    free(S.z);
+    return status;
+}
+
+exit_status command_submit(tricg_client *client, const arguments *given)
+{
+    return submit(client, given, given->name, false);
+}
+
+exit_status command_solve(tricg_client *client, const arguments *given)
+{
+    return submit(client, given, "system", true);
+}
