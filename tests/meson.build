@@ -4,5 +4,8 @@ if not cmocka_dep.found()
 endif
 
 subdir('lib')
+subdir('support')
 subdir('ctl')
+subdir('service')
+subdir('data')
 subdir('bench')

@@ -88,9 +88,10 @@ static bool reserve(const server *S, buffer *body, size_t bytes, proto_error *er
     }
     if (!body->bytes || bytes > body->capacity) {
         free(body->bytes);
-        *body = (buffer){malloc(bytes + 1), 0, bytes};
+        *body = (buffer){malloc(bytes + 1), .capacity = bytes};
     }
     body->length = 0;
+    body->total = bytes;
     return body->bytes || proto_fail(error, PROTO_NO_MEMORY, "out of memory for %zu bytes", bytes);
 }
 
@@ -112,7 +113,7 @@ static bool take_payload(const server *S, connection *C, const proto_frame *fram
     if (offset > 0 && (!continues || (size_t)offset != C->body.length)) {
         return proto_fail(error, PROTO_INVALID, "the offset does not continue an upload");
     }
-    if (frame->payload_bytes > C->body.capacity - C->body.length) {
+    if (frame->payload_bytes > C->body.total - C->body.length) {
         return proto_fail(error, PROTO_INVALID, "the upload is longer than its total");
     }
     memcpy(C->body.bytes + C->body.length, frame->payload, frame->payload_bytes);

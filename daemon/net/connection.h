@@ -11,7 +11,7 @@
 
 typedef struct buffer {
     char *bytes;
-    size_t length, capacity;
+    size_t length, total, capacity; /* so far, as announced, and allocated */
 } buffer;
 
 typedef struct connection {

@@ -1,12 +1,6 @@
 shared_library('bench-stokes', '../../client/examples/stokes.c', dependencies: math_dep)
 
-executable(
-  'bench-step',
-  'step.c',
-  include_directories: '../lib',
-  link_with: lib_test_support,
-  dependencies: lib_test_deps,
-)
+executable('bench-step', 'step.c', dependencies: lib_support_dep)
 
 executable(
   'bench-echo',

@@ -153,9 +153,7 @@ static void gzip_and_standard_input(void **state)
 static void numbers_round_as_strtod_does(void **state)
 {
     (void)state;
-    enum {
-        COUNT = 200000
-    };
+    enum { COUNT = 200000 };
     static double expected[COUNT];
     unsigned short seed[3] = {1, 2, 3};
     FILE *file = fopen("a.mtx", "w");

@@ -1,9 +1,19 @@
-lib_test_deps = [tricg_internal_dep, stokes_dep, cmocka_dep]
+lib_support_deps = [tricg_internal_dep, stokes_dep, cmocka_dep, dependency('zlib')]
 
-lib_test_support = static_library(
-  'lib-test-support',
-  files('support/flow.c', 'support/models.c', 'support/oracle.c', 'support/problem.c'),
-  dependencies: lib_test_deps,
+lib_support_dep = declare_dependency(
+  link_with: static_library(
+    'lib-test-support',
+    files(
+      'support/files.c',
+      'support/flow.c',
+      'support/models.c',
+      'support/oracle.c',
+      'support/problem.c',
+    ),
+    dependencies: lib_support_deps,
+  ),
+  include_directories: '.',
+  dependencies: lib_support_deps,
 )
 
 foreach name : [
@@ -25,9 +35,8 @@ foreach name : [
     executable(
       'test_' + name,
       'test_' + name + '.c',
-      link_with: lib_test_support,
       link_args: name == 'allocation' ? ['-Wl,--wrap=aligned_alloc'] : [],
-      dependencies: lib_test_deps,
+      dependencies: lib_support_dep,
     ),
     suite: 'lib',
     env: {'OPENBLAS_NUM_THREADS': '1', 'OMP_THREAD_LIMIT': '1'},

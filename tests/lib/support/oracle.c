@@ -1,5 +1,7 @@
 #include "oracle.h"
 
+#include "models.h"
+
 #include <cblas.h>
 #include <cholmod.h>
 #include <float.h>
@@ -58,11 +60,13 @@ static void add_weight(sum *r, long double sign, const matrix *W, int n, const d
     }
 }
 
-/* The norms of f, of f - K z, and of a rounding error of one unit in each term of that. */
+/* The norms of f, of f - K z, and of a rounding error of one unit in each term of that. The errors
+ * are tried with equal and with scattered signs, since inv(H) may magnify either kind. */
 static void norms(const problem *P, const tricg_request *request, double out[3])
 {
     size_t size = (size_t)P->m + P->n;
-    double *columns = doubles(3 * size);
+    double *columns = doubles(4 * size);
+    uint64_t seed = 0;
     sum *r = test_calloc(size + 1, sizeof *r);
     for (size_t i = 0; i < size; i++) {
         const double *f = i < (size_t)P->m ? request->b : request->c;
@@ -79,10 +83,12 @@ static void norms(const problem *P, const tricg_request *request, double out[3])
     for (size_t i = 0; i < size; i++) {
         columns[size + i] = (double)r[i].value;
         columns[2 * size + i] = (double)r[i].size * DBL_EPSILON;
+        columns[3 * size + i] = columns[2 * size + i] * (2 * random_below(&seed, 2) - 1);
     }
-    long double squares[3] = {0};
-    add_inverse_squares(&P->M, P->m, columns, 3, size, squares);
-    add_inverse_squares(&P->N, P->n, columns + P->m, 3, size, squares);
+    long double squares[4] = {0};
+    add_inverse_squares(&P->M, P->m, columns, 4, size, squares);
+    add_inverse_squares(&P->N, P->n, columns + P->m, 4, size, squares);
+    squares[2] = fmaxl(squares[2], squares[3]);
     for (int j = 0; j < 3; j++) {
         out[j] = (double)sqrtl(squares[j]);
     }
@@ -103,6 +109,29 @@ void oracle_check_result(const problem *P, const tricg_request *request, const t
     } else {
         assert_at_most(tolerance * (1 - 1e-6), result->residual);
     }
+}
+
+static tricg_request own_vectors(const problem *P, double rtol)
+{
+    return (tricg_request){.b = P->f, .c = P->f + P->m, .x = P->z, .y = P->z + P->m, .rtol = rtol};
+}
+
+void oracle_check_report(const problem *P, bool converged, double residual, double relative,
+                         double rtol)
+{
+    tricg_request request = own_vectors(P, rtol);
+    tricg_result result = {.status = converged ? TRICG_CONVERGED : TRICG_STAGNATED,
+                           .residual = residual,
+                           .relative_residual = relative};
+    oracle_check_result(P, &request, &result);
+}
+
+double oracle_relative_residual(const problem *P)
+{
+    double norm[3];
+    tricg_request request = own_vectors(P, 0);
+    norms(P, &request, norm);
+    return norm[1] / norm[0];
 }
 
 /* The lower Cholesky factor of a weight, dense. */

@@ -9,6 +9,12 @@
 void oracle_check_result(const problem *P, const tricg_request *request,
                          const tricg_result *result);
 
+/* The same for P->f and P->z, and a report that came by way of the daemon. */
+void oracle_check_report(const problem *P, bool converged, double residual, double relative,
+                         double rtol);
+
+double oracle_relative_residual(const problem *P);
+
 /* |z - inv(K) f| in the norm of H, over |f| in that of inv(H). It cannot exceed the relative
  * residual, since no eigenvalue of the whitened K lies inside (-1, 1). */
 double oracle_error(const problem *P);

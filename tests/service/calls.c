@@ -1,0 +1,126 @@
+#include "calls.h"
+
+#include "support/oracle.h"
+
+#include <string.h>
+
+static void require(const tricg_client *client, tricg_client_code code)
+{
+    if (code != TRICG_CLIENT_OK) {
+        fail_msg("%s", tricg_client_error(client));
+    }
+}
+
+tricg_client *connected(void)
+{
+    tricg_client *client;
+    tricg_client_code code = tricg_client_connect(&client, DAEMON_URL);
+    require(client, code);
+    return client;
+}
+
+void set(tricg_client *client, const char *option, const char *value)
+{
+    require(client, tricg_client_set(client, option, value));
+}
+
+void expect_failure(tricg_client *client, tricg_client_code code, tricg_client_code expected,
+                    const char *words)
+{
+    assert_contains(tricg_client_error(client), words);
+    assert_int_equal(code, expected);
+}
+
+static tricg_client_matrix view(const matrix *X)
+{
+    tricg_client_matrix seen = {
+        sizeof seen, TRICG_CLIENT_TRIPLETS, 0, 4, false, X->rows, X->cols, X->count, X->row, X->col,
+        X->value};
+    return seen;
+}
+
+tricg_client_code try_load(tricg_client *client, const char *name, const problem *P)
+{
+    tricg_client_matrix A = view(&P->A), M = view(&P->M), N = view(&P->N);
+    return tricg_client_load(client, name, &A, M.rows ? &M : NULL, N.rows ? &N : NULL);
+}
+
+bool load(tricg_client *client, const char *name, const problem *P)
+{
+    require(client, try_load(client, name, P));
+    return json_flag(client->reply, "reused");
+}
+
+tricg_client_code try_solve(tricg_client *client, const char *name, const problem *P,
+                            tricg_client_result *result)
+{
+    *result = (tricg_client_result){.size = sizeof *result};
+    return tricg_client_solve(client, name, P->m, P->n, P->f, P->f + P->m, P->z, P->z + P->m,
+                              result);
+}
+
+void judge(const problem *P, const tricg_client_result *result, double rtol)
+{
+    oracle_check_report(P, result->status == TRICG_CLIENT_CONVERGED, result->residual,
+                        result->relative_residual, rtol);
+}
+
+tricg_client_result solved(tricg_client *client, const char *name, problem *P)
+{
+    tricg_client_result result;
+    require(client, try_solve(client, name, P, &result));
+    assert_int_equal(result.status, TRICG_CLIENT_CONVERGED);
+    judge(P, &result, 1e-8);
+    return result;
+}
+
+problem load_endless(tricg_client *client)
+{
+    matrix A = {.rows = 50000, .cols = 50000};
+    for (int i = 0; i < A.rows; i++) {
+        matrix_add(&A, i, i, pow(1e8, (double)i / A.rows));
+    }
+    problem P = problem_create(A, (matrix){0}, (matrix){0});
+    random_normals(&(uint64_t){1}, P.m + P.n, P.f);
+    set(client, "deflate", "2");
+    set(client, "max-cycles", "1");
+    load(client, "endless", &P);
+    set(client, "deflate", NULL);
+    set(client, "max-cycles", NULL);
+    return P;
+}
+
+void await_change(tricg_client *client, const char *name, const char *state)
+{
+    for (int attempt = 0; attempt < 3000; attempt++, pause_briefly()) {
+        require(client, client_call(client, PROTO_INFO, name));
+        if (strcmp(json_text(json_item(client->reply, "subspace"), "state"), state) != 0) {
+            return;
+        }
+    }
+    fail_msg("the subspace of %s is still %s", name, state);
+}
+
+static void *run(void *argument)
+{
+    background *B = argument;
+    B->code = try_solve(B->client, "endless", B->P, &B->result);
+    return NULL;
+}
+
+void background_start(background *B, problem *P, const char *timeout)
+{
+    *B = (background){.P = P, .client = connected()};
+    set(B->client, "max-iter", "1e12");
+    set(B->client, "timeout", timeout);
+    assert_int_equal(pthread_create(&B->thread, NULL, run, B), 0);
+    tricg_client *watcher = connected();
+    await_change(watcher, "endless", "none");
+    tricg_client_close(watcher);
+}
+
+void background_join(background *B)
+{
+    pthread_join(B->thread, NULL);
+    tricg_client_close(B->client);
+}
