@@ -60,6 +60,7 @@ tricg_static = static_library(
     'kernels/dispatch.c',
     'krylov/basis.c',
     'krylov/cg.c',
+    'krylov/cg_step.c',
     'krylov/control.c',
     'krylov/drift.c',
     'krylov/project.c',

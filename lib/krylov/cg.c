@@ -70,89 +70,6 @@ void tcg_cg_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg)
     check(cg);
 }
 
-/* Lists the triplets that any lane must project out after its step of length a. */
-static int list_due(const tcg_triplets *S, tcg_cg *const *lanes, int count, const double *a,
-                    const double *rr, int *due)
-{
-    memset(due, 0, S->count * sizeof *due);
-    for (int l = 0; l < count; l++) {
-        const tcg_cg *cg = lanes[l];
-        tcg_drift_residual(&cg->drift, S, a[l], sqrt(fmin(rr[l], cg->rr)), sqrt(cg->dd), due);
-    }
-    int listed = 0;
-    for (int i = 0; i < S->count; i++) {
-        if (due[i]) {
-            due[listed++] = i;
-        }
-    }
-    return listed;
-}
-
-/* Projects the triplets that are due out of every lane's r and d, and renews rr. */
-static void project(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count,
-                    const double *a, double *rr)
-{
-    int *due = lanes[0]->due;
-    int listed = list_due(S, lanes, count, a, rr, due);
-    double *columns[2 * TCG_MAX_LANES] = {0};
-    double removed[2 * TCG_MAX_LANES] = {0};
-    for (int l = 0; l < count; l++) {
-        columns[l] = lanes[l]->problem.g;
-        columns[count + l] = lanes[l]->d;
-    }
-    tcg_project_pairs(op, &S->V, due, listed, columns, count, removed);
-    for (int l = 0; l < count && listed > 0; l++) {
-        if (removed[l] < 0.5 * rr[l]) {
-            rr[l] -= removed[l];
-        } else { /* most of r is gone, and the rounding of that is left */
-            rr[l] =
-                pow(tcg_orthogonalize(op, &S->V, due[listed - 1] + 1, columns[l], lanes[l]->h), 2);
-        }
-        for (int i = 0; i < listed; i++) {
-            tcg_drift_reset(&lanes[l]->drift, due[i], sqrt(rr[l]), sqrt(lanes[l]->dd));
-        }
-    }
-}
-
-static void step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count)
-{
-    double *d[TCG_MAX_LANES] = {0};
-    double *s[TCG_MAX_LANES] = {0};
-    double a[TCG_MAX_LANES];
-    double rr[TCG_MAX_LANES];
-    double sums[TCG_MAX_LANES];
-    for (int l = 0; l < count; l++) {
-        d[l] = lanes[l]->d;
-        s[l] = lanes[l]->s;
-    }
-    op->apply_gram(op->context, count, d, s, sums);
-    tcg_sum(op, sums, count);
-    for (int l = 0; l < count; l++) {
-        a[l] = lanes[l]->rr / (lanes[l]->dd + sums[l]); /* r'r / d'(I + A'A) d */
-        rr[l] = op->kernels->cg_residual(op->n, a[l], d[l], s[l], lanes[l]->problem.g);
-    }
-    tcg_sum(op, rr, count);
-    project(op, S, lanes, count, a, rr);
-
-    for (int l = 0; l < count; l++) {
-        tcg_cg *cg = lanes[l];
-        sums[l] = INFINITY;
-        if (a[l] > 0 && isfinite(rr[l])) {
-            /* CG's residuals are orthogonal, so 1 / smoothed is the sum of all their 1 / r'r. */
-            tcg_cg_update update = {a[l], rr[l] / cg->rr, cg->smoothed / (cg->smoothed + rr[l])};
-            sums[l] = op->kernels->cg_advance(op->n, &update, cg->problem.g, cg->d, cg->lag, cg->y);
-            tcg_drift_direction(&cg->drift, S->count, update.b);
-            cg->rr = rr[l];
-            cg->smoothed = update.theta * rr[l];
-        }
-    }
-    tcg_sum(op, sums, count);
-    for (int l = 0; l < count; l++) {
-        lanes[l]->dd = sums[l];
-        check(lanes[l]);
-    }
-}
-
 void tcg_cg_run(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count)
 {
     while (count > 0) {
@@ -161,7 +78,10 @@ void tcg_cg_run(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *la
                 return;
             }
         }
-        step(op, S, lanes, count);
+        tcg_cg_step(op, S, lanes, count);
+        for (int l = 0; l < count; l++) {
+            check(lanes[l]);
+        }
     }
 }
 

@@ -35,6 +35,9 @@ void tcg_cg_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg);
 /* Advances all the lanes until at least one is done: converged, stopped, or no longer finite. */
 void tcg_cg_run(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count);
 
+/* One step of that. A lane that breaks down is left with an infinite dd. */
+void tcg_cg_step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count);
+
 /* Ends the problem of a lane that is done. */
 void tcg_cg_finish(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg);
 

@@ -2,6 +2,8 @@
 
 #include "krylov/vector.h"
 
+enum { CACHED_VALUES = 1 << 19 };
+
 /* One stage of a product, to be split by rows. */
 typedef struct stage {
     const tcg_lane_kernels *kernels;
@@ -33,6 +35,15 @@ static int first_row(const tcg_csr *B, int part, int parts)
 static void multiply_part(void *context, int part, int parts)
 {
     const stage *S = context;
+
+    /* Other cores have just written much of the input. Fetched in order, it streams across; fetched
+     * as the rows ask for it, each line would be waited for. */
+    size_t values = (size_t)S->B->cols * S->kernels->lanes;
+    if (parts > 1 && values <= CACHED_VALUES) {
+        for (size_t i = 0; i < values; i += 8) {
+            __builtin_prefetch(S->in + i, 0, 2);
+        }
+    }
     S->kernels->multiply(S->B, first_row(S->B, part, parts), first_row(S->B, part + 1, parts),
                          S->in, S->out);
 }
