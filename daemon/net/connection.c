@@ -8,6 +8,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static const double HEARTBEAT_SECONDS = 0.75;
 
@@ -78,6 +79,21 @@ void connections_tend(server *S)
     }
 }
 
+/* Faulting in small pages would take longer than the transfer that fills them. */
+static char *allocate(size_t bytes)
+{
+    const size_t huge_page = 2 << 20;
+    if (bytes <= PROTO_CHUNK_BYTES) {
+        return malloc(bytes + 1);
+    }
+    size_t rounded = (bytes + huge_page - 1) / huge_page * huge_page;
+    char *block = aligned_alloc(huge_page, rounded);
+    if (block) {
+        madvise(block, rounded, MADV_HUGEPAGE);
+    }
+    return block;
+}
+
 /* A claimed size costs only address space until the bytes arrive. */
 static bool reserve(const server *S, buffer *body, size_t bytes, proto_error *error)
 {
@@ -88,7 +104,7 @@ static bool reserve(const server *S, buffer *body, size_t bytes, proto_error *er
     }
     if (!body->bytes || bytes > body->capacity) {
         free(body->bytes);
-        *body = (buffer){malloc(bytes + 1), .capacity = bytes};
+        *body = (buffer){allocate(bytes), .capacity = bytes};
     }
     body->length = 0;
     body->total = bytes;

@@ -21,13 +21,13 @@ void *tcg_alloc(size_t count, size_t size)
         return NULL;
     }
     size_t bytes = count * size;
-    if (bytes < 2 * (size_t)HUGE_PAGE) {
+    if (bytes < HUGE_PAGE / 2) {
         return aligned_alloc(CACHE_LINE, round_up(bytes + 1, CACHE_LINE));
     }
     /* Large arrays are streamed at every step: huge pages spare the TLB and the first touch. */
     void *block = aligned_alloc(HUGE_PAGE, round_up(bytes, HUGE_PAGE));
     if (block) {
-        madvise(block, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+        madvise(block, round_up(bytes, HUGE_PAGE), MADV_HUGEPAGE);
     }
     return block;
 }

@@ -8,7 +8,7 @@ static const double PASSES_PER_SOLVE = 4;        /* over V, for the Galerkin sta
 static const double PASSES_PER_PROJECTION = 1.5; /* the second one comes from cache */
 static const double DRIFT_ALLOWED = 18;          /* the log of the growth between projections */
 static const double SOLVES_EXPECTED = 100;       /* that will repay learning */
-static const double SOLVES_STAKED = 2; /* on finding what cannot be seen yet, such as repeats */
+static const double SOLVES_STAKED = 1; /* on finding what cannot be seen yet, such as repeats */
 static const double RESOLVED = 1e-2;   /* a relative error that soon converges */
 
 static double vector_bytes(const tricg_learner *learner)

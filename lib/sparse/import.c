@@ -137,6 +137,41 @@ static bool bucket_by_column(tcg_csr *T, const tricg_matrix *matrix)
     return true;
 }
 
+/* Copies compressed rows whose columns do not descend, which is what most callers have. Stops and
+ * returns false at one that does. */
+static bool copy_sorted_rows(tcg_csr *A, const tricg_matrix *matrix)
+{
+    for (int i = 0; i < A->rows; i++) {
+        A->start[i + 1] = item(matrix, matrix->row, i + 1) - matrix->base;
+        for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
+            A->col[e] = (int32_t)(item(matrix, matrix->col, e) - matrix->base);
+            A->value[e] = matrix->value[e];
+            if (e > A->start[i] && A->col[e] < A->col[e - 1]) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+/* False if memory ran out. */
+static bool sort_entries(tcg_csr *A, const tricg_matrix *matrix)
+{
+    if (matrix->layout == TRICG_CSR) {
+        if (!tcg_csr_alloc(A, (int)matrix->rows, (int)matrix->cols, matrix->entries)) {
+            return false;
+        }
+        if (copy_sorted_rows(A, matrix)) {
+            return true;
+        }
+        tcg_csr_free(A);
+    }
+    tcg_csr T;
+    bool sorted = bucket_by_column(&T, matrix) && tcg_csr_transpose(A, &T, NULL, NULL);
+    tcg_csr_free(&T);
+    return sorted;
+}
+
 /* Sums duplicates and drops zeros. Sums are checked, since finite terms can overflow. */
 static tricg_code compact(tcg_csr *A, const char *name, int base, tricg_error *error)
 {
@@ -171,10 +206,7 @@ tricg_code tcg_csr_import(tcg_csr *A, const tricg_matrix *matrix, const char *na
     if (code != TRICG_OK) {
         return code;
     }
-    tcg_csr T;
-    bool sorted = bucket_by_column(&T, matrix) && tcg_csr_transpose(A, &T, NULL, NULL);
-    tcg_csr_free(&T);
-    if (!sorted) {
+    if (!sort_entries(A, matrix)) {
         return tcg_no_memory(error, name);
     }
     code = compact(A, name, matrix->base, error);

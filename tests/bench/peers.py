@@ -1,4 +1,5 @@
 """PETSc's solvers for the same job, and the residual by which everyone is judged."""
+import timeit
 from typing import Any, Optional
 
 import numpy as np
@@ -37,6 +38,24 @@ def _inverse(W: Weight, n: int, package: str = "cholmod") -> Any:
         pc.setFactorSolverType(package)
     pc.setUp()
     return pc
+
+
+def tune_cholmod(M: Weight) -> None:
+    """CHOLMOD solves faster with a supernodal factor in 3D and a simplicial one in 2D: try both."""
+    if M is None:
+        return
+
+    def choose(simplicial: bool) -> None:
+        for name, value in (("asis", not simplicial), ("super", not simplicial),
+                            ("resymbol", simplicial), ("ll", True)):
+            PETSc.Options()[f"mat_cholmod_final_{name}"] = int(value)
+
+    def seconds(simplicial: bool) -> float:
+        choose(simplicial)
+        pc, x, y = _inverse(M, M.shape[0]), _vec(np.ones(M.shape[0])), _vec(np.ones(M.shape[0]))
+        return min(timeit.repeat(lambda: pc.apply(x, y), number=2, repeat=3))
+
+    choose(min(False, True, key=seconds))
 
 
 def _inverse_of_h(A: sp.csr_matrix, M: Weight, N: Weight) -> Any:
@@ -147,7 +166,10 @@ class Mumps:
     """MUMPS's LDL' of K."""
 
     def __init__(self, A: sp.csr_matrix, M: Weight, N: Weight) -> None:
-        self.pc = _inverse(_assemble(A, M, N), sum(A.shape), "mumps")
+        K = _assemble(A, M, N)
+        has_dense_rows = np.diff(K.indptr).max() > 10 * np.sqrt(K.shape[0])
+        PETSc.Options()["mat_mumps_icntl_7"] = 6 if has_dense_rows else 7  # QAMD, or its own choice
+        self.pc = _inverse(K, K.shape[0], "mumps")
 
     def solve(self, f: np.ndarray, z: np.ndarray, *_: object) -> int:
         self.pc.apply(_vec(f), _vec(z))

@@ -73,16 +73,17 @@ def threads(cells: int) -> Figures:
 
 
 def _footprint(cells: int) -> Figures:
-    """Learns, times a few solves, and fills the history with loose ones."""
+    """Learns, fills the history with easy solves, and times a few steps."""
     work = workloads.stokes(2, cells, "random")
     (m, n), window = work.A.shape, 20
     generator, z = np.random.default_rng(1), np.empty(m + n)
-    with Daemon(threads=1) as daemon, daemon.client(rtol=work.rtol) as client:
+    with Daemon(threads=1) as daemon, daemon.client(rtol=1e-2) as client:
         info = _learn(client, work)
-        timed = [client.solve(f, z) for f in work.f[:3]]
-        client.set(rtol=1e-1)
+        client.set(rtol=0.9)
         for _ in range(window):
-            client.solve(generator.standard_normal(m + n), z)
+            client.solve(np.r_[np.zeros(m), generator.standard_normal(n)], z)
+        client.set(**{"rtol": 1e-14, "max-iter": 60})
+        timed = [client.solve(f, z) for f in work.f[:3]]
         peak = memory(daemon.process.pid, "VmHWM")
     matrices = sum(12 * X.nnz + 4 * X.shape[0] for X in (work.A, work.M, work.N) if X is not None)
     factors = 8 * (info["M"]["factor_entries"] + info["N"]["factor_entries"])

@@ -7,7 +7,7 @@ from time import perf_counter
 
 import numpy as np
 
-from peers import PEERS, Judge
+from peers import PEERS, Judge, tune_cholmod
 from service import Daemon, memory
 from workloads import Workload
 
@@ -61,6 +61,7 @@ def _ours(method: str, work: Workload) -> Run:
 
 def _peer(name: str, work: Workload) -> Run:
     """The judge's work is free for a peer, though it tells it when to solve for a correction."""
+    tune_cholmod(None if name == "mumps" else work.M)
     run, judge = Run(), Judge(work.A, work.M, work.N)
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = memory(os.getpid(), "VmRSS")
