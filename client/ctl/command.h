@@ -17,9 +17,10 @@ typedef enum exit_status {
 
 typedef struct command {
     const char *name;
-    int takes; /* without TAKES_URL, it runs on a private daemon */
     exit_status (*run)(tricg_client *, const arguments *);
     const char *summary, *example;
+
+    int takes; /* without TAKES_URL, it runs on a private daemon */
 
     /* For command_query: */
     proto_op op;

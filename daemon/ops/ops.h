@@ -15,7 +15,7 @@ bool op_svd(request *R, entry *E, proto_error *error);
 
 /* A slice of some system's unfinished learning, or NULL. With `overdue`, only one that has earned
  * the right to go before the queue. */
-work *learning_claim(struct server *server, bool overdue);
+work *learning_claim(struct server *owner, bool overdue);
 
 /* `tree` if it was built completely; otherwise NULL, and it is deleted. */
 cJSON *ops_complete(cJSON *tree, bool built);

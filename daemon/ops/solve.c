@@ -149,5 +149,5 @@ bool op_solve(request *R, entry *E, proto_error *error)
         S->stream = stream_for(R, E);
         S->columns[0].request.history = S->stream ? S->stream->history : NULL;
     }
-    return true;
+    return true; /* NOLINT(clang-analyzer-unix.Malloc): the queue holds S through its columns */
 }

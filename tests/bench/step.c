@@ -90,7 +90,7 @@ static double cholmod_seconds(const problem *P, const stokes_matrix *M, int kind
         cholmod_solve2(CHOLMOD_LDLt, L, &b, NULL, &work[0], NULL, &work[1], &work[2], &common);
         seconds[round] = tcg_now() - start;
     }
-    for (int i = 0; i < COUNT(work); i++) {
+    for (int i = 0; i < 3; i++) {
         cholmod_free_dense(&work[i], &common);
     }
     cholmod_free_factor(&L, &common);

@@ -150,7 +150,7 @@ static void listing_and_unloading(void **state)
     (void)state;
     const char *odd = "-%s \"../\xc3\xa9";
     assert_int_equal(ctl("load", "-A", "A.mtx", "--", odd), 0);
-    assert_int_equal(ctl("list", "--json", "--url", DAEMON_URL), 0);
+    assert_int_equal(ctl("list", "--json", "--url", getenv("TRICG_URL")), 0);
     assert_string_equal(json_text(json_item(printed_json(0), "systems")->child, "name"), odd);
     assert_int_equal(ctl("list"), 0);
     assert_contains(printed("out"), odd);
