@@ -16,10 +16,10 @@ static void plain_tricg(void **state)
     stokes *flow = stokes_create(2, 64);
     problem P = flow_problem(flow);
     next_step(flow, &P);
-    expect_iterations(typical_tricg(&P, ATOL), 421);
+    expect_iterations(typical_tricg(&P, false, ATOL), 421);
     solve(&P, (tricg_request){.atol = ATOL, .two_sided = true});
     next_step(flow, &P);
-    expect_iterations(typical_tricg(&P, ATOL), 418);
+    expect_iterations(typical_tricg(&P, false, ATOL), 418);
     problem_free(&P);
     stokes_free(flow);
 }

@@ -1,5 +1,6 @@
 #include "problem.h"
 
+#include "models.h"
 #include "oracle.h"
 
 int problem_threads;
@@ -151,15 +152,18 @@ static int by_iterations(const void *a, const void *b)
     return (int)(((const tricg_result *)a)->iterations - ((const tricg_result *)b)->iterations);
 }
 
-tricg_result typical_tricg(problem *P, double atol)
+tricg_result typical_tricg(problem *P, bool random, double atol)
 {
-    tricg_result results[7];
+    tricg_result results[9];
     problem scaled = *P;
     scaled.f = doubles((size_t)P->m + P->n);
     for (int run = 0; run < COUNT(results); run++) {
-        double factor = 1 + 0.1 * run;
+        double factor = random ? 1 : 1 + 0.1 * run;
         for (int i = 0; i < P->m + P->n; i++) {
             scaled.f[i] = factor * P->f[i];
+        }
+        if (random) {
+            random_normals(&(uint64_t){run}, P->m + P->n, scaled.f);
         }
         results[run] = solve(&scaled, (tricg_request){.atol = factor * atol, .two_sided = true});
         print_message("%ld ", (long)results[run].iterations);
