@@ -10,7 +10,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { EXIT_USAGE = 2, MOST_WORKERS = 1024 };
+enum {
+    EXIT_USAGE = 2,
+    MOST_WORKERS = 120, /* OpenBLAS has buffers for 128 callers, and the pool adds seven */
+};
 
 static const char HELP[] =
     "Usage: tricgd [OPTION]...\n"
@@ -105,7 +108,7 @@ int main(int argc, char **argv)
 {
     settings given = {.signals = process_prepare(argv), .ready = -1};
     int available = (int)uv_available_parallelism();
-    given.workers = available;
+    given.workers = available < MOST_WORKERS ? available : MOST_WORKERS;
     given.memory = process_memory();
     const char *url = read_flags(&given, argc, argv);
     given.cores = given.workers < available ? given.workers : available;
