@@ -17,12 +17,13 @@ static char folder[] = "/tmp/tricgctl-XXXXXX";
 static char url[64], socket_path[64], lock_path[64];
 static volatile sig_atomic_t daemon_id;
 
-/* The daemon holds nothing worth a clean stop. */
+/* The daemon holds nothing worth a clean stop. A second signal may run this on another thread. */
 void private_stop(void)
 {
-    if (daemon_id > 0) {
-        kill(daemon_id, SIGKILL);
-        waitpid(daemon_id, NULL, 0);
+    pid_t id = daemon_id;
+    if (id > 0) {
+        kill(id, SIGKILL);
+        waitpid(id, NULL, 0);
         daemon_id = 0;
     }
     unlink(socket_path);
@@ -33,6 +34,7 @@ void private_stop(void)
 static void stop_and_die(int signal_number)
 {
     private_stop();
+    signal(signal_number, SIG_DFL);
     raise(signal_number);
 }
 
@@ -42,7 +44,7 @@ static void catch_signals(void)
     for (size_t i = 0; i < sizeof FATAL / sizeof *FATAL; i++) {
         struct sigaction action;
         if (sigaction(FATAL[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN) {
-            action = (struct sigaction){.sa_handler = stop_and_die, .sa_flags = SA_RESETHAND};
+            action = (struct sigaction){.sa_handler = stop_and_die};
             sigaction(FATAL[i], &action, NULL);
         }
     }

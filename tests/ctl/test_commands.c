@@ -5,8 +5,13 @@
 #include "support/models.h"
 #include "support/oracle.h"
 
+#include <fcntl.h>
+#include <glob.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #define BLOCKS "-A", "A.mtx", "-M", "M.mtx", "-N", "N.mtx"
 #define SUBMIT "submit", "flow", "-o", "z.mtx"
@@ -119,6 +124,32 @@ static void solve_needs_no_daemon(void **state)
     file_read_array("out", SIZE, 1, P.z);
     memcpy(P.f, f[0], sizeof f[0]);
     assert_at_most(oracle_error(&P), 1e-8);
+}
+
+static size_t private_folders(void)
+{
+    glob_t found = {0};
+    size_t count = glob("/tmp/tricgctl-*", 0, NULL, &found) == 0 ? found.gl_pathc : 0;
+    globfree(&found);
+    return count;
+}
+
+/* Signalled twice, as by timeout(1) or an impatient user, while it waits for its input. */
+static void an_interrupted_solve_cleans_up(void **state)
+{
+    (void)state;
+    size_t before = private_folders();
+    assert_int_equal(mkfifo("pipe", 0600), 0);
+    const char *const words[] = {"solve", "-A", "A.mtx", "-b", "pipe", "-o", "z.mtx", NULL};
+    pid_t id = program_start("TRICGCTL", words);
+    int writer = open("pipe", O_WRONLY);
+    assert_int_equal(private_folders(), before + 1);
+    kill(id, SIGTERM);
+    usleep(100);
+    kill(id, SIGTERM);
+    assert_int_equal(program_wait(id), 128 + SIGTERM);
+    assert_int_equal(private_folders(), before);
+    close(writer);
 }
 
 static void svd_agrees_with_lapack(void **state)
@@ -234,6 +265,7 @@ int main(void)
         WITH_FLOW(a_named_stream_spans_commands),
         WITH_FLOW(the_best_iterate_is_written),
         WITH_FLOW(solve_needs_no_daemon),
+        WITH_FLOW(an_interrupted_solve_cleans_up),
         WITH_FLOW(svd_agrees_with_lapack),
         WITH_FLOW(listing_and_unloading),
         WITH_FLOW(bad_input_is_named),
