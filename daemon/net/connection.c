@@ -126,7 +126,7 @@ static bool take_payload(const server *S, connection *C, const proto_frame *fram
         (offset == 0 && !reserve(S, &C->body, total, error))) {
         return false;
     }
-    if (offset > 0 && (!continues || !C->body.bytes || (size_t)offset != C->body.length)) {
+    if (offset != 0 && (!continues || !C->body.bytes || (size_t)offset != C->body.length)) {
         return proto_fail(error, PROTO_INVALID, "the offset does not continue an upload");
     }
     if (frame->payload_bytes > C->body.total - C->body.length) {
