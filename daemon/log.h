@@ -2,10 +2,19 @@
 #ifndef DAEMON_LOG_H
 #define DAEMON_LOG_H
 
-__attribute__((format(printf, 2, 3))) void log_line(const char *level, const char *format, ...);
+typedef enum log_level { LEVEL_DEBUG, LEVEL_INFO, LEVEL_WARNING, LEVEL_ERROR } log_level;
 
-#define log_info(...) log_line("info", __VA_ARGS__)
-#define log_warning(...) log_line("warning", __VA_ARGS__)
-#define log_error(...) log_line("error", __VA_ARGS__)
+/* NULL-terminated. */
+extern const char *const LOG_LEVELS[];
+
+/* Leaves out the levels below it. Call it before any thread starts. */
+void log_from(log_level least);
+
+__attribute__((format(printf, 2, 3))) void log_line(log_level level, const char *format, ...);
+
+#define log_debug(...) log_line(LEVEL_DEBUG, __VA_ARGS__)
+#define log_info(...) log_line(LEVEL_INFO, __VA_ARGS__)
+#define log_warning(...) log_line(LEVEL_WARNING, __VA_ARGS__)
+#define log_error(...) log_line(LEVEL_ERROR, __VA_ARGS__)
 
 #endif

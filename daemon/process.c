@@ -3,11 +3,14 @@
 #include <limits.h>
 #include <malloc.h>
 #include <signal.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/signalfd.h>
+#include <sys/un.h>
 #include <unistd.h>
 #include <uv.h>
 
@@ -27,6 +30,7 @@ int process_prepare(char **argv)
     sigaddset(&signals, SIGINT);
     sigprocmask(SIG_BLOCK, &signals, NULL);
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* a write beyond the limit on files then just fails */
 
     /* OpenBLAS and OpenMP read these before main, and would start threads that compete with the
      * workers and have the signals unblocked. */
@@ -81,6 +85,58 @@ size_t process_memory(void)
         bytes = at_most(bytes, strtoull(limit, NULL, 10));
     }
     return bytes;
+}
+
+int process_allow_connections(int wanted)
+{
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) != 0) {
+        return wanted;
+    }
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+
+    /* The other half is for those that must be turned away, and for the state folder. */
+    return files.rlim_max / 2 < (rlim_t)wanted ? (int)(files.rlim_max / 2) : wanted;
+}
+
+void process_follow_parent(void)
+{
+    pid_t parent = getppid();
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    if (getppid() != parent) {
+        kill(getpid(), SIGTERM);
+    }
+}
+
+void process_notify(const char *state)
+{
+    const char *path = getenv("NOTIFY_SOCKET");
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    size_t length = path ? strlen(path) : 0;
+    if (length == 0 || length >= sizeof address.sun_path) {
+        return;
+    }
+    bool abstract = path[0] == '@';
+    memcpy(address.sun_path + abstract, path + abstract, length - abstract);
+    int sender = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    if (sender >= 0) {
+        sendto(sender, state, strlen(state), MSG_NOSIGNAL, (const struct sockaddr *)&address,
+               (socklen_t)(offsetof(struct sockaddr_un, sun_path) + length));
+        close(sender);
+    }
+}
+
+bool process_lock(int descriptor)
+{
+    double deadline = process_seconds() + 1;
+    while (flock(descriptor, LOCK_EX | LOCK_NB) != 0) {
+        if (process_seconds() > deadline) {
+            return false;
+        }
+        uv_sleep(10);
+    }
+    return true;
 }
 
 double process_seconds(void)

@@ -1,29 +1,32 @@
 #include "server.h"
 
 #include "log.h"
+#include "ops/ops.h"
 #include "process.h"
 
+#include <math.h>
+#include <sys/signalfd.h>
 #include <unistd.h>
 
 enum {
     TICK_MS = 250,
-    STOPPING_TICK_MS = 25, /* also the time that nng gets to write the last reply */
+    STOPPING_TICK_MS = 25,
+    FLUSH_MS = 100, /* for nng to write the last reply, which closing it would lose */
 };
 
-static const double GRACE_SECONDS = 5;
-
-size_t server_free_memory(const server *S)
-{
-    size_t held = registry_bytes(&S->registry);
-    return held < S->settings.memory ? S->settings.memory - held : 1;
-}
+static const double GRACE_SECONDS = 5; /* after the drain, to deliver the best iterates */
 
 static void tick(uv_timer_t *ticker)
 {
     server *S = OWNER_OF(ticker, server, ticker);
     transport_tend(&S->transport);
+    listener_tend(&S->listener, S->connections);
     connections_tend(S);
+    endpoint_tend(&S->endpoint);
     scheduler_prune(&S->scheduler);
+    if (getenv("WATCHDOG_USEC")) {
+        process_notify("WATCHDOG=1");
+    }
 }
 
 static void end_loop(uv_timer_t *ticker)
@@ -34,49 +37,54 @@ static void end_loop(uv_timer_t *ticker)
 static void tick_while_stopping(uv_timer_t *ticker)
 {
     server *S = OWNER_OF(ticker, server, ticker);
-    tick(ticker);
-    bool owing = S->scheduler.running > 0;
+    double overtime = process_seconds() - S->drain_deadline;
     for (const connection *C = S->connections; C; C = C->next) {
-        owing = owing || C->reply;
+        if (C->request && overtime >= 0) {
+            atomic_store(&C->request->cancelled, true);
+        }
     }
-    if (!owing || process_seconds() > S->stop_deadline) {
-        uv_timer_start(ticker, end_loop, STOPPING_TICK_MS, 0);
+    tick(ticker);
+    bool owing = S->scheduler.started > 0;
+    for (const connection *C = S->connections; C; C = C->next) {
+        owing = owing || C->reply || C->request;
+    }
+    if (!owing || overtime > GRACE_SECONDS) {
+        uv_timer_start(ticker, end_loop, FLUSH_MS, 0);
     }
 }
 
 void server_stop(server *S, const char *cause)
 {
-    if (S->stopping) {
+    if (atomic_exchange(&S->stopping, true)) {
         return;
     }
     log_info("stopping on %s", cause);
-    S->stopping = true;
-    S->stop_deadline = process_seconds() + GRACE_SECONDS;
+    process_notify("STOPPING=1");
+    S->drain_deadline = process_seconds() + S->settings.drain_seconds;
     listener_withdraw(&S->listener);
-    for (const connection *C = S->connections; C; C = C->next) {
-        if (C->request) {
-            atomic_store(&C->request->cancelled, true);
-        }
-    }
-    while (S->registry.first) {
-        registry_remove(&S->registry, S->registry.first);
-    }
     scheduler_prune(&S->scheduler);
     uv_timer_start(&S->ticker, tick_while_stopping, 0, STOPPING_TICK_MS);
 }
 
+/* A second signal ends the drain. */
 static void signalled(uv_poll_t *signals, int status, int events)
 {
     (void)status;
     (void)events;
-    uv_poll_stop(signals);
-    server_stop(OWNER_OF(signals, server, signals), "a signal");
+    server *S = OWNER_OF(signals, server, signals);
+    struct signalfd_siginfo caught;
+    if (read(S->signal_source, &caught, sizeof caught) == sizeof caught) {
+        S->drain_deadline = fmin(S->drain_deadline, process_seconds());
+        server_stop(S, "a signal");
+    }
 }
 
-static void announce(const settings *given)
+static void announce(const server *S)
 {
-    log_info("version %s is listening at %s with %d workers", TRICG_VERSION, given->address.url,
-             given->workers);
+    const settings *given = &S->settings;
+    log_info("version %s is listening at %s with %d workers and %zu bytes", TRICG_VERSION,
+             S->listener.address.url, given->workers, given->memory);
+    process_notify("READY=1");
     if (given->ready >= 0) {
         if (write(given->ready, "ready\n", 6) < 0) {
             log_warning("cannot write to descriptor %d", given->ready);
@@ -89,49 +97,65 @@ static void serve(server *S)
 {
     uv_timer_start(&S->ticker, tick, TICK_MS, TICK_MS);
     uv_poll_start(&S->signals, UV_READABLE, signalled);
-    announce(&S->settings);
+    announce(S);
     uv_run(&S->loop, UV_RUN_DEFAULT);
     while (S->connections) {
         connection_lost(S, S->connections->pipe);
     }
-    if (S->scheduler.running > 0) {
+    if (S->scheduler.started > 0) {
         log_warning("stopped without waiting for a factorisation, which cannot be interrupted");
         listener_unlock(&S->listener);
         _exit(0);
     }
-    while (S->registry.first) { /* loads that ended meanwhile */
-        registry_remove(&S->registry, S->registry.first);
+}
+
+static bool listen_and_serve(server *S, proto_error *error)
+{
+    if (!transport_open(&S->transport, S, error)) {
+        return false;
     }
+    bool ok = listener_open(&S->listener, S->transport.socket, &S->settings, error);
+    if (ok) {
+        serve(S);
+    }
+    transport_close(&S->transport);
+    if (ok) {
+        listener_unlock(&S->listener);
+        log_info("stopped");
+    }
+    return ok;
 }
 
 static void close_handle(uv_handle_t *handle, void *unused)
 {
     (void)unused;
-    uv_close(handle, NULL);
+    if (!uv_is_closing(handle)) {
+        uv_close(handle, NULL);
+    }
 }
 
-bool server_run(const settings *given, proto_error *error)
+bool server_run(const settings *given, int signals, proto_error *error)
 {
-    server S = {.settings = *given};
+    server S = {
+        .settings = *given,
+        .ledger = {.limit = given->memory},
+        .signal_source = signals,
+        .metrics = {.started = process_seconds()},
+    };
     if (uv_loop_init(&S.loop) != 0 || uv_timer_init(&S.loop, &S.ticker) != 0 ||
-        uv_poll_init(&S.loop, &S.signals, given->signals) != 0 ||
-        inbox_open(&S.inbox, &S.loop) != 0) {
+        uv_poll_init(&S.loop, &S.signals, signals) != 0 || inbox_open(&S.inbox, &S.loop) != 0) {
         return proto_fail(error, PROTO_INTERNAL, "cannot set up the event loop");
     }
     bool ok = scheduler_open(&S.scheduler, &S, given->workers) ||
               proto_fail(error, PROTO_INTERNAL, "cannot start %d workers", given->workers);
-    ok = ok && transport_open(&S.transport, &S, error);
-    if (ok) {
-        ok = listener_open(&S.listener, S.transport.socket, &given->address, error);
-        if (ok) {
-            serve(&S);
-        }
-        transport_close(&S.transport);
+    ok = ok && store_open(&S.store, given->state_dir, error) && restore_registry(&S, error) &&
+         endpoint_open(&S.endpoint, &S, error) && listen_and_serve(&S, error);
+
+    while (S.registry.first) {
+        registry_remove(&S.registry, S.registry.first);
     }
-    if (ok) {
-        listener_unlock(&S.listener);
-        log_info("stopped");
-    }
+    store_close(&S.store);
+    endpoint_close(&S.endpoint);
     scheduler_close(&S.scheduler);
     uv_walk(&S.loop, close_handle, NULL);
     uv_run(&S.loop, UV_RUN_DEFAULT);

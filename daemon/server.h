@@ -1,48 +1,48 @@
-/* The daemon. All of it belongs to the loop's thread; others may read only `settings`, and reach
+/* The daemon. All of it belongs to the loop's thread, except what is marked as shared; others reach
  * the rest through `inbox`. */
 #ifndef DAEMON_SERVER_H
 #define DAEMON_SERVER_H
 
+#include "metrics/endpoint.h"
+#include "metrics/metrics.h"
 #include "net/connection.h"
 #include "net/listener.h"
+#include "settings.h"
 #include "state/registry.h"
+#include "store/store.h"
 #include "work/scheduler.h"
 
-typedef struct settings {
-    proto_address address;
-    int workers;
-    int cores;     /* that solves and their helpers may keep busy */
-    size_t memory; /* bytes */
-    int signals;   /* readable when it is time to stop */
-    int ready;     /* gets a line and is closed once clients can connect; or -1 */
-} settings;
-
 typedef struct server {
+    /* Shared: */
     settings settings;
+    inbox inbox;
+    ledger ledger;
+    store store;
+    atomic_bool stopping;
+
     uv_loop_t loop;
     uv_timer_t ticker;
     uv_poll_t signals;
-    inbox inbox;
+    int signal_source;
     transport transport;
     listener listener;
     connection *connections;
+    int admitted; /* connections */
     registry registry;
     scheduler scheduler;
+    metrics metrics;
+    endpoint endpoint;
 
-    struct load *loading; /* the loads that are running */
-    bool learning;        /* a slice of learning is running */
-    bool learnt_last;     /* and no job has had a turn since one started */
-    bool stopping;
-    double stop_deadline;
+    bool learning;    /* a slice of learning is running */
+    bool learnt_last; /* and no job has had a turn since one started */
+    double drain_deadline;
 } server;
 
-/* Serves until it is stopped. False if it could not start. */
-bool server_run(const settings *given, proto_error *error);
+/* Serves until it is stopped, or `signals` becomes readable. False if it could not start. */
+bool server_run(const settings *given, int signals, proto_error *error);
 
-/* Cancels all work, and ends the loop once the replies are out. */
+/* Takes no more work, gives what has begun until the drain deadline, and ends the loop once the
+ * replies are out. */
 void server_stop(server *S, const char *cause);
-
-/* What the loaded systems leave; never zero. */
-size_t server_free_memory(const server *S);
 
 #endif

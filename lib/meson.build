@@ -57,6 +57,9 @@ tricg_static = static_library(
     'factor/root.c',
     'factor/sweep.c',
     'factor/tree.c',
+    'image/image.c',
+    'image/subspace.c',
+    'image/system.c',
     'kernels/dispatch.c',
     'krylov/basis.c',
     'krylov/cg.c',
@@ -76,7 +79,9 @@ tricg_static = static_library(
     'sparse/csr.c',
     'sparse/import.c',
     'sparse/symmetry.c',
+    'system/budget.c',
     'system/create.c',
+    'system/factor.c',
     'system/residual.c',
     'system/system.c',
     'system/whitened.c',
@@ -92,6 +97,7 @@ tricg_shared = shared_library(
   link_whole: tricg_static,
   dependencies: numerics_deps,
   version: meson.project_version(),
+  install: true,
 )
 
 tricg_dep = declare_dependency(

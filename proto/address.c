@@ -40,6 +40,20 @@ static bool resolve_default(proto_address *address, bool create, proto_error *er
     return set_path(address, folder, "/tricgd.sock", error);
 }
 
+static bool set_host(proto_address *address, const char *url, proto_error *error)
+{
+    const char *port = strrchr(url, ':') + 1;
+    size_t digits = strspn(port, "0123456789");
+    if (digits == 0 || port[digits] || strtol(port, NULL, 10) > 65535 ||
+        snprintf(address->url, sizeof address->url, "%s", url) >= (int)sizeof address->url) {
+        return proto_fail(
+            error, PROTO_INVALID,
+            "the address must have the form tcp://HOST:PORT, in at most %zu bytes, not \"%s\"",
+            sizeof address->url - 1, url);
+    }
+    return true;
+}
+
 bool proto_address_resolve(proto_address *address, const char *url, bool create, proto_error *error)
 {
     if (!url) {
@@ -48,10 +62,15 @@ bool proto_address_resolve(proto_address *address, const char *url, bool create,
             return resolve_default(address, create, error);
         }
     }
+    if (strncmp(url, PROTO_TCP_SCHEME, sizeof PROTO_TCP_SCHEME - 1) == 0) {
+        return set_host(address, url, error);
+    }
     size_t scheme = sizeof PROTO_SCHEME - 1;
     if (strncmp(url, PROTO_SCHEME, scheme) != 0 || !url[scheme]) {
-        return proto_fail(error, PROTO_INVALID,
-                          "the address must have the form ipc:///path/to/socket, not \"%s\"", url);
+        return proto_fail(
+            error, PROTO_INVALID,
+            "the address must have the form ipc:///path/to/socket or tcp://HOST:PORT, not \"%s\"",
+            url);
     }
     return set_path(address, url + scheme, "", error);
 }

@@ -4,7 +4,10 @@
 
 #include "proto/error.h"
 
+#include <string.h>
+
 #define PROTO_SCHEME "ipc://"
+#define PROTO_TCP_SCHEME "tcp://"
 
 /* One byte short of a socket's limit, which leaves the daemon a second name beside it. */
 enum { PROTO_PATH_MAX = 106 };
@@ -12,6 +15,11 @@ enum { PROTO_PATH_MAX = 106 };
 typedef struct proto_address {
     char url[sizeof PROTO_SCHEME + PROTO_PATH_MAX];
 } proto_address;
+
+static inline bool proto_address_is_tcp(const proto_address *address)
+{
+    return strncmp(address->url, PROTO_TCP_SCHEME, sizeof PROTO_TCP_SCHEME - 1) == 0;
+}
 
 static inline const char *proto_address_path(const proto_address *address)
 {

@@ -16,6 +16,9 @@ static const char *const NAMES[PROTO_CODE_COUNT] = {
     [PROTO_STOPPING] = "stopping",
     [PROTO_VERSION] = "version",
     [PROTO_INTERNAL] = "internal",
+    [PROTO_DENIED] = "denied",
+    [PROTO_LIMIT] = "limit",
+    [PROTO_STORAGE] = "storage",
 };
 
 const char *proto_code_name(proto_code code)

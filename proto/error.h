@@ -14,6 +14,9 @@ typedef enum proto_code {
     PROTO_STOPPING,
     PROTO_VERSION,
     PROTO_INTERNAL,
+    PROTO_DENIED,
+    PROTO_LIMIT,
+    PROTO_STORAGE,
     PROTO_CODE_COUNT,
 } proto_code;
 

@@ -16,7 +16,8 @@ enum {
     PROTO_REPLY_HEADER_MAX = 4 << 20,
     PROTO_PAYLOAD_MAX = 4 << 20,
     PROTO_CHUNK_BYTES = 1 << 20, /* the payload that we send: it stays in cache on its way */
-    PROTO_MESSAGE_MAX = PROTO_PREFIX_BYTES + PROTO_REPLY_HEADER_MAX + PROTO_PAYLOAD_MAX + 4,
+    PROTO_REQUEST_MAX = 5 << 20, /* above the parts, so that a near miss gets an answer */
+    PROTO_REPLY_MAX = PROTO_PREFIX_BYTES + PROTO_REPLY_HEADER_MAX + PROTO_PAYLOAD_MAX + 4,
     PROTO_COLUMNS_MAX = 64,
 };
 

@@ -46,14 +46,31 @@ static cJSON *exact(double value)
     return isfinite(value) ? cJSON_CreateRaw(text) : cJSON_CreateNull();
 }
 
+static bool adopt(cJSON *object, const char *key, cJSON *item)
+{
+    return json_complete(item, cJSON_AddItemToObject(object, key, item)) != NULL;
+}
+
 bool json_add_number(cJSON *object, const char *key, double value)
 {
-    cJSON *item = exact(value);
-    if (!cJSON_AddItemToObject(object, key, item)) {
-        cJSON_Delete(item);
-        return false;
+    return adopt(object, key, exact(value));
+}
+
+bool json_add_copy(cJSON *object, const char *key, const cJSON *tree)
+{
+    bool ok = !key || adopt(object, key, cJSON_Duplicate(tree, true));
+    for (const cJSON *member = key ? NULL : tree->child; ok && member; member = member->next) {
+        ok = adopt(object, member->string, cJSON_Duplicate(member, true));
     }
-    return true;
+    return ok;
+}
+
+cJSON *json_complete(cJSON *tree, bool built)
+{
+    if (!built) {
+        cJSON_Delete(tree);
+    }
+    return built ? tree : NULL;
 }
 
 bool json_add_numbers(cJSON *object, const char *key, const double *values, int count)

@@ -16,6 +16,12 @@ cJSON *json_parse_object(const char *text, size_t length);
 bool json_add_number(cJSON *object, const char *key, double value);
 bool json_add_numbers(cJSON *object, const char *key, const double *values, int count);
 
+/* Adds a copy of a tree under the key; or, for a NULL key, copies of the tree's members. */
+bool json_add_copy(cJSON *object, const char *key, const cJSON *tree);
+
+/* `tree` if it was built completely; otherwise NULL, and it is deleted. */
+cJSON *json_complete(cJSON *tree, bool built);
+
 static inline const cJSON *json_item(const cJSON *object, const char *key)
 {
     return cJSON_GetObjectItemCaseSensitive(object, key);

@@ -6,12 +6,12 @@ const char *const PROTO_OPS[PROTO_OP_COUNT + 1] = {
     [PROTO_PING] = "ping",     [PROTO_LIST] = "list",         [PROTO_INFO] = "info",
     [PROTO_LOAD] = "load",     [PROTO_SOLVE] = "solve",       [PROTO_SVD] = "svd",
     [PROTO_UNLOAD] = "unload", [PROTO_SHUTDOWN] = "shutdown", [PROTO_PUT] = "put",
-    [PROTO_WAIT] = "wait",     [PROTO_GET] = "get",
+    [PROTO_WAIT] = "wait",     [PROTO_GET] = "get",           [PROTO_STATS] = "stats",
 };
 
 const char *const PROTO_LAYOUTS[] = {"csr", "csc", "triplets", NULL};
 
-const char *const PROTO_STATUSES[] = {
+const char *const PROTO_STATUSES[PROTO_STATUS_COUNT + 1] = {
     "converged", "iteration_limit", "deadline", "stagnated", "cancelled", NULL,
 };
 

@@ -14,8 +14,11 @@ typedef enum proto_op {
     PROTO_PUT,
     PROTO_WAIT,
     PROTO_GET,
+    PROTO_STATS,
     PROTO_OP_COUNT,
 } proto_op;
+
+enum { PROTO_STATUS_COUNT = 5 };
 
 /* NULL-terminated. Layouts and statuses are in the order of the public enums of both libraries. */
 extern const char *const PROTO_OPS[];

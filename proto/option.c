@@ -41,6 +41,12 @@ const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
                       "keep the history under this name, for later connections", .preset = 0},
     [PROTO_HISTORY] = {"history", PROTO_SOLVE, PROTO_INTEGER, "N",
                        "earlier solutions to start from; 0 for none", 20, .most = 200},
+    [PROTO_RECONNECT] = {"reconnect", PROTO_NOT_SENT, PROTO_NUMBER, "SECONDS",
+                         "how long to wait for a daemon that has gone to come back", 10,
+                         .most = DBL_MAX},
+    [PROTO_RESEND] = {"resend", PROTO_NOT_SENT, PROTO_FLAG, NULL,
+                      "if the daemon dies during a request, send it to the next one, once",
+                      .choices = TRUTHS},
 };
 
 static int find(const char *name, proto_error *error)

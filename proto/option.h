@@ -21,6 +21,8 @@ typedef enum proto_option_id {
     PROTO_TWO_SIDED,
     PROTO_STREAM,
     PROTO_HISTORY,
+    PROTO_RECONNECT,
+    PROTO_RESEND,
     PROTO_OPTION_COUNT,
 } proto_option_id;
 
@@ -34,9 +36,11 @@ typedef enum proto_option_type {
     PROTO_NAME,
 } proto_option_type;
 
+#define PROTO_NOT_SENT PROTO_OP_COUNT /* the client acts on it */
+
 typedef struct proto_option {
     const char *name;
-    proto_op op; /* PROTO_LOAD or PROTO_SOLVE */
+    proto_op op; /* PROTO_LOAD, PROTO_SOLVE or PROTO_NOT_SENT */
     proto_option_type type;
     const char *placeholder; /* for the value, in help; NULL for a flag */
     const char *help;

@@ -25,7 +25,10 @@ static int printable_length(const char *text)
         code = code << 6 | (byte[i] & 0x3fU);
     }
     bool surrogate = code >= 0xd800 && code < 0xe000;
-    return code < SMALLEST[length] || code == 0x7f || surrogate || code > 0x10ffff ? 0 : length;
+    bool ends_line = code == 0x2028 || code == 0x2029;
+    return code < SMALLEST[length] || code == 0x7f || ends_line || surrogate || code > 0x10ffff
+               ? 0
+               : length;
 }
 
 void proto_make_printable(char *text)

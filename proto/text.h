@@ -6,7 +6,7 @@
 
 enum { PROTO_NAME_MAX = 128, PROTO_NUMBER_SIZE = 32 };
 
-/* Replaces control characters and invalid UTF-8 by '?'. */
+/* Replaces control characters, line separators and invalid UTF-8 by '?'. */
 void proto_make_printable(char *text);
 
 /* A name of a system or a stream: 1 to PROTO_NAME_MAX bytes of printable UTF-8. */

@@ -26,6 +26,7 @@ typedef enum flag_id {
     FLAG_GUESS,
     FLAG_INDEPENDENT,
     FLAG_URL,
+    FLAG_TOKEN_FILE,
     FLAG_JSON,
     FLAG_HELP,
     FLAG_VERSION,

@@ -1,5 +1,6 @@
 #include "command.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -20,7 +21,10 @@ const command COMMANDS[] = {
     {"unload", command_query, "Forget a system", " flow", ON_A_SYSTEM, PROTO_UNLOAD, NULL},
     {"ping", command_query, "Check that the daemon answers", " --url ipc:///tmp/flow.sock",
      TAKES_URL, PROTO_PING, show_ping},
-    {"shutdown", command_query, "Stop the daemon", "", TAKES_URL, PROTO_SHUTDOWN, NULL},
+    {"stats", command_query, "Show the daemon's load, counters and memory", " --json", TAKES_URL,
+     PROTO_STATS, show_stats},
+    {"shutdown", command_shutdown, "Stop the daemon, and wait until it has gone", "", TAKES_URL,
+     PROTO_SHUTDOWN, NULL},
     {0},
 };
 
@@ -75,4 +79,13 @@ exit_status command_query(tricg_client *client, const arguments *given)
         given->command->show(client->reply);
     }
     return STATUS_DONE;
+}
+
+exit_status command_shutdown(tricg_client *client, const arguments *given)
+{
+    exit_status status = command_query(client, given);
+    if (status == STATUS_DONE) {
+        client_await_departure(client, INFINITY);
+    }
+    return status;
 }

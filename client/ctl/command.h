@@ -34,6 +34,7 @@ const command *command_find(const char *name);
 exit_status command_load(tricg_client *client, const arguments *given);
 exit_status command_submit(tricg_client *client, const arguments *given);
 exit_status command_solve(tricg_client *client, const arguments *given);
+exit_status command_shutdown(tricg_client *client, const arguments *given);
 exit_status command_query(tricg_client *client, const arguments *given);
 
 /* Reads the matrices and loads them, printing nothing unless that fails. */
@@ -52,5 +53,6 @@ void show_list(const cJSON *reply);
 void show_info(const cJSON *reply);
 void show_load(const cJSON *reply);
 void show_svd(const cJSON *reply);
+void show_stats(const cJSON *reply);
 
 #endif

@@ -4,10 +4,15 @@
 static exit_status run_at(const char *url, const arguments *given)
 {
     tricg_client *client;
-    tricg_client_code code = tricg_client_connect(&client, url);
+    tricg_client_code code = tricg_client_create(&client, url);
+    code = code ? code : tricg_client_set(client, "token-file", given->flag[FLAG_TOKEN_FILE]);
+    code = code ? code : client_dial(client);
     exit_status status = STATUS_DONE;
     if (code == TRICG_CLIENT_OK) {
         client->options = given->options;
+        if (!(given->command->takes & TAKES_URL)) {
+            tricg_client_set(client, "reconnect", "0"); /* a private daemon never comes back */
+        }
         status = given->command->run(client, given);
     } else {
         status = complain_of_call(client, code);

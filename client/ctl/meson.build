@@ -10,6 +10,7 @@ tricgctl_exe = executable(
     'main.c',
     'private.c',
     'show.c',
+    'stats.c',
     'submit.c',
     'vectors.c',
   ),

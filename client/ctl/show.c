@@ -61,8 +61,14 @@ void show_info(const cJSON *reply)
                json_number(subspace, "k"), json_number(subspace, "p"),
                json_number(subspace, "cycles"));
     }
-    printf("\n  memory    %.1f MB\n  solves    %.0f\n", megabytes(reply),
-           json_number(reply, "solves"));
+    if (json_text(subspace, "unsaved")) {
+        printf("\n            not saved: %s", text_of(subspace, "unsaved"));
+    }
+    printf("\n  memory    %.1f MB%s\n  solves    %.0f\n  owner     user %.0f\n", megabytes(reply),
+           !json_flag(reply, "stored")    ? ""
+           : json_flag(reply, "resident") ? ", and stored on disk"
+                                          : "; it is on disk until it is needed",
+           json_number(reply, "solves"), json_number(reply, "owner"));
 }
 
 void show_load(const cJSON *reply)

@@ -1,6 +1,6 @@
 /* libtricg-client: solve [M A; A' -N][x; y] = [b; c] on a running tricgd.
  *
- * A handle serves one thread at a time. No call prints, exits, sends a request twice or waits
+ * A handle serves one thread at a time. No call prints, exits, has a request run twice or waits
  * for ever on a dead daemon. Arrays stay the caller's and are not kept after a call returns.
  *
  * A struct that starts with `size` may gain fields at its end, for which zero will mean "as
@@ -30,12 +30,17 @@ typedef enum tricg_client_code {
     TRICG_CLIENT_NO_MEMORY = 5, /* here or in the daemon */
     TRICG_CLIENT_REFUSED = 6,   /* any other refusal by the daemon */
     TRICG_CLIENT_PROTOCOL = 7,  /* the peer is not a tricgd that this library understands */
+    TRICG_CLIENT_DENIED = 8,    /* the token is wrong, or the system is another user's */
 } tricg_client_code;
 
 /* A NULL url means TRICG_URL, or else the user's default socket. *client is set even when the
  * call fails, so that tricg_client_error can say why; close it in either case. */
 TRICG_CLIENT_API tricg_client_code tricg_client_connect(tricg_client **client, const char *url);
 TRICG_CLIENT_API void tricg_client_close(tricg_client *client);
+
+/* Like tricg_client_connect, but leaves connecting to the first call, so that "token-file" can be
+ * set before. */
+TRICG_CLIENT_API tricg_client_code tricg_client_create(tricg_client **client, const char *url);
 
 /* Why the last call failed, valid until the next call. Accepts NULL. */
 TRICG_CLIENT_API const char *tricg_client_error(const tricg_client *client);

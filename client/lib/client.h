@@ -5,6 +5,7 @@
 #include "proto/address.h"
 #include "proto/frame.h"
 #include "proto/option.h"
+#include "proto/token.h"
 #include "tricg-client.h"
 
 #include <nng/nng.h>
@@ -15,6 +16,9 @@ struct tricg_client {
     nng_socket socket;
     bool open;
     atomic_bool lost; /* set from nng's threads, until the socket is closed */
+    bool was_connected;
+    bool broken; /* the last message failed because the connection did */
+    proto_token token;
 
     proto_options options;
     cJSON *reply;      /* the header of the last reply, valid until the next call */
@@ -24,6 +28,10 @@ struct tricg_client {
 
 /* Any operation that needs no more than a name, which may be NULL. Sets client->reply. */
 tricg_client_code client_call(tricg_client *client, proto_op op, const char *name);
+
+/* Waits until a daemon that is stopping has gone; false if the deadline, in seconds of the
+ * monotonic clock, comes first. */
+bool client_await_departure(tricg_client *client, double deadline);
 
 /* `tree`, which is part of client->reply, as one line with exact numbers; NULL if memory ran out.
  * Valid until the next call of this or any other function on the handle. */
@@ -60,13 +68,24 @@ typedef struct client_body {
 /* Starts a call: forgets the last one, checks the name, and makes the request's header. */
 tricg_client_code client_begin(tricg_client *client, proto_op op, const char *name, cJSON **header);
 
-/* The whole request: sends the header, which it deletes, and `out`; waits; and fills `in`. A NULL
- * header means that memory ran out while making it. */
+/* The whole request, with its retries: sends the header, which it deletes, and `out`; waits; and
+ * fills `in`. A NULL header means that memory ran out while making it. */
 tricg_client_code client_request(tricg_client *client, cJSON *header, client_body out,
                                  client_body in);
 
+typedef enum client_stage {
+    CLIENT_UNSENT, /* the daemon cannot have begun it */
+    CLIENT_SENT,
+    CLIENT_ANSWERED, /* and the caller's arrays may have changed */
+} client_stage;
+
+/* One try of a request, on a connection that stands. */
+tricg_client_code client_attempt(tricg_client *client, cJSON *header, client_body out,
+                                 client_body in, client_stage *reached);
+
 /* Dials unless the connection stands, and checks that a daemon answers. */
 tricg_client_code client_dial(tricg_client *client);
+tricg_client_code client_ping(tricg_client *client);
 void client_hang_up(tricg_client *client);
 
 /* A message with room for its payload, or NULL. */

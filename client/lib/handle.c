@@ -2,8 +2,9 @@
 #include "client.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-tricg_client_code tricg_client_connect(tricg_client **client, const char *url)
+tricg_client_code tricg_client_create(tricg_client **client, const char *url)
 {
     if (!client) {
         return TRICG_CLIENT_INVALID;
@@ -16,7 +17,13 @@ tricg_client_code tricg_client_connect(tricg_client **client, const char *url)
         made->address = (proto_address){0};
         return TRICG_CLIENT_INVALID;
     }
-    return client_dial(made);
+    return TRICG_CLIENT_OK;
+}
+
+tricg_client_code tricg_client_connect(tricg_client **client, const char *url)
+{
+    tricg_client_code code = tricg_client_create(client, url);
+    return code ? code : client_dial(*client);
 }
 
 void tricg_client_close(tricg_client *client)
@@ -34,11 +41,20 @@ const char *tricg_client_error(const tricg_client *client)
     return client ? client->error.message : "there is no handle; memory may have run out";
 }
 
+static bool set_option(tricg_client *client, const char *option, const char *value)
+{
+    if (!option || strcmp(option, "token-file") != 0) {
+        return proto_options_set(&client->options, option, value, &client->error);
+    }
+    if (!value) {
+        client->token = (proto_token){0};
+    }
+    return !value || proto_token_read(&client->token, value, &client->error);
+}
+
 tricg_client_code tricg_client_set(tricg_client *client, const char *option, const char *value)
 {
-    return client && proto_options_set(&client->options, option, value, &client->error)
-               ? TRICG_CLIENT_OK
-               : TRICG_CLIENT_INVALID;
+    return client && set_option(client, option, value) ? TRICG_CLIENT_OK : TRICG_CLIENT_INVALID;
 }
 
 tricg_client_code tricg_client_set_number(tricg_client *client, const char *option, double value)
@@ -55,7 +71,7 @@ tricg_client_code client_begin(tricg_client *client, proto_op op, const char *na
         return TRICG_CLIENT_INVALID; /* and the message of the failed connect stands */
     }
     client->error = (proto_error){0};
-    bool named = op != PROTO_PING && op != PROTO_LIST && op != PROTO_SHUTDOWN;
+    bool named = op != PROTO_PING && op != PROTO_LIST && op != PROTO_STATS && op != PROTO_SHUTDOWN;
     if (named && !proto_check_name(name, "system", &client->error)) {
         return TRICG_CLIENT_INVALID;
     }

@@ -7,6 +7,7 @@
 #include "client.h"
 
 #include <nng/protocol/reqrep0/req.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -46,16 +47,44 @@ static int open_socket(tricg_client *client)
         status ? status : nng_socket_set_ms(socket, NNG_OPT_REQ_RESENDTIME, NNG_DURATION_INFINITE);
     status = status ? status : nng_socket_set_ms(socket, NNG_OPT_RECONNMINT, INT32_MAX / 2);
     status = status ? status : nng_socket_set_ms(socket, NNG_OPT_RECONNMAXT, 0);
-    status = status ? status : nng_socket_set_size(socket, NNG_OPT_RECVMAXSZ, PROTO_MESSAGE_MAX);
+    status = status ? status : nng_socket_set_size(socket, NNG_OPT_RECVMAXSZ, PROTO_REPLY_MAX);
     status = status ? status : set_patience(socket, GREETING_MS);
     status = status ? status : nng_pipe_notify(socket, NNG_PIPE_EV_REM_POST, note_loss, client);
     return status ? status : nng_dial(socket, client->address.url, NULL, 0);
+}
+
+/* The token goes nowhere but over tcp. */
+tricg_client_code client_ping(tricg_client *client)
+{
+    bool with_token = client->token.text[0] && proto_address_is_tcp(&client->address);
+    cJSON *header = cJSON_CreateObject();
+    bool built = cJSON_AddStringToObject(header, "op", "ping") &&
+                 (!with_token || cJSON_AddStringToObject(header, "token", client->token.text));
+    char *text = built ? cJSON_PrintUnformatted(header) : NULL;
+    nng_msg *answer = NULL;
+    proto_frame frame;
+    tricg_client_code code =
+        client_exchange(client, client_message(text, 0, NULL), &answer, &frame);
+    nng_msg_free(answer);
+    cJSON_free(text);
+    cJSON_Delete(header);
+    return code;
+}
+
+static bool find_token(tricg_client *client)
+{
+    const char *path = getenv("TRICG_TOKEN_FILE");
+    return client->token.text[0] || !proto_address_is_tcp(&client->address) || !path || !*path ||
+           proto_token_read(&client->token, path, &client->error);
 }
 
 tricg_client_code client_dial(tricg_client *client)
 {
     if (client->open && !atomic_load(&client->lost)) {
         return TRICG_CLIENT_OK;
+    }
+    if (!find_token(client)) {
+        return TRICG_CLIENT_INVALID;
     }
     tricg_client_code code = TRICG_CLIENT_NO_DAEMON;
     for (int attempt = 0; attempt < GREETINGS && code == TRICG_CLIENT_NO_DAEMON; attempt++) {
@@ -66,14 +95,11 @@ tricg_client_code client_dial(tricg_client *client)
             return client_fail(client, TRICG_CLIENT_NO_DAEMON, "no daemon answers at %s: %s",
                                client->address.url, nng_strerror(status));
         }
-        nng_msg *answer = NULL;
-        proto_frame frame;
-        code =
-            client_exchange(client, client_message("{\"op\":\"ping\"}", 0, NULL), &answer, &frame);
-        nng_msg_free(answer);
+        code = client_ping(client);
     }
     if (code == TRICG_CLIENT_OK) {
         set_patience(client->socket, SILENCE_MS);
+        client->was_connected = true;
         client->error = (proto_error){0};
     } else {
         client_hang_up(client);
@@ -102,6 +128,8 @@ static tricg_client_code read_refusal(tricg_client *client, const cJSON *refusal
         [PROTO_EXISTS] = TRICG_CLIENT_EXISTS,    [PROTO_NO_MEMORY] = TRICG_CLIENT_NO_MEMORY,
         [PROTO_BUSY] = TRICG_CLIENT_REFUSED,     [PROTO_STOPPING] = TRICG_CLIENT_NO_DAEMON,
         [PROTO_VERSION] = TRICG_CLIENT_PROTOCOL, [PROTO_INTERNAL] = TRICG_CLIENT_REFUSED,
+        [PROTO_DENIED] = TRICG_CLIENT_DENIED,    [PROTO_LIMIT] = TRICG_CLIENT_REFUSED,
+        [PROTO_STORAGE] = TRICG_CLIENT_REFUSED,
     };
     const char *message = json_text(refusal, "message");
     proto_code code = proto_code_named(json_text(refusal, "code"));
@@ -113,6 +141,7 @@ tricg_client_code client_exchange(tricg_client *client, nng_msg *message, nng_ms
                                   proto_frame *frame)
 {
     *answer = NULL;
+    client->broken = false;
     if (!message) {
         client_hang_up(client);
         return client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for a message");
@@ -125,6 +154,7 @@ tricg_client_code client_exchange(tricg_client *client, nng_msg *message, nng_ms
     nng_msg *received = NULL;
     status = status ? status : nng_recvmsg(client->socket, &received, 0);
     if (status != 0) {
+        client->broken = status != NNG_ETIMEDOUT;
         client_hang_up(client);
         return client_fail(client, TRICG_CLIENT_NO_DAEMON, "the daemon at %s %s",
                            client->address.url,

@@ -2,7 +2,7 @@ client_include = include_directories('../include')
 
 client_static = static_library(
   'tricg-client-internal',
-  files('handle.c', 'link.c', 'load.c', 'request.c', 'solve.c'),
+  files('handle.c', 'link.c', 'load.c', 'request.c', 'retry.c', 'solve.c'),
   include_directories: client_include,
   dependencies: [proto_dep, nng_dep],
   gnu_symbol_visibility: 'hidden',

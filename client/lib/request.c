@@ -1,4 +1,4 @@
-/* A request from end to end: its body in chunks, the wait, and the reply's body in chunks. */
+/* One try of a request: its body in chunks, the wait, and the reply's body in chunks. */
 #include "client.h"
 
 #include <stdio.h>
@@ -63,7 +63,7 @@ static tricg_client_code send_chunk(tricg_client *client, const char *header, cu
 }
 
 static tricg_client_code send_all(tricg_client *client, cJSON *header, cursor *out,
-                                  nng_msg **answer, proto_frame *frame)
+                                  nng_msg **answer, proto_frame *frame, client_stage *reached)
 {
     tricg_client_code code = TRICG_CLIENT_OK;
     size_t total = out->left;
@@ -74,6 +74,8 @@ static tricg_client_code send_all(tricg_client *client, cJSON *header, cursor *o
         code = send_chunk(client, put, out, answer, frame);
     }
     if (code == TRICG_CLIENT_OK) {
+        *reached = atomic_load(&client->lost) ? CLIENT_UNSENT : CLIENT_SENT;
+        cJSON_DeleteItemFromObjectCaseSensitive(header, "offset");
         bool ok =
             total == out->left || json_add_number(header, "offset", (double)(total - out->left));
         char *text = ok ? cJSON_PrintUnformatted(header) : NULL;
@@ -108,20 +110,19 @@ static tricg_client_code receive_all(tricg_client *client, cursor *in, nng_msg *
     return code;
 }
 
-tricg_client_code client_request(tricg_client *client, cJSON *header, client_body out,
-                                 client_body in)
+tricg_client_code client_attempt(tricg_client *client, cJSON *header, client_body out,
+                                 client_body in, client_stage *reached)
 {
-    if (!header) {
-        return client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the request");
-    }
     cursor sent = start_of(out);
     cursor received = start_of(in);
     nng_msg *answer = NULL;
     proto_frame frame = {0};
-    tricg_client_code code = client_dial(client);
-    code = code ? code : send_all(client, header, &sent, &answer, &frame);
-    code = code ? code : receive_all(client, &received, &answer, &frame);
+    *reached = CLIENT_UNSENT;
+    tricg_client_code code = send_all(client, header, &sent, &answer, &frame, reached);
+    if (code == TRICG_CLIENT_OK) {
+        *reached = CLIENT_ANSWERED;
+        code = receive_all(client, &received, &answer, &frame);
+    }
     nng_msg_free(answer);
-    cJSON_Delete(header);
     return code;
 }

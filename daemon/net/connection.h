@@ -1,44 +1,52 @@
 /* A client's connection: it turns messages into one request at a time, and its reply into messages.
  *
- * A request outlives a connection that closes under it. It is then cancelled, and its reply goes
- * nowhere. Its body is the connection's buffer, lent for the while and reused for the next one.
+ * A connection is a stranger until a message of its has passed the token and the limit on their
+ * number; strangers are not kept for long. A request outlives a connection that closes under it. It
+ * is then cancelled, and its reply goes nowhere. Its body is the connection's buffer, lent for the
+ * while and reused for the next one.
  */
 #ifndef DAEMON_CONNECTION_H
 #define DAEMON_CONNECTION_H
 
+#include "net/buffer.h"
 #include "net/transport.h"
 #include "proto/option.h"
-
-typedef struct buffer {
-    char *bytes;
-    size_t length, total, capacity; /* so far, as announced, and allocated */
-} buffer;
+#include "work/share.h"
 
 typedef struct connection {
     struct connection *next;
     nng_pipe pipe;
-    uint64_t user;
+    int listener;
+    uint64_t user, process; /* over tcp: the daemon's owner, and the peer's host */
+    share *share;           /* NULL for a stranger */
+    double heard;           /* the time of its last message; for a stranger, of its arrival */
+
     buffer body;
-    bool uploading;
+    bool uploading, expired;
 
     struct request *request; /* that is still being worked on */
     exchange *waiting;       /* the message that has not been answered */
-    double waiting_since;
-    cJSON *reply;          /* a header that has not been sent */
-    size_t unsent, ending; /* the part of the body that has not */
+    cJSON *reply;            /* a header that has not been sent */
+    size_t unsent, ending;   /* the part of the body that has not */
 } connection;
 
 typedef struct request {
     struct server *server;
     connection *connection; /* NULL once it has closed */
+    uint64_t user;
+    share *share;
+    proto_op op;
     cJSON *header;
     buffer body;
     const char *name; /* in the header, if the operation has one */
     proto_options options;
     double arrived, deadline; /* the latter 0 if there is none */
+    bool admitted;            /* to the queue */
     bool begun;               /* a worker has had it */
     atomic_bool cancelled;
 } request;
+
+void request_begin(request *R);
 
 /* Each request ends in exactly one of these, which frees it. They take over `reply`, where NULL
  * means that memory ran out. The reply's body is bytes first to last - 1 of the request's. */
@@ -46,11 +54,22 @@ void request_answer(request *R, cJSON *reply);
 void request_answer_with_body(request *R, cJSON *reply, size_t first, size_t last);
 void request_refuse(request *R, const proto_error *error);
 
-void connection_receive(struct server *server, exchange *E, nng_msg *message);
+/* The pipe's connection, which is made on first use, since nng may report a pipe after its first
+ * message. NULL if the pipe is gone or memory ran out. */
+connection *connection_of(struct server *server, nng_pipe pipe);
+bool connection_admit(struct server *server, connection *C, const cJSON *header,
+                      proto_error *error);
 void connection_lost(struct server *server, nng_pipe pipe);
 
-/* Tells waiting clients that the daemon is alive, and drops connections that have gone. */
+static inline bool connection_is_idle(const connection *C)
+{
+    return !C->uploading && !C->request && !C->reply && !C->waiting;
+}
+
+/* Tells waiting clients that the daemon is alive, and drops what has gone or expired. */
 void connections_tend(struct server *server);
+
+void connection_receive(struct server *server, exchange *E, nng_msg *message);
 
 /* Sends the next message of the reply, if there is one and the client is waiting for it. */
 void connection_deliver(connection *C);

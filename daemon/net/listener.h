@@ -1,36 +1,52 @@
-/* The socket in the file system, and a thread that keeps it answering.
+/* The socket that clients find, and a thread that keeps it answering.
  *
  * A peer that connects and leaves at once can make a listener of nng 1.5 deaf for good. So the
- * watchdog pings through the socket like any client, and when that fails it moves a new listener
- * over the old one. The old one stays open, because its connections would close with it.
+ * watchdog probes the socket like any client, and when that fails the loop moves a new listener
+ * over the old one. The old one stays open until its last connection has gone, as they close with
+ * it. A tcp port cannot be moved: there the old listener closes, and its clients reconnect.
  */
 #ifndef DAEMON_LISTENER_H
 #define DAEMON_LISTENER_H
 
-#include "proto/address.h"
+#include "net/connection.h"
+#include "settings.h"
 
-#include <nng/nng.h>
-#include <uv.h>
+#include <sys/socket.h>
+
+typedef struct socket_address {
+    struct sockaddr_storage address;
+    socklen_t length;
+} socket_address;
 
 typedef struct listener {
-    proto_address address;
+    proto_address address; /* with the port that was bound */
+    gid_t group;
     nng_socket socket;
+    nng_listener current;
+    struct retired *retired;
+    bool withdrawn, complained;
+
     char lock_path[PROTO_PATH_MAX + sizeof ".lock"];
-    int lock;    /* held for as long as the socket is ours */
+    int lock; /* held for as long as the socket is ours; -1 for tcp */
+
+    socket_address probed;
     int stop[2]; /* a pipe, closed to stop the watchdog */
     uv_thread_t watchdog;
+    atomic_bool deaf; /* set by the watchdog, and cleared by the loop */
 } listener;
 
-bool listener_open(listener *L, nng_socket socket, const proto_address *address,
-                   proto_error *error);
+bool listener_open(listener *L, nng_socket socket, const settings *given, proto_error *error);
+
+/* Replaces a deaf listener, and closes old ones that none of `connections` came through. */
+void listener_tend(listener *L, const connection *connections);
 
 /* Takes the socket away from new clients. */
 void listener_withdraw(listener *L);
 
-/* Lets another daemon have the path. nng's socket must be closed first, since that unlinks it. */
+/* Lets another daemon have the path, once nng's socket is closed. */
 void listener_unlock(listener *L);
 
-/* Whether a daemon answers at the path. It gives up early if `stop` becomes readable. */
-bool listener_probe(const char *path, int stop);
+/* The watchdog's thread, whose argument is the listener. */
+void listener_watch(void *argument);
 
 #endif

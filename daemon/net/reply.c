@@ -1,8 +1,8 @@
 /* From the end of a request to the last message of its reply. */
-#include "net/connection.h"
+#include "log.h"
+#include "process.h"
 #include "proto/frame.h"
-
-#include <stdlib.h>
+#include "server.h"
 
 static const char NO_MEMORY[] =
     "{\"error\":{\"code\":\"no_memory\",\"message\":\"the daemon is out of memory\"}}";
@@ -11,12 +11,9 @@ static cJSON *refusal(const proto_error *error)
 {
     cJSON *reply = cJSON_CreateObject();
     cJSON *object = cJSON_AddObjectToObject(reply, "error");
-    if (!cJSON_AddStringToObject(object, "code", proto_code_name(error->code)) ||
-        !cJSON_AddStringToObject(object, "message", error->message)) {
-        cJSON_Delete(reply);
-        return NULL;
-    }
-    return reply;
+    return json_complete(reply,
+                         cJSON_AddStringToObject(object, "code", proto_code_name(error->code)) &&
+                             cJSON_AddStringToObject(object, "message", error->message));
 }
 
 /* Takes over the header. */
@@ -50,8 +47,35 @@ void connection_deliver(connection *C)
     C->waiting = NULL;
 }
 
+void request_begin(request *R)
+{
+    if (!R->begun) {
+        histogram_add(&R->server->metrics.queue_seconds, process_seconds() - R->arrived);
+    }
+    R->begun = true;
+}
+
+static void account(const request *R, const cJSON *reply)
+{
+    double now = process_seconds();
+    const cJSON *error = json_item(reply, "error");
+    proto_code code = !reply  ? PROTO_NO_MEMORY
+                      : error ? proto_code_named(json_text(error, "code"))
+                              : PROTO_OK;
+    metrics_count_request(&R->server->metrics, (int)R->op,
+                          R->connection ? (int)code : OUTCOME_ABANDONED);
+    log_debug("%s \"%s\" for user %lu: %s in %.3g s", PROTO_OPS[R->op], R->name ? R->name : "",
+              (unsigned long)R->user, R->connection ? proto_code_name(code) : "abandoned",
+              now - R->arrived);
+    if (R->admitted) {
+        share_count_request(R->share, -1, now);
+    }
+    release(R->share);
+}
+
 void request_answer_with_body(request *R, cJSON *reply, size_t first, size_t last)
 {
+    account(R, reply);
     connection *C = R->connection;
     if (C) {
         C->request = NULL;
@@ -61,7 +85,7 @@ void request_answer_with_body(request *R, cJSON *reply, size_t first, size_t las
         C->ending = reply ? last : first;
         connection_deliver(C);
     } else {
-        free(R->body.bytes);
+        buffer_free(&R->body);
         cJSON_Delete(reply);
     }
     cJSON_Delete(R->header);

@@ -7,26 +7,41 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { MOST_UNREAD_REPLIES = 16 };
+
 struct exchange {
     transport *transport;
     exchange *next;
     nng_ctx context;
     nng_aio *aio;
     bool sending;
+    atomic_uint replying_to; /* the pipe of its message, until the reply has gone; or 0 */
     event arrived;
 };
 
-typedef struct loss {
+typedef struct news {
     event posted;
     server *server;
     nng_pipe pipe;
-} loss;
+    bool lost;
+} news;
 
 static void listen_again(exchange *E)
 {
     E->sending = false;
+    atomic_store(&E->replying_to, 0);
     atomic_fetch_add(&E->transport->listening, 1);
     nng_ctx_recv(E->context, E->aio);
+}
+
+/* Each reply that a peer leaves unread ties up an exchange and a message. */
+static bool is_hoarding(const transport *T, nng_pipe pipe)
+{
+    int unread = 0;
+    for (const exchange *E = T->exchanges; E; E = E->next) {
+        unread += atomic_load(&E->replying_to) == pipe.id;
+    }
+    return unread > MOST_UNREAD_REPLIES;
 }
 
 static void handle_arrival(event *arrived)
@@ -34,7 +49,12 @@ static void handle_arrival(event *arrived)
     exchange *E = OWNER_OF(arrived, exchange, arrived);
     transport *T = E->transport;
     nng_msg *message = nng_aio_get_msg(E->aio);
-    if (!T->closed) {
+    nng_pipe pipe = nng_msg_get_pipe(message);
+    if (!T->closed && is_hoarding(T, pipe)) {
+        nng_pipe_close(pipe);
+        listen_again(E);
+    } else if (!T->closed) {
+        atomic_store(&E->replying_to, pipe.id);
         transport_tend(T);
         connection_receive(T->server, E, message);
     }
@@ -93,21 +113,24 @@ void transport_reply(exchange *E, const char *header, const void *payload, size_
     nng_ctx_send(E->context, E->aio);
 }
 
-static void handle_loss(event *posted)
+static void handle_news(event *posted)
 {
-    loss *lost = OWNER_OF(posted, loss, posted);
-    connection_lost(lost->server, lost->pipe);
-    free(lost);
+    news *N = OWNER_OF(posted, news, posted);
+    if (N->lost) {
+        connection_lost(N->server, N->pipe);
+    } else if (!N->server->transport.closed) {
+        connection_of(N->server, N->pipe);
+    }
+    free(N);
 }
 
 /* On one of nng's threads. A loss that goes unreported is found by connections_tend. */
-static void pipe_removed(nng_pipe pipe, nng_pipe_ev kind, void *argument)
+static void pipe_changed(nng_pipe pipe, nng_pipe_ev kind, void *argument)
 {
-    (void)kind;
-    loss *lost = malloc(sizeof *lost);
-    if (lost) {
-        *lost = (loss){.server = argument, .pipe = pipe};
-        inbox_post(&lost->server->inbox, &lost->posted, handle_loss);
+    news *N = malloc(sizeof *N);
+    if (N) {
+        *N = (news){.server = argument, .pipe = pipe, .lost = kind == NNG_PIPE_EV_REM_POST};
+        inbox_post(&N->server->inbox, &N->posted, handle_news);
     }
 }
 
@@ -115,9 +138,10 @@ bool transport_open(transport *T, server *owner, proto_error *error)
 {
     *T = (transport){.server = owner};
     int status = nng_rep0_open(&T->socket);
-    status = status ? status : nng_socket_set_size(T->socket, NNG_OPT_RECVMAXSZ, PROTO_MESSAGE_MAX);
-    status =
-        status ? status : nng_pipe_notify(T->socket, NNG_PIPE_EV_REM_POST, pipe_removed, owner);
+    nng_socket socket = T->socket;
+    status = status ? status : nng_socket_set_size(socket, NNG_OPT_RECVMAXSZ, PROTO_REQUEST_MAX);
+    status = status ? status : nng_pipe_notify(socket, NNG_PIPE_EV_ADD_POST, pipe_changed, owner);
+    status = status ? status : nng_pipe_notify(socket, NNG_PIPE_EV_REM_POST, pipe_changed, owner);
     if (status != 0) {
         return proto_fail(error, PROTO_INTERNAL, "cannot open a socket: %s", nng_strerror(status));
     }

@@ -3,9 +3,10 @@
  * A slice gives way to waiting jobs, but a daemon that is never idle would then never finish. So
  * solves earn their system credit, which a slice may spend on keeping jobs waiting.
  */
-#include "ops/ops.h"
+#include "ops/lesson.h"
 #include "process.h"
 #include "server.h"
+#include "work/worker.h"
 
 #include <math.h>
 
@@ -34,24 +35,35 @@ static bool may_go_on(void *context, const tricg_progress *progress)
     slice *S = context;
     S->improved = progress->triplets > S->published;
     if (S->job.request) {
+        work_yield(&S->work);
         return !atomic_load(&S->job.request->cancelled);
     }
     double now = process_seconds();
     bool crowded = atomic_load(&S->server->scheduler.crowded);
     S->spent += crowded && progress->iterations > 0 ? now - S->last_step : 0;
     S->last_step = now;
-    return progress->iterations == 0 || (!S->improved && !atomic_load(&S->cache->abandoned) &&
-                                         !(crowded && S->spent >= S->allowance));
+    return progress->iterations == 0 ||
+           (!S->improved && !atomic_load(&S->cache->abandoned) &&
+            !atomic_load(&S->server->stopping) && !(crowded && S->spent >= S->allowance));
 }
 
-static void run(work *W, tricg_workspace *workspace)
+static void run(work *W)
 {
     slice *S = OWNER_OF(W, slice, work);
     lesson *L = &S->lesson;
-    if (S->borrowed && lesson_begin(L, S->entry->system) &&
-        tricg_learn(L->learner, workspace, may_go_on, S, &L->error) == TRICG_OK &&
+    const tricg_system *system = S->entry->system;
+    if (S->borrowed && L->finished) {
+        lesson_save(L, W, S->cache); /* which had failed */
+        return;
+    }
+    tricg_error cause;
+    tricg_workspace *workspace =
+        S->borrowed ? work_workspace(W, tricg_workspace_need(system, 1), &L->error) : NULL;
+    if (workspace && lesson_begin(L, W, system) &&
+        ops_succeeded(tricg_learn(L->learner, workspace, may_go_on, S, &cause), &cause,
+                      &L->error) &&
         (S->improved || tricg_learner_finished(L->learner))) {
-        tricg_learner_subspace(L->learner, &L->subspace, &L->error);
+        lesson_conclude(L, W, S->cache);
     }
 }
 
@@ -62,7 +74,7 @@ static void answer_svd(request *R, const cache *C)
     bool built = json_add_numbers(reply, "singular_values", info.singular_values, info.triplets) &&
                  json_add_numbers(reply, "errors", info.errors, info.triplets) &&
                  json_add_number(reply, "cycles", info.cycles);
-    request_answer(R, ops_complete(reply, built));
+    request_answer(R, json_complete(reply, built));
 }
 
 static bool is_settled(const cache *C)
@@ -91,10 +103,7 @@ static void finish(work *W)
     } else if (is_settled(S->cache)) {
         answer_svd(R, S->cache);
     } else {
-        if (S->lesson.error.code != TRICG_OK) {
-            ops_translate(&error, &S->lesson.error);
-        }
-        request_refuse(R, &error);
+        request_refuse(R, S->lesson.error.code ? &S->lesson.error : &error);
     }
     discard(S);
 }
@@ -103,7 +112,8 @@ static slice *slice_create(server *owner, entry *E)
 {
     slice *S = calloc(1, sizeof *S);
     if (S) {
-        *S = (slice){.work = {run, finish}, .server = owner, hold(E), hold(E->cache)};
+        *S = (slice){
+            .work = {.run = run, .finish = finish}, .server = owner, hold(E), hold(E->cache)};
     }
     return S;
 }
@@ -112,16 +122,29 @@ static void borrow(slice *S)
 {
     S->borrowed = true;
     S->published = S->cache->snapshot ? S->cache->snapshot->info.triplets : 0;
-    S->lesson = cache_lend(S->cache, server_free_memory(S->server));
+    S->lesson = cache_lend(S->cache, &S->server->ledger, memory_available(S->server));
+}
+
+static bool needs_slice(const entry *E, bool overdue)
+{
+    const cache *C = E->cache;
+    if (!E->system || C->lent) {
+        return false;
+    }
+    if (C->state == CACHE_LEARNING) {
+        return !overdue || C->credit >= SHORTEST_TURN;
+    }
+    return C->unsaved.code && process_seconds() > C->save_again;
 }
 
 work *learning_claim(server *owner, bool overdue)
 {
     /* One slice at a time, and a job gets its turn between two that jump the queue. */
-    bool allowed = !owner->learning && !owner->stopping && !(overdue && owner->learnt_last);
+    bool allowed =
+        !owner->learning && !atomic_load(&owner->stopping) && !(overdue && owner->learnt_last);
     owner->learnt_last = owner->learnt_last && !overdue;
     entry *E = allowed ? owner->registry.first : NULL;
-    while (E && !(E->cache->learner && (!overdue || E->cache->credit >= SHORTEST_TURN))) {
+    while (E && !needs_slice(E, overdue)) {
         E = E->next;
     }
     slice *S = E ? slice_create(owner, E) : NULL;
@@ -134,12 +157,14 @@ work *learning_claim(server *owner, bool overdue)
     return &S->work;
 }
 
+static bool is_ready(const job *J)
+{
+    return !((const slice *)J)->cache->lent;
+}
+
 static work *claim(job *J)
 {
     slice *S = OWNER_OF(J, slice, job);
-    if (S->cache->lent) {
-        return NULL;
-    }
     if (!is_settled(S->cache)) {
         borrow(S);
         tricg_learner_options *options = &S->lesson.options;
@@ -156,7 +181,7 @@ static void drop(job *J, const proto_error *why)
 
 bool op_svd(request *R, entry *E, proto_error *error)
 {
-    static const job_kind KIND = {claim, drop};
+    static const job_kind KIND = {claim, drop, is_ready, .exclusive = false};
     if (is_settled(E->cache)) {
         answer_svd(R, E->cache);
         return true;

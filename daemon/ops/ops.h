@@ -6,20 +6,33 @@
 #include "state/registry.h"
 #include "work/scheduler.h"
 
-void ops_handle(request *R, proto_op op);
+/* Called again for a request whose system had to be read back first. */
+void ops_handle(request *R);
 
 /* These return false, with the request untouched, to refuse it. */
 bool op_load(request *R, proto_error *error);
+bool op_unload(request *R, entry *E, proto_error *error);
+bool op_restore(request *R, proto_error *error);
 bool op_solve(request *R, entry *E, proto_error *error);
 bool op_svd(request *R, entry *E, proto_error *error);
+
+/* Registers what the state folder holds, to be read on demand. */
+bool restore_registry(struct server *owner, proto_error *error);
 
 /* A slice of some system's unfinished learning, or NULL. With `overdue`, only one that has earned
  * the right to go before the queue. */
 work *learning_claim(struct server *owner, bool overdue);
 
-/* `tree` if it was built completely; otherwise NULL, and it is deleted. */
-cJSON *ops_complete(cJSON *tree, bool built);
+/* A zeroed struct of `bytes` that starts with a job, queued for the request. */
+void *ops_queue(request *R, size_t bytes, const job_kind *kind, proto_error *error);
 
-void ops_translate(proto_error *error, const tricg_error *cause);
+/* The `drop` of such a struct, if it holds nothing else while it waits. */
+void ops_drop(job *J, const proto_error *why);
+
+/* Only the system's owner and the daemon's may do what `verb` says. Any thread may ask. */
+bool ops_may_change(const request *R, const entry *E, const char *verb, proto_error *error);
+
+/* Fills *error and returns false, unless the code is TRICG_OK. */
+bool ops_succeeded(tricg_code code, const tricg_error *cause, proto_error *error);
 
 #endif

@@ -17,6 +17,13 @@ static bool add_result(cJSON *results, const column *C)
            json_add_number(object, "seconds", result->seconds);
 }
 
+static void count_result(metrics *M, const tricg_result *result)
+{
+    M->solves[result->status]++;
+    M->iterations += (double)result->iterations;
+    histogram_add(&M->solve_seconds, result->seconds);
+}
+
 static void reply(const solve *S)
 {
     for (int i = 0; i < S->count; i++) {
@@ -37,12 +44,15 @@ static void reply(const solve *S)
         built = add_result(results, &S->columns[i]);
     }
     S->entry->solves += S->count;
-    request_answer_with_body(S->request, ops_complete(header, built), S->first_byte, S->last_byte);
+    request_answer_with_body(S->request, json_complete(header, built), S->first_byte, S->last_byte);
 }
 
 void column_end(column *C)
 {
     solve *S = C->solve;
+    if (C->error.code == PROTO_OK) {
+        count_result(&S->request->server->metrics, &C->result);
+    }
     if (--S->unfinished == 0) {
         reply(S);
         release(S->stream);
@@ -58,13 +68,7 @@ static void drop(job *J, const proto_error *why)
     column_end(C);
 }
 
-const job_kind COLUMN_KIND = {batch_claim, drop};
-
-static bool is_wanted(void *context, const tricg_progress *progress)
-{
-    (void)progress;
-    return !atomic_load(&((request *)context)->cancelled);
-}
+const job_kind COLUMN_KIND = {batch_claim, drop, batch_is_ready, .exclusive = false};
 
 static bool read_shape(const request *R, const entry *E, int64_t *count, proto_error *error)
 {
@@ -93,8 +97,8 @@ static stream *stream_for(const request *R, entry *E)
 {
     int window = (int)proto_option_value(&R->options, PROTO_HISTORY);
     const char *name = R->options.stream;
-    uint64_t owner = name[0] ? R->connection->user : R->connection->pipe.id;
-    return window > 0 ? streams_get(&E->streams, E->system, name, owner, window) : NULL;
+    uint64_t owner = name[0] ? R->user : R->connection->pipe.id;
+    return window > 0 ? streams_get(R->server, &E->streams, E->system, name, owner, window) : NULL;
 }
 
 /* The solutions replace the guesses, or else the right-hand sides. */
@@ -116,8 +120,7 @@ static tricg_request column_request(const solve *S, int index)
         .rtol = proto_option_value(&R->options, PROTO_RTOL),
         .atol = proto_option_value(&R->options, PROTO_ATOL),
         .max_iterations = (int64_t)proto_option_value(&R->options, PROTO_MAX_ITER),
-        .monitor = is_wanted,
-        .context = R,
+
     };
 }
 
@@ -137,14 +140,13 @@ bool op_solve(request *R, entry *E, proto_error *error)
     S->first_byte = json_flag(R->header, "guess") ? R->body.length / 2 : 0;
     S->last_byte = R->body.length;
     S->count = S->unfinished = (int)count;
-    if (R->options.given[PROTO_TIMEOUT]) {
-        R->deadline = R->arrived + proto_option_value(&R->options, PROTO_TIMEOUT);
-    }
+    size_t need = tricg_workspace_need(E->system, 1);
     for (int i = 0; i < count; i++) {
+        job *next = i + 1 < count ? &S->columns[i + 1].job : NULL;
         S->columns[i] =
-            (column){{.kind = &COLUMN_KIND, .request = R}, S, .request = column_request(S, i)};
-        scheduler_add(&R->server->scheduler, &S->columns[i].job);
+            (column){{next, &COLUMN_KIND, R, E, need}, S, .request = column_request(S, i)};
     }
+    scheduler_add(&R->server->scheduler, &S->columns[0].job);
     if (count == 1 && !S->columns[0].request.two_sided) {
         S->stream = stream_for(R, E);
         S->columns[0].request.history = S->stream ? S->stream->history : NULL;

@@ -9,6 +9,8 @@ typedef struct column {
     job job;
     struct solve *solve;
     tricg_request request; /* its vectors are in the request's body */
+    struct batch *batch;   /* once claimed */
+    int lane;
 
     /* From the worker, by way of `ended`: */
     const char *method;
@@ -30,6 +32,7 @@ typedef struct solve {
 extern const job_kind COLUMN_KIND;
 
 work *batch_claim(job *J);
+bool batch_is_ready(const job *J);
 
 /* On the loop, once for each column. The last one frees the solve. */
 void column_end(column *C);

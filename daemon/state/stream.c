@@ -1,5 +1,8 @@
 #include "state/stream.h"
 
+#include "process.h"
+#include "server.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -7,7 +10,9 @@ enum { STREAMS_PER_SYSTEM = 256 }; /* beyond that, the one unused for longest is
 
 static void clear_stream(void *object)
 {
-    tricg_history_free(((stream *)object)->history);
+    stream *S = object;
+    tricg_history_free(S->history);
+    charge_set(&S->memory, 0);
 }
 
 /* Takes the stream out of the list, with the list's hold on it; NULL if it is not there. */
@@ -23,21 +28,36 @@ static stream *take(stream **list, const char *name, uint64_t owner)
     return found;
 }
 
-stream *streams_get(stream **list, const tricg_system *system, const char *name, uint64_t owner,
-                    int window)
+static stream *stream_create(server *owner, const tricg_system *system, int window)
+{
+    stream *made = counted_create(sizeof *made, clear_stream);
+    if (made) {
+        made->window = window;
+        made->memory = charge_on(&owner->ledger, USE_HISTORIES);
+    }
+    if (!made || tricg_history_create(&made->history, system, window, NULL) != TRICG_OK ||
+        !memory_reserve(owner, &made->memory, tricg_history_bytes(made->history), "a history",
+                        &(proto_error){0})) {
+        release(made);
+        return NULL;
+    }
+    return made;
+}
+
+stream *streams_get(server *daemon, stream **list, const tricg_system *system, const char *name,
+                    uint64_t owner, int window)
 {
     stream *found = take(list, name, owner);
     if (!found || found->window != window) {
         release(found);
-        found = counted_create(sizeof *found, clear_stream);
-        if (!found || tricg_history_create(&found->history, system, window, NULL) != TRICG_OK) {
-            release(found);
+        found = stream_create(daemon, system, window);
+        if (!found) {
             return NULL;
         }
         snprintf(found->name, sizeof found->name, "%s", name);
         found->owner = owner;
-        found->window = window;
     }
+    found->used = process_seconds();
     found->next = *list;
     *list = found;
     for (int kept = 0; *list && kept < STREAMS_PER_SYSTEM; kept++) {
@@ -47,16 +67,21 @@ stream *streams_get(stream **list, const tricg_system *system, const char *name,
     return hold(found);
 }
 
-void streams_forget_connection(stream **list, uint64_t connection)
+void streams_forget_connection(stream **list, uint64_t pipe)
 {
-    release(take(list, "", connection));
+    release(take(list, "", pipe));
+}
+
+void streams_drop(stream **link)
+{
+    stream *dropped = *link;
+    *link = dropped->next;
+    release(dropped);
 }
 
 void streams_clear(stream **list)
 {
     while (*list) {
-        stream *first = *list;
-        *list = first->next;
-        release(first);
+        streams_drop(list);
     }
 }

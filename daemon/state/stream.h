@@ -2,6 +2,7 @@
 #ifndef DAEMON_STREAM_H
 #define DAEMON_STREAM_H
 
+#include "memory/pressure.h"
 #include "proto/text.h"
 #include "state/counted.h"
 
@@ -15,15 +16,24 @@ typedef struct stream {
     uint64_t owner; /* a user if it has a name, or else a connection */
     int window;
     tricg_history *history;
+    charge memory;
+    double used; /* when last */
     bool busy;
 } stream;
 
-/* Finds or makes a stream, which the caller must release. A new window starts it afresh. NULL if
- * memory ran out. */
-stream *streams_get(stream **list, const tricg_system *system, const char *name, uint64_t owner,
-                    int window);
+static inline bool stream_is_idle(const stream *S)
+{
+    return S->count.holders == 1;
+}
 
-void streams_forget_connection(stream **list, uint64_t connection);
+/* Finds or makes a stream, which the caller must release. A new window starts it afresh. NULL if
+ * there is no memory for it. */
+stream *streams_get(struct server *daemon, stream **list, const tricg_system *system,
+                    const char *name, uint64_t owner, int window);
+
+/* Forgets the stream that a link of the list points to. */
+void streams_drop(stream **link);
+void streams_forget_connection(stream **list, uint64_t pipe);
 void streams_clear(stream **list);
 
 #endif

@@ -1,74 +1,76 @@
+/* The queue's bounds, and its way in and out. */
 #include "work/scheduler.h"
 
-#include "ops/ops.h"
 #include "process.h"
 #include "server.h"
 #include "work/worker.h"
 
-#include <stdlib.h>
-
-bool scheduler_open(scheduler *S, server *owner, int workers)
+bool scheduler_open(scheduler *S, server *owner, int slots)
 {
-    *S = (scheduler){.server = owner, .workers = calloc(workers, sizeof(worker))};
-    bool ok = S->workers && tricg_pool_create(&S->pool, owner->settings.cores, NULL) == TRICG_OK;
-    while (ok && S->worker_count < workers) {
-        ok = worker_open(&S->workers[S->worker_count], S);
-        S->worker_count += ok;
+    *S = (scheduler){.server = owner, .shares = {.count = {.holders = 1}}, .slots = slots};
+    bool ok = uv_timer_init(&owner->loop, &S->turns) == 0 &&
+              tricg_pool_create(&S->pool, owner->settings.cores, NULL) == TRICG_OK;
+    for (int i = 0; ok && i < slots; i++) {
+        ok = worker_add(S) != NULL;
     }
     return ok;
 }
 
 void scheduler_close(scheduler *S)
 {
-    for (int i = 0; i < S->worker_count; i++) {
-        worker_close(&S->workers[i]);
+    for (worker *next; S->workers; S->workers = next) {
+        next = S->workers->next;
+        worker_close(S->workers);
     }
-    free(S->workers);
     tricg_pool_free(S->pool);
 }
 
-void scheduler_add(scheduler *S, job *added)
+size_t scheduler_idle_bytes(const scheduler *S)
+{
+    size_t bytes = 0;
+    for (const worker *W = S->workers; W; W = W->next) {
+        bytes += W->current ? 0 : W->memory.bytes;
+    }
+    return bytes;
+}
+
+/* No process may fill more than half of the queue, and no user more than three quarters. */
+static bool has_room(const share *asking, int pending, int limit)
+{
+    const share *process = share_process(asking);
+    return pending < limit && process->requests < limit - limit / 2 &&
+           process->parent->requests < limit - limit / 4;
+}
+
+bool scheduler_admit(scheduler *S, request *R, proto_error *error)
+{
+    int pending = S->shares.requests;
+    if (R->admitted) {
+        return true;
+    }
+    if (!has_room(R->share, pending, S->server->settings.most_requests)) {
+        return proto_fail(
+            error, PROTO_BUSY,
+            "the daemon is busy: %d requests are pending, %d of them from this process", pending,
+            share_process(R->share)->requests);
+    }
+    R->admitted = true;
+    share_count_request(R->share, 1, process_seconds());
+    return true;
+}
+
+void scheduler_add(scheduler *S, job *first)
 {
     job **end = &S->queue;
     while (*end) {
         end = &(*end)->next;
     }
-    added->next = NULL;
-    *end = added;
-}
-
-/* The oldest job that can run. Learning comes first only when it has been kept waiting too long. */
-static work *next_work(scheduler *S)
-{
-    work *found = S->queue ? learning_claim(S->server, true) : NULL;
-    for (job **link = &S->queue; *link && !found;) {
-        found = (*link)->kind->claim(*link);
-        if (found) {
-            *link = (*link)->next;
-        } else {
-            link = &(*link)->next;
-        }
-    }
-    return found ? found : learning_claim(S->server, false);
-}
-
-void scheduler_dispatch(scheduler *S)
-{
-    for (int i = 0; i < S->worker_count; i++) {
-        if (!S->workers[i].current) {
-            work *found = next_work(S);
-            if (!found) {
-                break;
-            }
-            worker_start(&S->workers[i], found);
-        }
-    }
-    atomic_store(&S->crowded, S->queue && S->running == S->worker_count);
+    *end = first;
 }
 
 static bool is_hopeless(const request *R, double now, proto_error *why)
 {
-    if (atomic_load(&R->cancelled)) {
+    if (atomic_load(&R->cancelled) || (!R->begun && atomic_load(&R->server->stopping))) {
         proto_set_error(why, PROTO_STOPPING, "the daemon is shutting down");
         return true;
     }

@@ -8,10 +8,10 @@
 
 enum {
     DEFAULT_K = 100,
-    SMALLEST_CYCLE = 20,   /* steps between restarts, unless the caller sets p */
-    LARGEST_P = 4000,      /* a restart takes O(p^3) and cannot be interrupted */
-    AUTOMATIC_CYCLES = 10, /* for triplets that are only a means to solve faster */
-    REQUESTED_CYCLES = 100 /* for a number of them that the caller asked for */
+    SMALLEST_CYCLE = 20,           /* steps between restarts, unless the caller sets p */
+    LARGEST_P = 2 * TCG_LARGEST_K, /* a restart takes O(p^3) and cannot be interrupted */
+    AUTOMATIC_CYCLES = 10,         /* for triplets that are only a means to solve faster */
+    REQUESTED_CYCLES = 100         /* for a number of them that the caller asked for */
 };
 
 static int at_most(int value, int limit)
@@ -64,13 +64,11 @@ static void lay_out(tricg_learner *learner, tcg_arena *arena)
     learner->bytes = arena->used;
 }
 
-/* The learner's own bytes and those of a subspace taken from it. */
-static size_t measure(tricg_learner *learner)
+size_t tricg_learner_subspace_bytes(const tricg_learner *learner)
 {
     const tcg_csr *B = &learner->system->B;
-    lay_out(learner, &(tcg_arena){0});
     size_t length = (size_t)B->cols + (learner->options.two_sided ? B->rows : 0);
-    return learner->bytes + learner->options.k * length * sizeof(double);
+    return learner->options.k * length * sizeof(double);
 }
 
 static tricg_code size_to_fit(tricg_learner *learner, const tricg_learner_options *given,
@@ -78,7 +76,8 @@ static tricg_code size_to_fit(tricg_learner *learner, const tricg_learner_option
 {
     for (int k = DEFAULT_K;; k = k * 3 / 4) {
         choose_sizes(&learner->options, given, k, learner->system->B.cols);
-        size_t needed = measure(learner);
+        lay_out(learner, &(tcg_arena){0});
+        size_t needed = learner->bytes + tricg_learner_subspace_bytes(learner);
         if (given->memory_limit == 0 || needed <= given->memory_limit) {
             return TRICG_OK;
         }

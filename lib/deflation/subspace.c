@@ -7,21 +7,12 @@
 
 #include <stdlib.h>
 
-/* The arrays of a subspace while they may still be written. */
-typedef struct draft {
-    double *sigma, *error;
-    tcg_basis U, V;
-    tcg_long_side *long_side;
-} draft;
-
-static draft lay_out(tcg_arena *arena, int n, int count)
+static tcg_long_side *lay_out(tcg_arena *arena, tcg_draft *arrays, int n, int count)
 {
-    draft arrays = {0};
-    arrays.sigma = tcg_take_doubles(arena, count);
-    arrays.error = tcg_take_doubles(arena, count);
-    arrays.V = tcg_basis_take(arena, n, count);
-    arrays.long_side = tcg_take(arena, 1, sizeof *arrays.long_side);
-    return arrays;
+    arrays->sigma = tcg_take_doubles(arena, count);
+    arrays->error = tcg_take_doubles(arena, count);
+    arrays->V = tcg_basis_take(arena, n, count);
+    return tcg_take(arena, 1, sizeof(tcg_long_side));
 }
 
 static bool allocate_basis(tcg_basis *U, int length, int count)
@@ -31,6 +22,32 @@ static bool allocate_basis(tcg_basis *U, int length, int count)
     bool ok = tcg_arena_allocate(&arena);
     *U = tcg_basis_take(&arena, length, count);
     return ok;
+}
+
+bool tcg_subspace_draft(tricg_subspace **subspace, tcg_draft *arrays, const tricg_system *system,
+                        tricg_subspace_info info, bool with_U)
+{
+    int count = info.triplets;
+    tcg_arena arena = {0};
+    *arrays = (tcg_draft){0};
+    lay_out(&arena, arrays, system->B.cols, count);
+    tricg_subspace *made = tcg_alloc(1, sizeof *made);
+    if (!made || !tcg_arena_allocate(&arena) ||
+        (with_U && !allocate_basis(&arrays->U, system->B.rows, count))) {
+        free(made);
+        free(arena.base);
+        return false;
+    }
+    tcg_long_side *long_side = lay_out(&arena, arrays, system->B.cols, count);
+    long_side->U = arrays->U;
+    atomic_init(&long_side->bytes, (size_t)arrays->U.stride * count * sizeof(double));
+    pthread_mutex_init(&long_side->lock, NULL);
+    info.singular_values = arrays->sigma;
+    info.errors = arrays->error;
+    info.bytes = arena.used;
+    *made = (tricg_subspace){system, info, arrays->V, long_side, arena.base};
+    *subspace = made;
+    return true;
 }
 
 /* Leaves the converged triplets in learner->ritz, and returns the largest value outside them. */
@@ -46,7 +63,7 @@ static double select_converged(tricg_learner *learner, tcg_gssy *P)
     return fmax(learner->beyond, tcg_ritz_select(R, P, learner->options.k, tolerance));
 }
 
-static void fill(const draft *arrays, const tricg_learner *learner, const tcg_gssy *P)
+static void fill(const tcg_draft *arrays, const tricg_learner *learner, const tcg_gssy *P)
 {
     const tcg_ritz *R = &learner->ritz;
     bool settled = learner->phase == TCG_PROBING || learner->phase == TCG_FINISHED;
@@ -55,8 +72,6 @@ static void fill(const draft *arrays, const tricg_learner *learner, const tcg_gs
         arrays->error[i] = settled ? learner->error[i] : fmax(tcg_ritz_error(R, i), learner->cut);
     }
     tcg_ritz_vectors(&(tcg_team){.parts = 1}, R, P, &arrays->U, &arrays->V);
-    arrays->long_side->U = arrays->U;
-    pthread_mutex_init(&arrays->long_side->lock, NULL);
 }
 
 tricg_code tricg_learner_subspace(tricg_learner *learner, tricg_subspace **subspace,
@@ -67,33 +82,19 @@ tricg_code tricg_learner_subspace(tricg_learner *learner, tricg_subspace **subsp
     double beyond = select_converged(learner, &P);
     int count = learner->ritz.count;
 
-    tcg_arena arena = {0};
-    tcg_basis U = {0};
-    lay_out(&arena, P.V.length, count);
-    tricg_subspace *made = tcg_alloc(1, sizeof *made);
-    if (!made || !tcg_arena_allocate(&arena) ||
-        (P.two_sided && !allocate_basis(&U, P.U.length, count))) {
-        free(made);
-        free(arena.base);
-        return tcg_no_memory(error, "the subspace");
-    }
-    draft arrays = lay_out(&arena, P.V.length, count);
-    arrays.U = U;
-    fill(&arrays, learner, &P);
-
     tricg_subspace_info info = {
         .triplets = count,
-        .used =
-            learner->automatic ? tcg_worth_deflating(learner, arrays.sigma, count, beyond) : count,
         .k = learner->options.k,
         .p = learner->options.p,
         .cycles = learner->cycles,
-        .singular_values = arrays.sigma,
-        .errors = arrays.error,
-        .bytes = arena.used + (size_t)U.stride * count * sizeof(double),
     };
-    *made = (tricg_subspace){learner->system, info, arrays.V, arrays.long_side, arena.base};
-    *subspace = made;
+    tcg_draft arrays;
+    if (!tcg_subspace_draft(subspace, &arrays, learner->system, info, P.two_sided)) {
+        return tcg_no_memory(error, "the subspace");
+    }
+    fill(&arrays, learner, &P);
+    (*subspace)->info.used =
+        learner->automatic ? tcg_worth_deflating(learner, arrays.sigma, count, beyond) : count;
     return TRICG_OK;
 }
 
@@ -124,6 +125,7 @@ bool tcg_subspace_two_sided(const tcg_operator *op, const tricg_subspace *subspa
     if (!side->U.vectors && allocate_basis(&S->U, op->m, S->count)) {
         derive_long_side(op, S, h);
         side->U = S->U;
+        atomic_store(&side->bytes, (size_t)S->U.stride * S->count * sizeof(double));
     }
     S->U = side->U;
     pthread_mutex_unlock(&side->lock);
@@ -132,7 +134,9 @@ bool tcg_subspace_two_sided(const tcg_operator *op, const tricg_subspace *subspa
 
 void tricg_subspace_describe(const tricg_subspace *subspace, tricg_subspace_info *info)
 {
-    tcg_write_sized(info, &subspace->info, sizeof subspace->info);
+    tricg_subspace_info ours = subspace->info;
+    ours.bytes += atomic_load(&subspace->long_side->bytes);
+    tcg_write_sized(info, &ours, sizeof ours);
 }
 
 void tricg_subspace_free(tricg_subspace *subspace)

@@ -6,10 +6,12 @@
 #include "krylov/triplets.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 typedef struct tcg_long_side {
     pthread_mutex_t lock;
     tcg_basis U;
+    atomic_size_t bytes; /* of U; may be read without the lock */
 } tcg_long_side;
 
 struct tricg_subspace {
@@ -19,6 +21,16 @@ struct tricg_subspace {
     tcg_long_side *long_side;
     void *block;
 };
+
+/* The arrays of a subspace while they may still be written. */
+typedef struct tcg_draft {
+    double *sigma, *error;
+    tcg_basis U, V;
+} tcg_draft;
+
+/* Makes a subspace with room for info.triplets, for the caller to fill. False if memory ran out. */
+bool tcg_subspace_draft(tricg_subspace **subspace, tcg_draft *arrays, const tricg_system *system,
+                        tricg_subspace_info info, bool with_U);
 
 /* The triplets that a one-sided solve should use. */
 tcg_triplets tcg_subspace_one_sided(const tricg_subspace *subspace);

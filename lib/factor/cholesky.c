@@ -1,9 +1,8 @@
-/* P W P' = L L' by CHOLMOD, which is needed only until L has been repacked. */
+#include "factor/cholesky.h"
+
 #include "base/error.h"
 #include "base/memory.h"
-#include "factor/root.h"
 
-#include <cholmod.h>
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -39,76 +38,95 @@ static cholmod_sparse *triangle(const tcg_csr *W, cholmod_common *common)
     return S;
 }
 
-static tricg_code cholmod_failure(const cholmod_common *common, const char *name,
-                                  tricg_error *error)
+static tricg_code cholmod_failure(const tcg_cholesky *C, tricg_error *error)
 {
-    if (common->status == CHOLMOD_OUT_OF_MEMORY || common->status == CHOLMOD_TOO_LARGE) {
-        return tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", name);
+    int status = C->common.status;
+    if (status == CHOLMOD_OUT_OF_MEMORY || status == CHOLMOD_TOO_LARGE) {
+        return tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", C->name);
     }
-    return tcg_fail(error, TRICG_INTERNAL, "CHOLMOD failed on %s with status %d", name,
-                    common->status);
+    return tcg_fail(error, TRICG_INTERNAL, "CHOLMOD failed on %s with status %d", C->name, status);
 }
 
-static tricg_code factorize(cholmod_factor *factor, cholmod_sparse *S, cholmod_common *common,
-                            const tcg_root_plan *plan, tricg_error *error)
+void tcg_cholesky_start(tcg_cholesky *C, const char *name, int base)
 {
-    const char *name = plan->name;
-    /* CHOLMOD's factor and our copy of it exist together for a moment. */
-    double needed = 2.0 * sizeof(double) * (double)factor->xsize;
-    if (needed > (double)plan->budget) {
-        return tcg_fail(error, TRICG_NO_MEMORY,
-                        "factoring %s needs %.0f bytes, but only %zu are available", name, needed,
-                        plan->budget);
+    *C = (tcg_cholesky){.name = name, .base = base};
+    cholmod_l_start(&C->common);
+    C->common.print = 0;
+    C->common.supernodal = CHOLMOD_SUPERNODAL; /* L L', so an indefinite W is noticed */
+    C->common.quick_return_if_not_posdef = true;
+}
+
+void tcg_cholesky_finish(tcg_cholesky *C)
+{
+    cholmod_l_free_sparse(&C->triangle, &C->common);
+    cholmod_l_free_factor(&C->factor, &C->common);
+    cholmod_l_finish(&C->common);
+}
+
+static cholmod_factor *analyse_in_order(tcg_cholesky *C, const int32_t *order)
+{
+    size_t n = C->triangle->nrow;
+    SuiteSparse_long *wide = cholmod_l_malloc(n, sizeof *wide, &C->common);
+    for (size_t i = 0; wide && i < n; i++) {
+        wide[i] = order[i];
     }
-    cholmod_l_factorize(S, factor, common);
-    if (common->status < CHOLMOD_OK) {
-        return cholmod_failure(common, name, error);
+    C->common.nmethods = 1;
+    C->common.method[0].ordering = CHOLMOD_GIVEN;
+    C->common.postorder = false; /* it has been, and must not change */
+    cholmod_factor *factor =
+        wide ? cholmod_l_analyze_p(C->triangle, wide, NULL, 0, &C->common) : NULL;
+    cholmod_l_free(n, sizeof *wide, wide, &C->common);
+    return factor;
+}
+
+tricg_code tcg_cholesky_analyse(tcg_cholesky *C, const tcg_csr *W, const int32_t *order,
+                                tricg_error *error)
+{
+    C->triangle = triangle(W, &C->common);
+    if (C->triangle && order) {
+        C->factor = analyse_in_order(C, order);
+    } else if (C->triangle) {
+        pthread_mutex_lock(&analysis_lock);
+        C->factor = cholmod_l_analyze(C->triangle, &C->common);
+        pthread_mutex_unlock(&analysis_lock);
     }
-    if (factor->minor < factor->n) {
-        long row = (long)((const SuiteSparse_long *)factor->Perm)[factor->minor];
-        return tcg_fail(error, TRICG_NOT_DEFINITE,
-                        "%s is not positive definite: its Cholesky factorisation fails at row %ld",
-                        name, row + plan->base);
+    if (!C->factor) {
+        return cholmod_failure(C, error);
     }
+
+    /* CHOLMOD's factor and our copy of it exist together, as do the triangle and its permutation.
+     */
+    const cholmod_factor *L = C->factor;
+    C->kept_bytes = 8 * (double)L->xsize + 4 * (double)L->ssize + 20 * (double)L->n;
+    C->passing_bytes = 8 * (double)(L->xsize + L->ssize + L->maxcsize) +
+                       32 * (double)C->triangle->nzmax + 120 * (double)L->n;
     return TRICG_OK;
 }
 
 static bool adopt(tcg_root *R, const cholmod_factor *factor, int parts)
 {
-    R->order = tcg_alloc(R->n, sizeof *R->order);
+    R->order = R->order ? R->order : tcg_alloc(R->n, sizeof *R->order);
     for (int i = 0; R->order && i < R->n; i++) {
         R->order[i] = (int32_t)((const SuiteSparse_long *)factor->Perm)[i];
     }
     return R->order && tcg_panels_pack(&R->L, factor, parts);
 }
 
-tricg_code tcg_cholesky(tcg_root *R, const tcg_csr *W, const tcg_root_plan *plan,
-                        tricg_error *error)
+tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_error *error)
 {
-    const char *name = plan->name;
-    cholmod_common common;
-    cholmod_l_start(&common);
-    common.print = 0;
-    common.supernodal = CHOLMOD_SUPERNODAL; /* L L', so an indefinite W is noticed */
-    common.quick_return_if_not_posdef = true;
-
-    cholmod_factor *factor = NULL;
-    cholmod_sparse *S = triangle(W, &common);
-    if (S) {
-        pthread_mutex_lock(&analysis_lock);
-        factor = cholmod_l_analyze(S, &common);
-        pthread_mutex_unlock(&analysis_lock);
+    const cholmod_factor *L = C->factor;
+    cholmod_l_factorize(C->triangle, C->factor, &C->common);
+    if (C->common.status < CHOLMOD_OK) {
+        return cholmod_failure(C, error);
     }
-    tricg_code code =
-        factor ? factorize(factor, S, &common, plan, error) : cholmod_failure(&common, name, error);
-    cholmod_l_free_sparse(&S, &common);
-    if (code == TRICG_OK && !adopt(R, factor, plan->parts)) {
-        code = tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", name);
+    if (L->minor < L->n) {
+        long row = (long)((const SuiteSparse_long *)L->Perm)[L->minor];
+        return tcg_fail(error, TRICG_NOT_DEFINITE,
+                        "%s is not positive definite: its Cholesky factorisation fails at row %ld",
+                        C->name, row + C->base);
     }
-    cholmod_l_free_factor(&factor, &common);
-    cholmod_l_finish(&common);
-    if (code != TRICG_OK) {
-        tcg_root_free(R);
-    }
-    return code;
+    cholmod_l_free_sparse(&C->triangle, &C->common);
+    return adopt(R, L, parts)
+               ? TRICG_OK
+               : tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", C->name);
 }

@@ -1,6 +1,5 @@
 #include "factor/root.h"
 
-#include "base/error.h"
 #include "base/memory.h"
 
 #include <math.h>
@@ -19,24 +18,13 @@ tricg_block_kind tcg_weight_kind(const tcg_csr *W)
     return TRICG_IDENTITY;
 }
 
-tricg_code tcg_root_create(tcg_root *R, const tcg_csr *W, int n, const tcg_root_plan *plan,
-                           tricg_error *error)
+bool tcg_root_of_diagonal(tcg_root *R, const tcg_csr *W)
 {
-    *R = (tcg_root){.n = n};
-    tricg_block_kind kind = tcg_weight_kind(W);
-    if (kind == TRICG_SPARSE) {
-        return tcg_cholesky(R, W, plan, error);
+    R->scale = tcg_alloc(R->n, sizeof *R->scale);
+    for (int i = 0; R->scale && i < R->n; i++) {
+        R->scale[i] = 1 / sqrt(W->value[i]);
     }
-    if (kind == TRICG_DIAGONAL) {
-        R->scale = tcg_alloc(n, sizeof *R->scale);
-        if (!R->scale) {
-            return tcg_no_memory(error, plan->name);
-        }
-        for (int i = 0; i < n; i++) {
-            R->scale[i] = 1 / sqrt(W->value[i]);
-        }
-    }
-    return TRICG_OK;
+    return R->scale != NULL;
 }
 
 size_t tcg_root_bytes(const tcg_root *R)
@@ -45,11 +33,17 @@ size_t tcg_root_bytes(const tcg_root *R)
            tcg_panels_bytes(&R->L);
 }
 
-void tcg_root_free(tcg_root *R)
+void tcg_root_unfactor(tcg_root *R)
 {
     free(R->scale);
-    free(R->order);
+    R->scale = NULL;
     tcg_panels_free(&R->L);
+}
+
+void tcg_root_free(tcg_root *R)
+{
+    tcg_root_unfactor(R);
+    free(R->order);
     *R = (tcg_root){0};
 }
 

@@ -6,7 +6,8 @@
 #include "kernels/kernels.h"
 #include "sparse/csr.h"
 
-/* With no arrays R = I; with `scale`, R = diag(1 / scale); with `order`, R = P' L. */
+/* With no arrays R = I; with `scale`, R = diag(1 / scale); with `order`, R = P' L. An order that is
+ * there before the factor is the one that the factor will have. */
 typedef struct tcg_root {
     int n;
     double *scale;
@@ -17,21 +18,14 @@ typedef struct tcg_root {
 /* W is n x n and has passed tcg_csr_check_weight; one that holds nothing is the identity. */
 tricg_block_kind tcg_weight_kind(const tcg_csr *W);
 
-typedef struct tcg_root_plan {
-    const char *name; /* of the weight, for messages */
-    int base;         /* from which those count rows */
-    size_t budget;    /* the most bytes that factoring may take */
-    int parts;        /* the most branches of the factor */
-} tcg_root_plan;
+/* False if memory ran out. */
+bool tcg_root_of_diagonal(tcg_root *R, const tcg_csr *W);
 
-tricg_code tcg_root_create(tcg_root *R, const tcg_csr *W, int n, const tcg_root_plan *plan,
-                           tricg_error *error);
 size_t tcg_root_bytes(const tcg_root *R);
-void tcg_root_free(tcg_root *R);
 
-/* The sparse case of tcg_root_create. */
-tricg_code tcg_cholesky(tcg_root *R, const tcg_csr *W, const tcg_root_plan *plan,
-                        tricg_error *error);
+/* Frees all but the ordering. */
+void tcg_root_unfactor(tcg_root *R);
+void tcg_root_free(tcg_root *R);
 
 /* x = inv(L) x and x = inv(L') x, or nothing if there is no L. x needs the slack that L asks for.
  */

@@ -37,6 +37,7 @@ typedef enum tricg_code {
     TRICG_NOT_DEFINITE = 5,  /* M or N */
     TRICG_NO_MEMORY = 6,
     TRICG_INTERNAL = 7, /* CHOLMOD or LAPACK failed */
+    TRICG_IO = 8,       /* a reader or writer of images returned false */
 } tricg_code;
 
 typedef struct tricg_error {
@@ -66,10 +67,16 @@ typedef struct tricg_matrix {
 
 typedef struct tricg_system tricg_system;
 
+/* Asked before a system is built up to that many bytes in all, for the step that `what` names.
+ * False makes the call fail with TRICG_NO_MEMORY. */
+typedef bool (*tricg_admit)(void *context, size_t bytes, const char *what);
+
 typedef struct tricg_system_options {
     size_t size;
     size_t memory_limit; /* refuse a system that would need more bytes; 0: no limit */
     int threads;         /* the cores of the pool that will serve it; 0 means 1 */
+    tricg_admit admit;   /* used until the system has been factored; may be NULL */
+    void *context;
 } tricg_system_options;
 
 typedef enum tricg_block_kind {
@@ -93,7 +100,8 @@ TRICG_API tricg_code tricg_system_create(tricg_system **system, const tricg_matr
                                          const tricg_matrix *M, const tricg_matrix *N,
                                          const tricg_system_options *options, tricg_error *error);
 
-/* Factors M and N. Needed once, before the system is shared or solved; cannot be interrupted. */
+/* Factors M and N, once the analysis of both has shown that they fit. Needed once, before the
+ * system is shared or solved; cannot be interrupted. */
 TRICG_API tricg_code tricg_system_factor(tricg_system *system, tricg_error *error);
 
 /* Whether the matrices are the same, however they were laid out. Reads nothing that
@@ -111,6 +119,9 @@ typedef struct tricg_workspace tricg_workspace;
 TRICG_API tricg_code tricg_workspace_create(tricg_workspace **workspace, tricg_error *error);
 TRICG_API size_t tricg_workspace_bytes(const tricg_workspace *workspace);
 TRICG_API void tricg_workspace_free(tricg_workspace *workspace);
+
+/* The most that a workspace grows to for `requests` in one call on this factored system. */
+TRICG_API size_t tricg_workspace_need(const tricg_system *system, int requests);
 
 /* Threads that help a solve while cores are idle. The pool counts the calls that run on its
  * workspaces, and helps only while those are fewer than `cores`. Its help never changes a result.
@@ -146,7 +157,7 @@ typedef struct tricg_subspace_info {
     int cycles;                    /* the learner's, so far */
     const double *singular_values; /* descending; owned by the subspace */
     const double *errors;          /* the residual norm of each triplet */
-    size_t bytes;
+    size_t bytes;                  /* grows once, when a two-sided solve first needs the u */
 } tricg_subspace_info;
 
 TRICG_API void tricg_subspace_describe(const tricg_subspace *subspace, tricg_subspace_info *info);
@@ -180,8 +191,33 @@ TRICG_API bool tricg_learner_finished(const tricg_learner *learner);
 TRICG_API tricg_code tricg_learner_subspace(tricg_learner *learner, tricg_subspace **subspace,
                                             tricg_error *error);
 
+/* The bytes that it holds, and the most that a subspace taken from it will. */
 TRICG_API size_t tricg_learner_bytes(const tricg_learner *learner);
+TRICG_API size_t tricg_learner_subspace_bytes(const tricg_learner *learner);
 TRICG_API void tricg_learner_free(tricg_learner *learner);
+
+/* ---- Saving ---- */
+
+/* An image is a run of bytes from which any later release restores the object. Restoring checks its
+ * structure, but only a checksum of the caller's can show that a value has changed. These move
+ * exactly `count` bytes, or return false. */
+typedef bool (*tricg_writer)(void *context, const void *bytes, size_t count);
+typedef bool (*tricg_reader)(void *context, void *bytes, size_t count);
+
+/* Saves a factored system, without its factors: the restored one must be factored again. `bytes` is
+ * the length of the image. */
+TRICG_API tricg_code tricg_system_save(const tricg_system *system, tricg_writer write,
+                                       void *context, tricg_error *error);
+TRICG_API tricg_code tricg_system_restore(tricg_system **system, tricg_reader read, void *context,
+                                          size_t bytes, const tricg_system_options *options,
+                                          tricg_error *error);
+
+/* `system` must be the one that the subspace was learnt on, or be restored from its image. */
+TRICG_API tricg_code tricg_subspace_save(const tricg_subspace *subspace, tricg_writer write,
+                                         void *context, tricg_error *error);
+TRICG_API tricg_code tricg_subspace_restore(tricg_subspace **subspace, const tricg_system *system,
+                                            tricg_reader read, void *context, size_t bytes,
+                                            tricg_error *error);
 
 /* ---- History ---- */
 

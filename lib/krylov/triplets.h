@@ -6,6 +6,8 @@
 
 #include <float.h>
 
+enum { TCG_LARGEST_K = 2000 };
+
 /* A v_i = sigma_i u_i and A' u_i = sigma_i v_i, each up to error_i. One-sided methods need no U. */
 typedef struct tcg_triplets {
     int count;

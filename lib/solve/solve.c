@@ -48,6 +48,19 @@ static void lay_out(batch *B, tcg_arena *arena, const tricg_system *system, tric
     B->shared.two_sided = tcg_tricg_take(arena, &B->shared.W.op, triplets);
 }
 
+size_t tricg_workspace_need(const tricg_system *system, int requests)
+{
+    int triplets = system->B.cols < TCG_LARGEST_K ? system->B.cols : TCG_LARGEST_K;
+    tcg_arena arena = {0};
+    tcg_whitened W;
+    tcg_whitened_take(&W, &arena, system, NULL, requests);
+    for (int i = 0; i < requests; i++) {
+        tcg_job_take(&(tcg_job){0}, &arena, &W.op, triplets);
+    }
+    tcg_tricg_take(&arena, &W.op, triplets);
+    return arena.used;
+}
+
 static void settle(batch *B, int i, bool waiting)
 {
     B->waiting[i] = waiting;

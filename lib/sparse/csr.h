@@ -4,6 +4,8 @@
 
 #include "tricg.h"
 
+enum { TCG_MAX_DIMENSION = 1000000000 }; /* keeps m + n within an int */
+
 typedef struct tcg_csr {
     int rows, cols;
     int64_t *start; /* rows + 1 offsets; NULL in a matrix that holds nothing */

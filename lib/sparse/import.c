@@ -5,8 +5,6 @@
 #include <inttypes.h>
 #include <math.h>
 
-static const int64_t MAX_DIMENSION = 1000000000; /* keeps m + n within an int */
-
 tricg_code tcg_matrix_check(const tricg_matrix *matrix, const char *name, tricg_error *error)
 {
     tricg_layout layout = matrix->layout;
@@ -21,11 +19,11 @@ tricg_code tcg_matrix_check(const tricg_matrix *matrix, const char *name, tricg_
         return tcg_fail(error, TRICG_INVALID, "%s has indices of %d bytes, not of 4 or 8", name,
                         matrix->index_bytes);
     }
-    if (matrix->rows < 0 || matrix->cols < 0 || matrix->rows > MAX_DIMENSION ||
-        matrix->cols > MAX_DIMENSION) {
+    if (matrix->rows < 0 || matrix->cols < 0 || matrix->rows > TCG_MAX_DIMENSION ||
+        matrix->cols > TCG_MAX_DIMENSION) {
         return tcg_fail(error, TRICG_BAD_SIZE,
-                        "%s is %" PRId64 " x %" PRId64 ", but a size must be from 0 to %" PRId64,
-                        name, matrix->rows, matrix->cols, MAX_DIMENSION);
+                        "%s is %" PRId64 " x %" PRId64 ", but a size must be from 0 to %d", name,
+                        matrix->rows, matrix->cols, TCG_MAX_DIMENSION);
     }
     if (matrix->entries < 0) {
         return tcg_fail(error, TRICG_INVALID, "%s has a negative number of entries", name);

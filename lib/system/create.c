@@ -1,14 +1,8 @@
 /* Checking and copying the blocks. */
 #include "base/error.h"
-#include "base/memory.h"
 #include "system/system.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-
-/* Bytes, with room to spare, for the copies of an entry and for a solve's vectors. */
-static const double BYTES_PER_ENTRY = 48;
-static const double BYTES_PER_UNKNOWN = 200;
 
 static tricg_code read_view(tricg_matrix *view, const tricg_matrix *given, const char *name,
                             tricg_error *error)
@@ -27,20 +21,6 @@ static tricg_code check_fit(const tricg_matrix *W, const char *name, const tricg
                     "%s is %" PRId64 " x %" PRId64 ", but A is %" PRId64 " x %" PRId64
                     ", so %s must be %" PRId64 " x %" PRId64,
                     name, W->rows, W->cols, A->rows, A->cols, name, order, order);
-}
-
-static tricg_code check_memory(const tricg_matrix *A, const tricg_matrix *M, const tricg_matrix *N,
-                               size_t limit, tricg_error *error)
-{
-    double entries = (double)A->entries + (double)M->entries + (double)N->entries;
-    double needed = BYTES_PER_ENTRY * entries + BYTES_PER_UNKNOWN * (double)(A->rows + A->cols);
-    if (limit > 0 && needed > (double)limit) {
-        return tcg_fail(error, TRICG_NO_MEMORY,
-                        "a system with A of %" PRId64 " x %" PRId64
-                        " needs about %.0f bytes, but only %zu are available",
-                        A->rows, A->cols, needed, limit);
-    }
-    return TRICG_OK;
 }
 
 static tricg_code import_weight(tcg_csr *W, const tricg_matrix *view, const char *name,
@@ -71,10 +51,13 @@ static tricg_code import_blocks(tricg_system *system, const tricg_matrix *given_
     code = code ? code : read_view(&N, given_N, "N", error);
     code = code ? code : check_fit(&M, "M", &A, A.rows, error);
     code = code ? code : check_fit(&N, "N", &A, A.cols, error);
-    code = code ? code : check_memory(&A, &M, &N, system->options.memory_limit, error);
+    double entries = (double)A.entries + (double)M.entries + (double)N.entries;
+    code = code ? code
+                : tcg_admit_matrices(&system->options, entries, (double)(A.rows + A.cols), error);
     if (code != TRICG_OK) {
         return code;
     }
+    system->turned = A.rows < A.cols;
     system->m_base = M.base;
     system->n_base = N.base;
     code = tcg_csr_import(&system->A, &A, "A", error);
@@ -90,19 +73,8 @@ tricg_code tricg_system_create(tricg_system **system, const tricg_matrix *A, con
     if (!A) {
         return tcg_fail(error, TRICG_INVALID, "A is missing");
     }
-    tricg_system *made = tcg_alloc_zero(1, sizeof *made);
-    if (!made) {
-        return tcg_no_memory(error, "the system");
-    }
-    tricg_code code =
-        tcg_read_sized(&made->options, sizeof made->options, options, "the options", error);
-    code = code ? code : import_blocks(made, A, M, N, error);
-    if (code != TRICG_OK) {
-        tricg_system_free(made);
-        return code;
-    }
-    *system = made;
-    return TRICG_OK;
+    tricg_code code = tcg_system_begin(system, options, error);
+    return tcg_system_end(system, code ? code : import_blocks(*system, A, M, N, error));
 }
 
 bool tricg_system_equal(const tricg_system *first, const tricg_system *second)

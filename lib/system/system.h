@@ -23,6 +23,26 @@ struct tricg_system {
     tcg_csr B, Bt; /* A or A', with orderings and scalings folded in, and its transpose */
 };
 
+#define TCG_ROOT_OF_M(system) ((system)->turned ? &(system)->short_root : &(system)->long_root)
+#define TCG_ROOT_OF_N(system) ((system)->turned ? &(system)->long_root : &(system)->short_root)
+
+/* These bracket every way of making a system. The end frees it unless `code` is TRICG_OK. */
+tricg_code tcg_system_begin(tricg_system **system, const tricg_system_options *options,
+                            tricg_error *error);
+tricg_code tcg_system_end(tricg_system **system, tricg_code code);
+
+size_t tcg_system_bytes(const tricg_system *system);
+void tcg_system_unfactor(tricg_system *system);
+
+/* Asks the limit and the callback of the options for that many bytes in all. */
+tricg_code tcg_admit(const tricg_system_options *options, double bytes, const char *what,
+                     tricg_error *error);
+tricg_code tcg_admit_matrices(const tricg_system_options *options, double entries, double unknowns,
+                              tricg_error *error);
+
+/* Bytes that are enough for the vectors of one solve. */
+double tcg_solve_allowance(const tricg_system *system);
+
 /* The bytes that a product with the whitened block and one with its transpose must read. */
 double tcg_system_step_bytes(const tricg_system *system);
 

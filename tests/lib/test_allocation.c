@@ -1,5 +1,9 @@
-/* The library allocates through aligned_alloc alone, which the linker sends here. */
+/* The library allocates through aligned_alloc alone, which the linker sends here, and CHOLMOD
+ * through pointers that the test sets. */
 #include "support/models.h"
+#include "support/tape.h"
+
+#include <SuiteSparse_config.h>
 
 static int allocations;
 static int failing = -1; /* the allocation that fails */
@@ -10,6 +14,27 @@ void *__wrap_aligned_alloc(size_t alignment, size_t size);
 void *__wrap_aligned_alloc(size_t alignment, size_t size)
 {
     return allocations++ == failing ? NULL : __real_aligned_alloc(alignment, size);
+}
+
+static void *counted_malloc(size_t size)
+{
+    return allocations++ == failing ? NULL : malloc(size);
+}
+
+static void *counted_calloc(size_t count, size_t size)
+{
+    return allocations++ == failing ? NULL : calloc(count, size);
+}
+
+static void count_cholmod(bool counting)
+{
+#if SUITESPARSE_MAIN_VERSION >= 7
+    SuiteSparse_config_malloc_func_set(counting ? counted_malloc : malloc);
+    SuiteSparse_config_calloc_func_set(counting ? counted_calloc : calloc);
+#else
+    SuiteSparse_config.malloc_func = counting ? counted_malloc : malloc;
+    SuiteSparse_config.calloc_func = counting ? counted_calloc : calloc;
+#endif
 }
 
 static void solving_allocates_nothing(void **state)
@@ -41,6 +66,26 @@ static void solving_allocates_nothing(void **state)
     problem_free(&P);
 }
 
+static tricg_code save_and_restore(tricg_system **system, tricg_subspace **subspace)
+{
+    tape of_system = {0};
+    tape of_subspace = {0};
+    assert_int_equal(tricg_system_save(*system, tape_write, &of_system, NULL), TRICG_OK);
+    assert_int_equal(tricg_subspace_save(*subspace, tape_write, &of_subspace, NULL), TRICG_OK);
+    tricg_subspace_free(*subspace);
+    tricg_system_free(*system);
+    *subspace = NULL;
+    tricg_code code =
+        tricg_system_restore(system, tape_read, &of_system, of_system.length, NULL, NULL);
+    code = code ? code : tricg_system_factor(*system, NULL);
+    code = code ? code
+                : tricg_subspace_restore(subspace, *system, tape_read, &of_subspace,
+                                         of_subspace.length, NULL);
+    free(of_system.bytes);
+    free(of_subspace.bytes);
+    return code;
+}
+
 /* Every call that allocates, in the order of a system's life. */
 static tricg_code whole_life(const problem *P, bool two_sided, tricg_result *result)
 {
@@ -60,11 +105,13 @@ static tricg_code whole_life(const problem *P, bool two_sided, tricg_result *res
     code = code ? code : tricg_learner_subspace(request.learner, &subspace, NULL);
     tricg_learner_free(request.learner);
     request.learner = NULL;
+    tricg_history_free(request.history);
+    request.history = NULL;
+    code = code ? code : save_and_restore(&system, &subspace);
     request.subspace = subspace;
     request.two_sided = true;
     code = code ? code : tricg_solve(system, workspace, &request, result, NULL);
     tricg_subspace_free(subspace);
-    tricg_history_free(request.history);
     tricg_workspace_free(workspace);
     tricg_system_free(system);
     return code;
@@ -79,7 +126,9 @@ static void each_allocation_fails_in_turn(void **state)
     matrix M = random_weight(&seed, 60, TRICG_SPARSE, 1);
     problem P = problem_create(A, M, random_weight(&seed, 40, TRICG_DIAGONAL, 1));
     random_normals(&seed, P.m + P.n, P.f);
-    for (int two_sided = 0; two_sided < 2; two_sided++) {
+    for (int round = 0; round < 3; round++) {
+        bool two_sided = round == 1;
+        count_cholmod(round == 2);
         int refusals = 0;
         for (failing = 0; failing <= allocations; failing++) {
             allocations = 0;
@@ -89,8 +138,10 @@ static void each_allocation_fails_in_turn(void **state)
                         (code == TRICG_OK && result.status == TRICG_CONVERGED));
             refusals += code == TRICG_NO_MEMORY;
         }
-        assert_in_range(refusals, allocations - 1, allocations);
+        /* CHOLMOD has ways round some failures. */
+        assert_in_range(refusals, round == 2 ? allocations / 2 : allocations - 1, allocations);
     }
+    count_cholmod(false);
     failing = -1;
     problem_free(&P);
 }

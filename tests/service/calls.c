@@ -2,6 +2,7 @@
 
 #include "support/oracle.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static void require(const tricg_client *client, tricg_client_code code)
@@ -90,6 +91,38 @@ problem load_endless(tricg_client *client)
     return P;
 }
 
+double statistic(tricg_client *client, const char *path)
+{
+    char words[256];
+    char *rest = words;
+    snprintf(words, sizeof words, "%s", path);
+    require(client, client_call(client, PROTO_STATS, NULL));
+    const cJSON *item = client->reply;
+    while (rest) {
+        item = json_item(item, strsep(&rest, "."));
+    }
+    return item ? item->valuedouble : 0;
+}
+
+void await_statistic(tricg_client *client, const char *path, double value)
+{
+    for (int attempt = 0; statistic(client, path) != value; attempt++, pause_briefly()) {
+        if (attempt == 3000) {
+            fail_msg("%s is %g, not %g", path, statistic(client, path), value);
+        }
+    }
+}
+
+const cJSON *info(tricg_client *client, const char *name)
+{
+    tricg_client_code code = client_call(client, PROTO_INFO, name);
+    if (code == TRICG_CLIENT_NOT_FOUND) {
+        return NULL;
+    }
+    require(client, code);
+    return client->reply;
+}
+
 void await_change(tricg_client *client, const char *name, const char *state)
 {
     for (int attempt = 0; attempt < 3000; attempt++, pause_briefly()) {
@@ -113,9 +146,10 @@ void background_start(background *B, problem *P, const char *timeout)
     *B = (background){.P = P, .client = connected()};
     set(B->client, "max-iter", "1e12");
     set(B->client, "timeout", timeout);
+    double begun = statistic(B->client, "queue_seconds.count");
     assert_int_equal(pthread_create(&B->thread, NULL, run, B), 0);
     tricg_client *watcher = connected();
-    await_change(watcher, "endless", "none");
+    await_statistic(watcher, "queue_seconds.count", begun + 1);
     tricg_client_close(watcher);
 }
 

@@ -40,9 +40,16 @@ typedef struct background {
     tricg_client_result result;
 } background;
 
-/* Returns once a worker is running it, which must be the system's first solve. */
+/* Returns once a worker has begun it. */
 void background_start(background *B, problem *P, const char *timeout);
 void background_join(background *B);
+
+/* A number of the daemon's stats, by its path, such as "memory.uploads"; 0 if it is not there. */
+double statistic(tricg_client *client, const char *path);
+void await_statistic(tricg_client *client, const char *path, double value);
+
+/* The system's description, valid until the handle's next call; NULL if there is none. */
+const cJSON *info(tricg_client *client, const char *name);
 
 /* Waits until the system's subspace has left this state. */
 void await_change(tricg_client *client, const char *name, const char *state);

@@ -1,8 +1,8 @@
 /* Several clients at once. */
 #include "calls.h"
-#include "support/files.h"
+#include "support/oracle.h"
 
-#include <signal.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { CLIENTS = 12, SOLVES = 6 };
@@ -88,35 +88,134 @@ static void a_solve_survives_its_system(void **state)
     problem_free(&endless);
 }
 
-static void one_busy_worker(void **state)
+enum { RIOTERS = 32, VERSIONS = 3, NAMES = 4, DEEDS = 40 };
+
+/* Each name stands, from time to time, for any of several systems of one size. */
+static problem versions[NAMES][VERSIONS];
+
+typedef struct answer {
+    int name;
+    double *f, *z;
+    tricg_client_result result;
+} answer;
+
+typedef struct rioter {
+    pthread_t thread;
+    uint64_t seed;
+    char complaint[600];
+    int count;
+    answer answers[DEEDS];
+} rioter;
+
+static tricg_client_code solve_some(rioter *R, tricg_client *client, int which, const char *name)
+{
+    static const char *const OPTIONS[][2] = {
+        {"stream", "common"}, {"method", "tricg"}, {"two-sided", "true"}, {"history", "0"}};
+    problem P = versions[which][0];
+    answer *A = &R->answers[R->count];
+    *A = (answer){which, P.f = doubles(P.m + P.n), P.z = doubles(P.m + P.n), {0}};
+    random_normals(&R->seed, P.m + P.n, P.f);
+    const char *const *option = OPTIONS[random_below(&R->seed, COUNT(OPTIONS))];
+    tricg_client_set(client, option[0], random_below(&R->seed, 2) ? option[1] : NULL);
+    tricg_client_code code = try_solve(client, name, &P, &A->result);
+    tricg_client_set(client, option[0], NULL);
+    if (code == TRICG_CLIENT_OK) {
+        R->count++;
+    } else {
+        free(P.f);
+        free(P.z);
+    }
+    return code;
+}
+
+static void *riot(void *argument)
+{
+    rioter *R = argument;
+    tricg_client *client;
+    tricg_client_code code = tricg_client_connect(&client, DAEMON_URL);
+    tricg_client_set(client, "replace", "true");
+    for (int i = 0; i < DEEDS && code == TRICG_CLIENT_OK; i++) {
+        int which = random_below(&R->seed, NAMES);
+        const problem *P = &versions[which][random_below(&R->seed, VERSIONS)];
+        char name[] = {(char)('a' + which), '\0'};
+        int deed = random_below(&R->seed, 40);
+        code = deed == 0   ? tricg_client_unload(client, name)
+               : deed <= 3 ? try_load(client, name, P)
+               : deed == 4 ? client_call(client, PROTO_SVD, name)
+               : deed == 5 ? client_call(client, PROTO_STATS, NULL)
+                           : solve_some(R, client, which, name);
+        code = code == TRICG_CLIENT_NOT_FOUND ? try_load(client, name, P) : code;
+    }
+    snprintf(R->complaint, sizeof R->complaint, "%s", code ? tricg_client_error(client) : "");
+    tricg_client_close(client);
+    return NULL;
+}
+
+static void judge_by_any_version(const answer *A)
+{
+    double least = INFINITY;
+    for (int v = 0; v < VERSIONS; v++) {
+        problem P = versions[A->name][v];
+        P.f = A->f;
+        P.z = A->z;
+        least = fmin(least, oracle_relative_residual(&P));
+    }
+    assert_int_equal(A->result.status, TRICG_CLIENT_CONVERGED);
+    assert_at_most(fabs(least - A->result.relative_residual), 1e-12);
+    assert_at_most(A->result.relative_residual, 1e-8);
+}
+
+static void run_riot(void)
+{
+    static rioter crowd[RIOTERS];
+    for (int i = 0; i < NAMES * VERSIONS; i++) {
+        int which = i / VERSIONS;
+        versions[which][i % VERSIONS] = random_problem(i + 1, 60 + 150 * which, 300 - 50 * which);
+    }
+    for (int r = 0; r < RIOTERS; r++) {
+        crowd[r] = (rioter){.seed = r + 1};
+        assert_int_equal(pthread_create(&crowd[r].thread, NULL, riot, &crowd[r]), 0);
+    }
+    int answers = 0;
+    for (int r = 0; r < RIOTERS; r++) {
+        pthread_join(crowd[r].thread, NULL);
+    }
+    for (int r = 0; r < RIOTERS; r++) {
+        assert_string_equal(crowd[r].complaint, "");
+        for (int i = 0; i < crowd[r].count; i++, answers++) {
+            judge_by_any_version(&crowd[r].answers[i]);
+            free(crowd[r].answers[i].f);
+            free(crowd[r].answers[i].z);
+        }
+    }
+    assert_in_range(answers, RIOTERS * DEEDS / 2, RIOTERS * DEEDS);
+
+    /* Every charge is given back. */
+    tricg_client *client = connected();
+    for (int i = 0; i < NAMES * VERSIONS; i++) {
+        tricg_client_unload(client, (char[]){(char)('a' + i / VERSIONS), '\0'});
+        problem_free(&versions[i / VERSIONS][i % VERSIONS]);
+    }
+    await_statistic(client, "memory.systems", 0);
+    await_statistic(client, "memory.subspaces", 0);
+    await_statistic(client, "memory.histories", 0);
+    await_statistic(client, "pending", 0);
+    tricg_client_close(client);
+}
+
+static void thirty_two_clients_load_replace_unload_and_solve(void **state)
 {
     (void)state;
-    assert_int_equal(daemon_stop(SIGTERM), 0);
-    daemon_start("1");
-    tricg_client *client = connected();
-    problem endless = load_endless(client);
-    problem small = random_problem(2, 30, 20);
-    load(client, "small", &small);
-    file_write_array("b.mtx", endless.m, 1, endless.f);
-    const char *const words[] = {"submit", "endless",         "-b", "b.mtx", "-o",
-                                 "z",      "--max-iter=1e12", NULL};
-    pid_t hog = program_start("TRICGCTL", words);
+    daemon_start("--workers=3");
+    run_riot();
+}
 
-    /* The loop still answers, and a timeout holds in the queue. */
-    await_change(client, "endless", "none");
-    tricg_client_result result;
-    set(client, "timeout", "0.1");
-    expect_failure(client, try_solve(client, "small", &small, &result), TRICG_CLIENT_REFUSED,
-                   "no worker was free");
-
-    /* A client that dies frees its worker. */
-    kill(hog, SIGKILL);
-    program_wait(hog);
-    set(client, "timeout", "60");
-    solved(client, "small", &small);
-    tricg_client_close(client);
-    problem_free(&small);
-    problem_free(&endless);
+static void the_same_with_a_state_folder_and_a_short_queue(void **state)
+{
+    (void)state;
+    daemon_start("--state-dir=state", "--queue-limit=24");
+    run_riot();
+    assert_int_equal(count_entries("state"), 1); /* the lock */
 }
 
 int main(void)
@@ -124,7 +223,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WITH_DAEMON(a_crowd_factors_once_and_learns_once),
         WITH_DAEMON(a_solve_survives_its_system),
-        WITH_DAEMON(one_busy_worker),
+        WITH_OWN_DAEMON(thirty_two_clients_load_replace_unload_and_solve),
+        WITH_OWN_DAEMON(the_same_with_a_state_folder_and_a_short_queue),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

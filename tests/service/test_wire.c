@@ -1,39 +1,17 @@
 /* A client written from docs/protocol.md alone, on a plain socket. Released clients send these
  * bytes, so the expectations here may grow but never change. */
-#include "daemon.h"
+#include "peer.h"
 #include "support/models.h"
 
-#include <endian.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <unistd.h>
-
-static int peer;
-static char header[1 << 16];
-static double body[1 << 18];
-
-static void put(const void *bytes, size_t count)
-{
-    assert_int_equal(send(peer, bytes, count, MSG_NOSIGNAL), count);
-}
-
-static void get(void *bytes, size_t count)
-{
-    assert_true(count == 0 || recv(peer, bytes, count, MSG_WAITALL) == (ssize_t)count);
-}
 
 static int set_up(void **state)
 {
     int status = daemon_set_up(state);
-    struct sockaddr_un address = {AF_UNIX, DAEMON_SOCKET};
-    char greeting[8];
-    peer = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    assert_int_equal(connect(peer, (struct sockaddr *)&address, sizeof address), 0);
-    put("\0SP\0\0\x30\0", 8);
-    get(greeting, 8);
-    assert_memory_equal(greeting, "\0SP\0\0\x31\0", 8);
+    peer_connect();
     return status;
 }
 
@@ -41,52 +19,6 @@ static int tear_down(void **state)
 {
     close(peer);
     return daemon_tear_down(state);
-}
-
-static void announce(size_t frame_bytes)
-{
-    uint64_t length = htobe64(4 + frame_bytes);
-    put("\1", 1);
-    put(&length, 8);
-    put("\x80\0\0\7", 4);
-}
-
-/* Fills `header` and `body`, and returns the payload's length. */
-static size_t receive(void)
-{
-    char envelope[13];
-    uint32_t prefix[4];
-    get(envelope, sizeof envelope);
-    assert_memory_equal(envelope + 9, "\x80\0\0\7", 4);
-    get(prefix, sizeof prefix);
-    assert_memory_equal(prefix, "TRCG\1\0\0", 8);
-    assert_true(prefix[2] < sizeof header && prefix[3] <= sizeof body);
-    get(header, prefix[2]);
-    header[prefix[2]] = '\0';
-    get(body, prefix[3]);
-    return prefix[3];
-}
-
-static void send_frame(const char *text, const void *payload, size_t bytes)
-{
-    uint32_t lengths[] = {(uint32_t)strlen(text), (uint32_t)bytes};
-    announce(16 + strlen(text) + bytes);
-    put("TRCG\1\0\0", 8);
-    put(lengths, 8);
-    put(text, strlen(text));
-    put(payload, bytes);
-}
-
-static size_t call(const char *text, const void *payload, size_t bytes, const char *expected)
-{
-    send_frame(text, payload, bytes);
-    size_t received = receive();
-    while (strcmp(header, "{\"pending\":true}") == 0) {
-        send_frame("{\"op\":\"wait\"}", "", 0);
-        received = receive();
-    }
-    assert_contains(header, expected);
-    return received;
 }
 
 /* A = [2; 0], and so on: offsets and columns are padded to 16 and 8 bytes. */

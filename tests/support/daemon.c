@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -52,17 +53,46 @@ int program_wait(pid_t id)
     return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
-void daemon_start(const char *workers)
+void daemon_start_with(const char *const *flags)
 {
     int ready[2];
     assert_int_equal(pipe2(ready, O_CLOEXEC), 0);
     setenv("TRICG_URL", DAEMON_URL, true);
-    const char *const words[] = {"--workers", workers, "--ready-fd=1", "--exit-with-parent", NULL};
+    const char *words[MOST_WORDS] = {"--workers=2", "--ready-fd=1", "--exit-with-parent"};
+    for (int i = 0; flags[i]; i++) {
+        words[3 + i] = flags[i];
+    }
     daemon_id = spawn("TRICGD", words, ready[1], "log");
     char line[16];
     ssize_t bytes = read(ready[0], line, sizeof line);
     close(ready[0]);
     assert_true(bytes > 0);
+}
+
+static long number_after(const char *text, const char *words)
+{
+    const char *found = strstr(text, words);
+    assert_non_null(found);
+    return found ? strtol(found + strlen(words), NULL, 10) : 0;
+}
+
+long daemon_status(const char *field)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/status", daemon_id);
+    return number_after(printed(path), field);
+}
+
+int daemon_descriptors(void)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/fd", daemon_id);
+    return count_entries(path);
+}
+
+int logged_number(const char *words)
+{
+    return (int)number_after(printed("log"), words);
 }
 
 int daemon_stop(int signal_number)
@@ -76,7 +106,7 @@ int daemon_stop(int signal_number)
 int daemon_set_up(void **state)
 {
     int status = scratch_enter(state);
-    daemon_start("2");
+    daemon_start(NULL);
     return status;
 }
 

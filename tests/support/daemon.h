@@ -15,7 +15,15 @@
 extern pid_t daemon_id;
 
 /* Returns once clients can connect. It logs to the file "log". */
-void daemon_start(const char *workers);
+void daemon_start_with(const char *const *flags);
+#define daemon_start(...) daemon_start_with((const char *const[]){__VA_ARGS__, NULL})
+
+/* A number from /proc/PID/status, such as "VmRSS:", in its own unit; and the open descriptors. */
+long daemon_status(const char *field);
+int daemon_descriptors(void);
+
+/* The number that follows these words in the log. */
+int logged_number(const char *words);
 
 /* Sends the signal, unless it is 0, and returns the exit status; 128 + signal if it was killed. */
 int daemon_stop(int signal_number);
@@ -25,6 +33,7 @@ int daemon_set_up(void **state);
 int daemon_tear_down(void **state);
 
 #define WITH_DAEMON(test) cmocka_unit_test_setup_teardown(test, daemon_set_up, daemon_tear_down)
+#define WITH_OWN_DAEMON(test) cmocka_unit_test_setup_teardown(test, scratch_enter, daemon_tear_down)
 
 /* Starts a program with a NULL-terminated list of words. Its output goes to "out" and "err". */
 pid_t program_start(const char *variable, const char *const *words);

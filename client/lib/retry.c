@@ -1,0 +1,134 @@
+/* When a request is sent again: only if the daemon is known not to have run it, or if running it
+ * changes nothing, or if the caller has asked for it with "resend". */
+#include "client.h"
+
+#include <math.h>
+#include <nng/supplemental/util/platform.h>
+#include <time.h>
+
+static const double FIRST_PAUSE = 0.005;
+static const double LONGEST_PAUSE = 0.5;
+static const double REDIAL_PAUSE = 0.05;
+
+enum { MOST_LOSSES = 3 }; /* of the connection, in one call */
+
+typedef struct patience {
+    double deadline; /* infinite without a timeout */
+    double pause;
+    int losses;
+    bool resent;
+} patience;
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+/* Sleeps, unless that would pass the deadline. */
+static bool pause_for(double seconds, double deadline)
+{
+    if (now() + seconds >= deadline) {
+        return false;
+    }
+    nng_msleep((nng_duration)ceil(1000 * seconds));
+    return true;
+}
+
+static double reconnect_seconds(const tricg_client *client)
+{
+    return client->was_connected ? proto_option_value(&client->options, PROTO_RECONNECT) : 0;
+}
+
+static tricg_client_code redial(tricg_client *client, double seconds, double deadline)
+{
+    deadline = fmin(deadline, now() + seconds);
+    tricg_client_code code = client_dial(client);
+    while (code == TRICG_CLIENT_NO_DAEMON && pause_for(REDIAL_PAUSE, deadline)) {
+        code = client_dial(client);
+    }
+    return code;
+}
+
+bool client_await_departure(tricg_client *client, double deadline)
+{
+    while (client->open && pause_for(REDIAL_PAUSE, deadline)) {
+        client_ping(client);
+    }
+    return !client->open;
+}
+
+/* Clients that were refused together must not come back together. */
+static bool back_off(patience *P)
+{
+    double jitter = 0.5 + (double)(nng_random() % 1024) / 2048;
+    P->pause = fmin(2 * P->pause, LONGEST_PAUSE);
+    return pause_for(fmin(jitter * P->pause, 0.5 * (P->deadline - now())) + 1e-3, P->deadline);
+}
+
+static bool is_harmless(proto_op op)
+{
+    return op == PROTO_PING || op == PROTO_LIST || op == PROTO_INFO || op == PROTO_STATS;
+}
+
+static bool may_repeat(tricg_client *client, proto_op op, client_stage reached, patience *P)
+{
+    if (client->error.code == PROTO_BUSY) {
+        return back_off(P);
+    }
+    if (op == PROTO_SHUTDOWN || reconnect_seconds(client) == 0) {
+        return false;
+    }
+    if (client->error.code == PROTO_STOPPING) {
+        return client_await_departure(client, P->deadline);
+    }
+    if (!client->broken || reached == CLIENT_ANSWERED || ++P->losses > MOST_LOSSES) {
+        return false;
+    }
+    if (reached == CLIENT_UNSENT || is_harmless(op)) {
+        return true;
+    }
+    bool allowed = proto_option_value(&client->options, PROTO_RESEND) != 0 && !P->resent;
+    P->resent = true;
+    return allowed;
+}
+
+static bool shorten_timeout(cJSON *header, double deadline)
+{
+    cJSON *options = cJSON_GetObjectItemCaseSensitive(header, "options");
+    if (!json_item(options, "timeout")) {
+        return true;
+    }
+    cJSON_DeleteItemFromObjectCaseSensitive(options, "timeout");
+    return json_add_number(options, "timeout", fmax(deadline - now(), 1e-9));
+}
+
+tricg_client_code client_request(tricg_client *client, cJSON *header, client_body out,
+                                 client_body in)
+{
+    const proto_options *options = &client->options;
+    proto_op op = proto_find_word(PROTO_OPS, json_text(header, "op"));
+    patience P = {
+        .deadline =
+            options->given[PROTO_TIMEOUT] ? now() + options->number[PROTO_TIMEOUT] : INFINITY,
+        .pause = FIRST_PAUSE / 2,
+    };
+    tricg_client_code code = TRICG_CLIENT_OK;
+    for (bool again = true; again;) {
+        code = redial(client, op == PROTO_SHUTDOWN ? 0 : reconnect_seconds(client), P.deadline);
+        if (code != TRICG_CLIENT_OK) {
+            break;
+        }
+        if (!header || !shorten_timeout(header, P.deadline)) {
+            code = client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the request");
+            break;
+        }
+        client_stage reached;
+        client->error = (proto_error){0};
+        code = client_attempt(client, header, out, in, &reached);
+        again = code != TRICG_CLIENT_OK && may_repeat(client, op, reached, &P);
+    }
+    cJSON_Delete(header);
+    return code;
+}

@@ -1,0 +1,51 @@
+/* A named system. A request holds its entry, so unloading, replacing or evicting cannot disturb it.
+ */
+#ifndef DAEMON_ENTRY_H
+#define DAEMON_ENTRY_H
+
+#include "state/cache.h"
+#include "state/stream.h"
+
+typedef struct entry {
+    counted count;
+    struct entry *next; /* by name */
+
+    /* These never change: */
+    char name[PROTO_NAME_MAX + 1];
+    uint64_t owner;
+    cJSON *description;
+    bool stored; /* in the state folder */
+
+    tricg_system *system; /* NULL while it is only there; never taken away while others hold this */
+    tricg_system_info info;
+    charge memory;
+    cache *cache;
+    stream *streams;
+    double solves;
+    double used; /* when last */
+} entry;
+
+/* An entry with no system yet. It takes over the description; NULL, there or as the result, means
+ * that memory ran out. */
+entry *entry_create(const record *R, bool stored);
+
+/* The record of the entry with that cache, which borrows its description. */
+record entry_record(const entry *E, const cache *C);
+
+/* Takes over the system and the charge. */
+void entry_install(entry *E, tricg_system *system, charge memory);
+
+/* Takes over the cache, in place of the old one. */
+void entry_relearn(entry *E, cache *fresh);
+
+bool entry_is_evictable(const entry *E);
+void entry_evict(entry *E);
+
+/* Without its histories. */
+size_t entry_bytes(const entry *E);
+
+/* The part of `info` that never changes, and all of it; NULL if memory ran out. */
+cJSON *system_describe(const tricg_system *system);
+cJSON *entry_describe(const entry *E);
+
+#endif

@@ -1,0 +1,41 @@
+/* What the headers of the state files say. */
+#ifndef DAEMON_RECORD_H
+#define DAEMON_RECORD_H
+
+#include "proto/option.h"
+
+enum { LABEL_DIGITS = 16 };
+
+/* Both are random and hexadecimal, so no text of a client's reaches a path. */
+typedef struct label {
+    char file[LABEL_DIGITS + 1];  /* the stem of a name's two files */
+    char stamp[LABEL_DIGITS + 1]; /* new with every load; a subspace is valid for just one */
+} label;
+
+/* Keeps the stem of `previous`, unless that is NULL. */
+label label_create(const label *previous);
+
+typedef struct record {
+    char name[PROTO_NAME_MAX + 1];
+    uint64_t owner;
+    label label;
+    proto_options options; /* of learning */
+    cJSON *description;    /* the fields of `info` that never change */
+} record;
+
+typedef struct summary {
+    int triplets, used, k, p, cycles;
+    bool finished;
+} summary;
+
+/* NULL if memory ran out. */
+cJSON *record_header(const record *R);
+cJSON *summary_header(const summary *S, const label *of);
+
+/* Leaves label.file alone, and takes the description out of the header. */
+bool record_read(record *R, cJSON *header, proto_error *error);
+bool summary_read(summary *S, const cJSON *header, proto_error *error);
+
+bool summary_describe(const summary *S, cJSON *object);
+
+#endif
