@@ -36,6 +36,7 @@ subdir('daemon')
 subdir('client/lib')
 subdir('client/ctl')
 subdir('client/examples')
+subdir('deploy')
 
 if get_option('tests').allowed()
   subdir('tests')

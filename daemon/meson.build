@@ -1,7 +1,6 @@
 daemon_deps = [
   tricg_dep,
   proto_dep,
-  nng_dep,
   dependency('libuv', include_type: 'system'),
   dependency('zlib'),
 ]
@@ -21,8 +20,7 @@ daemon_dep = declare_dependency(
       'net/listener.c',
       'net/receive.c',
       'net/reply.c',
-      'net/transport.c',
-      'net/watchdog.c',
+      'net/wire.c',
       'ops/batch.c',
       'ops/build.c',
       'ops/learn.c',

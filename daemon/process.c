@@ -1,5 +1,6 @@
 #include "process.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <malloc.h>
 #include <signal.h>
@@ -18,6 +19,15 @@ static bool set_to_one(const char *variable)
 {
     const char *value = getenv(variable);
     return (!value || strcmp(value, "1") != 0) && setenv(variable, "1", true) == 0;
+}
+
+void process_fill_standard_descriptors(void)
+{
+    int spare;
+    do {
+        spare = open("/dev/null", O_RDWR);
+    } while (spare >= 0 && spare <= STDERR_FILENO);
+    close(spare);
 }
 
 int process_prepare(char **argv)
@@ -41,6 +51,7 @@ int process_prepare(char **argv)
         execv(self, argv);
     }
 
+    process_fill_standard_descriptors();
 #ifdef M_MMAP_THRESHOLD
     /* Messages are reused from the heap, without fresh pages; matrices go back to the system. */
     mallopt(M_MMAP_THRESHOLD, 2 << 20);

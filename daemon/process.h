@@ -9,6 +9,9 @@
  * readable, or -1. */
 int process_prepare(char **argv);
 
+/* Keeps sockets and files off 0, 1 and 2, which libuv never closes and the log writes to. */
+void process_fill_standard_descriptors(void);
+
 /* The cgroup's limit, or else the machine's memory. */
 size_t process_memory(void);
 

@@ -11,7 +11,7 @@
 enum {
     TICK_MS = 250,
     STOPPING_TICK_MS = 25,
-    FLUSH_MS = 100, /* for nng to write the last reply, which closing it would lose */
+    LINGER_MS = 100, /* so that a client's next request is refused, which it can tell from lost */
 };
 
 static const double GRACE_SECONDS = 5; /* after the drain, to deliver the best iterates */
@@ -19,8 +19,7 @@ static const double GRACE_SECONDS = 5; /* after the drain, to deliver the best i
 static void tick(uv_timer_t *ticker)
 {
     server *S = OWNER_OF(ticker, server, ticker);
-    transport_tend(&S->transport);
-    listener_tend(&S->listener, S->connections);
+    listener_tend(&S->listener);
     connections_tend(S);
     endpoint_tend(&S->endpoint);
     scheduler_prune(&S->scheduler);
@@ -46,10 +45,10 @@ static void tick_while_stopping(uv_timer_t *ticker)
     tick(ticker);
     bool owing = S->scheduler.started > 0;
     for (const connection *C = S->connections; C; C = C->next) {
-        owing = owing || C->reply || C->request;
+        owing = owing || C->reply || C->request || wire_is_writing(&C->wire);
     }
     if (!owing || overtime > GRACE_SECONDS) {
-        uv_timer_start(ticker, end_loop, FLUSH_MS, 0);
+        uv_timer_start(ticker, end_loop, LINGER_MS, 0);
     }
 }
 
@@ -90,6 +89,7 @@ static void announce(const server *S)
             log_warning("cannot write to descriptor %d", given->ready);
         }
         close(given->ready);
+        process_fill_standard_descriptors();
     }
 }
 
@@ -100,7 +100,7 @@ static void serve(server *S)
     announce(S);
     uv_run(&S->loop, UV_RUN_DEFAULT);
     while (S->connections) {
-        connection_lost(S, S->connections->pipe);
+        wire_broke(&S->connections->wire);
     }
     if (S->scheduler.started > 0) {
         log_warning("stopped without waiting for a factorisation, which cannot be interrupted");
@@ -111,19 +111,13 @@ static void serve(server *S)
 
 static bool listen_and_serve(server *S, proto_error *error)
 {
-    if (!transport_open(&S->transport, S, error)) {
+    if (!listener_open(&S->listener, S, error)) {
         return false;
     }
-    bool ok = listener_open(&S->listener, S->transport.socket, &S->settings, error);
-    if (ok) {
-        serve(S);
-    }
-    transport_close(&S->transport);
-    if (ok) {
-        listener_unlock(&S->listener);
-        log_info("stopped");
-    }
-    return ok;
+    serve(S);
+    listener_unlock(&S->listener);
+    log_info("stopped");
+    return true;
 }
 
 static void close_handle(uv_handle_t *handle, void *unused)

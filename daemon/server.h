@@ -24,10 +24,11 @@ typedef struct server {
     uv_timer_t ticker;
     uv_poll_t signals;
     int signal_source;
-    transport transport;
+
     listener listener;
     connection *connections;
-    int admitted; /* connections */
+    uint64_t accepted; /* connections, ever */
+    int admitted;      /* and now */
     registry registry;
     scheduler scheduler;
     metrics metrics;

@@ -9,8 +9,7 @@
 #define PROTO_SCHEME "ipc://"
 #define PROTO_TCP_SCHEME "tcp://"
 
-/* One byte short of a socket's limit, which leaves the daemon a second name beside it. */
-enum { PROTO_PATH_MAX = 106 };
+enum { PROTO_PATH_MAX = 107 }; /* a socket's limit */
 
 typedef struct proto_address {
     char url[sizeof PROTO_SCHEME + PROTO_PATH_MAX];

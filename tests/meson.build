@@ -9,3 +9,7 @@ subdir('ctl')
 subdir('service')
 subdir('data')
 subdir('bench')
+subdir('deploy')
+if get_option('fuzz')
+  subdir('fuzz')
+endif

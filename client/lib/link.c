@@ -12,7 +12,7 @@
 
 enum {
     SILENCE_MS = 20000,
-    GREETING_MS = 2500, /* with GREETINGS, outlasts the daemon's repair of a deaf listener */
+    GREETING_MS = 2500,
     GREETINGS = 4,
 };
 

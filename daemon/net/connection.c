@@ -3,6 +3,7 @@
 
 #include "log.h"
 #include "process.h"
+#include "proto/frame.h"
 #include "server.h"
 
 #include <unistd.h>
@@ -13,49 +14,54 @@ static const double HEARTBEAT_SECONDS = 0.75;
 static const double STRANGER_SECONDS = 10;
 static const double CROWDED_STRANGER_SECONDS = 1;
 
-/* Fails for a pipe that is gone. */
-static bool identify(const server *S, connection *C)
+static bool identify_local(connection *C)
 {
-    if (!proto_address_is_tcp(&S->settings.address)) {
-        return nng_pipe_get_uint64(C->pipe, NNG_OPT_IPC_PEER_UID, &C->user) == 0 &&
-               nng_pipe_get_uint64(C->pipe, NNG_OPT_IPC_PEER_PID, &C->process) == 0;
-    }
-    nng_sockaddr peer;
-    if (nng_pipe_get_addr(C->pipe, NNG_OPT_REMADDR, &peer) != 0) {
+    struct ucred peer;
+    uv_os_fd_t socket;
+    if (uv_fileno(&C->wire.handle, &socket) != 0 ||
+        getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) != 0) {
         return false;
     }
-    C->user = geteuid();
-    C->process = peer.s_in.sa_addr;
-    if (peer.s_family == NNG_AF_INET6) {
-        memcpy(&C->process, peer.s_in6.sa_addr + 8, sizeof C->process);
-    }
+    C->user = peer.uid;
+    C->process = peer.pid;
     return true;
 }
 
-static connection **place_of(server *S, nng_pipe pipe)
+static bool identify_remote(connection *C)
 {
-    connection **link = &S->connections;
-    while (*link && (*link)->pipe.id != pipe.id) {
-        link = &(*link)->next;
+    union {
+        struct sockaddr any;
+        struct sockaddr_in four;
+        struct sockaddr_in6 six;
+    } peer;
+    if (uv_tcp_getpeername(&C->wire.tcp, &peer.any, &(int){sizeof peer}) != 0) {
+        return false;
     }
-    return link;
+    C->user = geteuid();
+    C->process = peer.four.sin_addr.s_addr;
+    if (peer.any.sa_family == AF_INET6) {
+        memcpy(&C->process, peer.six.sin6_addr.s6_addr + 8, sizeof C->process);
+    }
+    C->wire.most_bytes = PROTO_REQUEST_HEADER_MAX; /* until it has shown the token */
+    return true;
 }
 
-connection *connection_of(server *S, nng_pipe pipe)
+bool connection_accept(server *S, uv_stream_t *listening)
 {
-    connection **link = place_of(S, pipe);
-    if (*link) {
-        return *link;
+    connection *C = calloc(1, sizeof *C);
+    if (!C) {
+        return false;
     }
-    connection fresh = {
-        .pipe = pipe,
-        .listener = nng_listener_id(nng_pipe_listener(pipe)),
-        .heard = process_seconds(),
-    };
-    if (identify(S, &fresh) && (*link = malloc(sizeof fresh))) {
-        **link = fresh;
+    if (!wire_accept(&C->wire, S, listening) ||
+        !(listening->type == UV_TCP ? identify_remote(C) : identify_local(C))) {
+        wire_close(&C->wire);
+        return true;
     }
-    return *link;
+    C->number = ++S->accepted;
+    C->since = process_seconds();
+    C->next = S->connections;
+    S->connections = C;
+    return true;
 }
 
 bool connection_admit(server *S, connection *C, const cJSON *header, proto_error *error)
@@ -72,50 +78,54 @@ bool connection_admit(server *S, connection *C, const cJSON *header, proto_error
         return proto_fail(error, PROTO_LIMIT, "the daemon has reached its limit of %d connections",
                           given->most_connections);
     }
-    C->share = share_create(&S->scheduler.shares, C->user, C->process, C->pipe.id);
-    S->admitted += C->share != NULL;
-    return C->share || proto_fail(error, PROTO_NO_MEMORY, "out of memory for the connection");
+    C->share = share_create(&S->scheduler.shares, C->user, C->process, C->number);
+    if (!C->share) {
+        return proto_fail(error, PROTO_NO_MEMORY, "out of memory for the connection");
+    }
+    C->wire.most_bytes = PROTO_REQUEST_MAX;
+    S->admitted++;
+    return true;
 }
 
-void connection_lost(server *S, nng_pipe pipe)
+void wire_broke(wire *W)
 {
-    connection **link = place_of(S, pipe);
-    connection *C = *link;
-    if (!C) {
-        return;
+    server *S = W->server;
+    connection *C = OWNER_OF(W, connection, wire);
+    connection **link = &S->connections;
+    while (*link != C) {
+        link = &(*link)->next;
     }
     *link = C->next;
     S->admitted -= C->share != NULL;
-    if (C->waiting) {
-        transport_reply(C->waiting, NULL, NULL, 0);
-    }
     for (entry *E = S->registry.first; E; E = E->next) {
-        streams_forget_connection(&E->streams, pipe.id);
+        streams_forget_connection(&E->streams, C->number);
     }
+    wire_close(W);
     if (C->request) {
         C->request->connection = NULL;
         atomic_store(&C->request->cancelled, true);
         scheduler_prune(&S->scheduler);
     }
+}
+
+void wire_closed(wire *W)
+{
+    connection *C = OWNER_OF(W, connection, wire);
     cJSON_Delete(C->reply);
     buffer_free(&C->body);
     release(C->share);
     free(C);
 }
 
-static void tend_client(const server *S, connection *C, double silence)
+static void expire(connection *C)
 {
-    if (C->waiting && silence > HEARTBEAT_SECONDS) {
-        transport_reply(C->waiting, "{\"pending\":true}", NULL, 0);
-        C->waiting = NULL;
-    }
-    if (C->uploading && silence > S->settings.upload_seconds) {
-        log_warning("dropped an upload of user %lu that stopped after %zu of %zu bytes",
-                    (unsigned long)C->user, C->body.length, C->body.total);
+    if (C->uploading || C->wire.frame) {
+        log_warning("dropped an upload of user %lu that had stopped", (unsigned long)C->user);
+        wire_skip_frame(&C->wire, &UPLOAD_EXPIRED);
+        C->expired = C->uploading;
         C->uploading = false;
-        C->expired = true;
     }
-    if (connection_is_idle(C) && silence > S->settings.upload_seconds) {
+    if (connection_is_idle(C)) {
         buffer_free(&C->body);
     }
 }
@@ -126,14 +136,15 @@ void connections_tend(server *S)
     int strangers = 0;
     for (connection *C = S->connections, *next; C; C = next) {
         next = C->next;
-        double silence = now - C->heard;
-        if (!identify(S, C)) {
-            connection_lost(S, C->pipe);
-        } else if (C->share) {
-            tend_client(S, C, silence);
-        } else if (silence >
-                   (++strangers > MOST_STRANGERS ? CROWDED_STRANGER_SECONDS : STRANGER_SECONDS)) {
-            nng_pipe_close(C->pipe);
+        if (C->waiting && now - C->since > HEARTBEAT_SECONDS) {
+            connection_reply(C, "{\"pending\":true}", NULL, 0);
+        }
+        if (now - C->wire.heard > S->settings.upload_seconds) {
+            expire(C);
+        }
+        if (!C->share && now - C->since > (++strangers > MOST_STRANGERS ? CROWDED_STRANGER_SECONDS
+                                                                        : STRANGER_SECONDS)) {
+            wire_broke(&C->wire);
         }
     }
 }

@@ -9,25 +9,26 @@
 #define DAEMON_CONNECTION_H
 
 #include "net/buffer.h"
-#include "net/transport.h"
+#include "net/wire.h"
 #include "proto/option.h"
 #include "work/share.h"
 
 typedef struct connection {
+    wire wire;
     struct connection *next;
-    nng_pipe pipe;
-    int listener;
+    uint64_t number;
     uint64_t user, process; /* over tcp: the daemon's owner, and the peer's host */
     share *share;           /* NULL for a stranger */
-    double heard;           /* the time of its last message; for a stranger, of its arrival */
+    double since;           /* the time of its last message; for a stranger, of its arrival */
 
     buffer body;
     bool uploading, expired;
 
     struct request *request; /* that is still being worked on */
-    exchange *waiting;       /* the message that has not been answered */
-    cJSON *reply;            /* a header that has not been sent */
-    size_t unsent, ending;   /* the part of the body that has not */
+    bool waiting;            /* a message has not been answered */
+    uint32_t waiting_id;
+    cJSON *reply;          /* a header that has not been sent */
+    size_t unsent, ending; /* the part of the body that has not */
 } connection;
 
 typedef struct request {
@@ -54,25 +55,27 @@ void request_answer(request *R, cJSON *reply);
 void request_answer_with_body(request *R, cJSON *reply, size_t first, size_t last);
 void request_refuse(request *R, const proto_error *error);
 
-/* The pipe's connection, which is made on first use, since nng may report a pipe after its first
- * message. NULL if the pipe is gone or memory ran out. */
-connection *connection_of(struct server *server, nng_pipe pipe);
-bool connection_admit(struct server *server, connection *C, const cJSON *header,
-                      proto_error *error);
-void connection_lost(struct server *server, nng_pipe pipe);
+extern const proto_error UPLOAD_EXPIRED;
+
+/* False if memory ran out, and the connection is still to be accepted. */
+bool connection_accept(struct server *S, uv_stream_t *listening);
+bool connection_admit(struct server *S, connection *C, const cJSON *header, proto_error *error);
 
 static inline bool connection_is_idle(const connection *C)
 {
-    return !C->uploading && !C->request && !C->reply && !C->waiting;
+    return !C->uploading && !C->request && !C->reply && !C->waiting && !wire_is_writing(&C->wire);
 }
 
-/* Tells waiting clients that the daemon is alive, and drops what has gone or expired. */
-void connections_tend(struct server *server);
-
-void connection_receive(struct server *server, exchange *E, nng_msg *message);
+/* Tells waiting clients that the daemon is alive, and drops what has expired. */
+void connections_tend(struct server *S);
 
 /* Sends the next message of the reply, if there is one and the client is waiting for it. */
 void connection_deliver(connection *C);
-void exchange_refuse(exchange *E, const proto_error *error);
+
+/* Answers the message that is waiting. */
+void connection_reply(connection *C, const char *header, char *payload, size_t bytes);
+
+/* Answers any message. */
+void connection_refuse(connection *C, uint32_t id, const proto_error *error);
 
 #endif

@@ -2,222 +2,203 @@
 
 #include "log.h"
 #include "process.h"
+#include "server.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <netinet/in.h>
 #include <stdio.h>
-#include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
-typedef struct retired {
-    struct retired *next;
-    nng_listener listener;
-    double since;
-} retired;
-
-static const double LINGER_SECONDS = 2; /* for connections that the loop has yet to hear of */
+enum { BACKLOG = 4096 };
 
 static bool take_lock(listener *L, proto_error *error)
 {
     snprintf(L->lock_path, sizeof L->lock_path, "%s.lock", proto_address_path(&L->address));
     for (;;) {
-        L->lock = open(L->lock_path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
-        if (L->lock < 0) {
+        int lock = open(L->lock_path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+        if (lock < 0) {
             return proto_fail(error, PROTO_INVALID, "cannot create %s: %s", L->lock_path,
                               strerror(errno));
         }
-        if (!process_lock(L->lock)) {
-            close(L->lock);
+        if (!process_lock(lock)) {
+            close(lock);
             return proto_fail(error, PROTO_EXISTS, "another tricgd is serving %s", L->address.url);
         }
         struct stat status;
-        if (fstat(L->lock, &status) != 0 || status.st_nlink > 0) {
+        if (fstat(lock, &status) != 0 || status.st_nlink > 0) {
+            L->lock = lock;
             return true;
         }
-        close(L->lock); /* its last holder removed it just now */
+        close(lock); /* its last holder removed it just now */
     }
 }
 
 void listener_unlock(listener *L)
 {
-    for (retired *next; L->retired; L->retired = next) {
-        next = L->retired->next;
-        free(L->retired);
-    }
     struct stat status;
     if (L->lock >= 0) {
-        if (fstat(L->lock, &status) == 0 && status.st_size == 0) { /* or it is somebody's file */
-            unlink(L->lock_path);
+        if (fstat(L->lock, &status) == 0 && status.st_nlink > 0 && status.st_size == 0) {
+            unlink(L->lock_path); /* with anything in it, it is somebody's file */
         }
         close(L->lock);
     }
 }
 
-/* nng would delete whatever it finds in its way, and so would a rename. */
-static bool check_vacant(const char *path, proto_error *error)
+static void free_handle(uv_handle_t *handle)
+{
+    free(handle);
+}
+
+static void arrived(uv_stream_t *listening, int status)
+{
+    listener *L = listening->data;
+    L->stalled = status == 0 && !connection_accept(L->server, listening);
+}
+
+/* Takes over the socket, which is bound. */
+static bool listen_on(listener *L, int bound, proto_error *error)
+{
+    union uv_any_handle *made = malloc(sizeof *made);
+    bool tcp = proto_address_is_tcp(&L->address);
+    uv_loop_t *loop = &L->server->loop;
+    if (!made || (tcp ? uv_tcp_init(loop, &made->tcp) : uv_pipe_init(loop, &made->pipe, false))) {
+        free(made);
+        close(bound);
+        return proto_fail(error, PROTO_NO_MEMORY, "out of memory for the socket");
+    }
+    made->handle.data = L;
+    int status = tcp ? uv_tcp_open(&made->tcp, bound) : uv_pipe_open(&made->pipe, bound);
+    status = status ? status : uv_listen(&made->stream, BACKLOG, arrived);
+    union uv_any_handle *spare = status ? made : L->open;
+    if (spare) {
+        uv_close(&spare->handle, free_handle);
+    }
+    L->open = status ? L->open : made;
+    return !status || proto_fail(error, PROTO_INVALID, "cannot listen at %s: %s", L->address.url,
+                                 uv_strerror(status));
+}
+
+static bool refuse_socket(const listener *L, int unusable, const char *deed, proto_error *error)
+{
+    proto_set_error(error, PROTO_INVALID, "cannot %s %s: %s", deed, L->address.url,
+                    strerror(errno));
+    if (unusable >= 0) {
+        close(unusable);
+    }
+    return false;
+}
+
+/* Only a socket that nobody listens at is removed. */
+static bool clear_path(const struct sockaddr_un *local, proto_error *error)
 {
     struct stat status;
-    return lstat(path, &status) != 0 || S_ISSOCK(status.st_mode) ||
-           proto_fail(error, PROTO_INVALID, "%s exists and is not a socket", path);
-}
-
-static bool start(const listener *L, const char *url, nng_listener *made, proto_error *error)
-{
-    *made = (nng_listener)NNG_LISTENER_INITIALIZER;
-    int status = nng_listener_create(made, L->socket, url);
-    if (status == 0) {
-        status = L->lock < 0 ? nng_listener_set_bool(*made, NNG_OPT_TCP_KEEPALIVE, true)
-                             : nng_listener_set_int(*made, NNG_OPT_IPC_PERMISSIONS, 0600);
+    if (lstat(local->sun_path, &status) != 0) {
+        return true;
     }
-    status = status ? status : nng_listener_start(*made, 0);
-    if (status != 0) {
-        nng_listener_close(*made);
-        return proto_fail(error, PROTO_INVALID, "cannot listen at %s: %s", L->address.url,
-                          nng_strerror(status));
+    if (!S_ISSOCK(status.st_mode)) {
+        return proto_fail(error, PROTO_INVALID, "%s exists and is not a socket", local->sun_path);
     }
-    return true;
+    int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    bool stale = probe >= 0 && connect(probe, (const struct sockaddr *)local, sizeof *local) != 0 &&
+                 errno == ECONNREFUSED;
+    if (probe >= 0) {
+        close(probe);
+    }
+    return (stale && unlink(local->sun_path) == 0) ||
+           proto_fail(error, PROTO_EXISTS, "%s is another program's socket", local->sun_path);
 }
 
-static bool open_to_group(const char *path, gid_t group, proto_error *error)
+/* Nobody can connect before it listens, and by then it has its permissions. */
+static bool listen_at_path(listener *L, proto_error *error)
 {
-    return group == NO_GROUP || (lchown(path, (uid_t)-1, group) == 0 && chmod(path, 0660) == 0) ||
-           proto_fail(error, PROTO_INVALID, "cannot give the socket to group %u: %s", group,
-                      strerror(errno));
-}
-
-/* By way of a second name: the path is then never missing or open to the wrong users, and closing a
- * listener, which unlinks its name, leaves the path alone. */
-static bool listen_at_path(const listener *L, nng_listener *made, proto_error *error)
-{
+    struct sockaddr_un local = {.sun_family = AF_UNIX};
     const char *path = proto_address_path(&L->address);
-    char url[sizeof L->address.url + 1];
-    snprintf(url, sizeof url, "%s~", L->address.url);
-    const char *second = url + strlen(PROTO_SCHEME);
-    if (!check_vacant(path, error) || !check_vacant(second, error) || !start(L, url, made, error)) {
+    gid_t group = L->server->settings.group;
+    snprintf(local.sun_path, sizeof local.sun_path, "%s", path);
+    if (!clear_path(&local, error)) {
         return false;
     }
-    bool ok = open_to_group(second, L->group, error) &&
-              (rename(second, path) == 0 ||
-               proto_fail(error, PROTO_INTERNAL, "cannot replace %s: %s", path, strerror(errno)));
-    if (!ok) {
-        nng_listener_close(*made);
+    int made = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (made < 0 || bind(made, (const struct sockaddr *)&local, sizeof local) != 0) {
+        return refuse_socket(L, made, "listen at", error);
     }
-    return ok;
+    if (lchown(path, (uid_t)-1, group) != 0 || chmod(path, group == NO_GROUP ? 0600 : 0660) != 0 ||
+        lstat(path, &L->bound) != 0) {
+        refuse_socket(L, made, "set the group and mode of", error);
+        unlink(path);
+        return false;
+    }
+    return listen_on(L, made, error);
 }
 
-static void locate_path(listener *L)
+/* HOST may be a name, an address, [an IPv6 address] or *. */
+static bool listen_at_port(listener *L, proto_error *error)
 {
-    struct sockaddr_un *local = (struct sockaddr_un *)&L->probed.address;
-    local->sun_family = AF_UNIX;
-    snprintf(local->sun_path, sizeof local->sun_path, "%s", proto_address_path(&L->address));
-    L->probed.length = sizeof *local;
-}
-
-/* The wildcard address, as a destination, is this machine. */
-static void locate_port(listener *L)
-{
-    nng_sockaddr bound = {0};
-    nng_listener_get_addr(L->current, NNG_OPT_LOCADDR, &bound);
-    if (bound.s_family == NNG_AF_INET6) {
-        struct sockaddr_in6 *six = (struct sockaddr_in6 *)&L->probed.address;
-        *six = (struct sockaddr_in6){.sin6_family = AF_INET6, .sin6_port = bound.s_in6.sa_port};
-        memcpy(&six->sin6_addr, bound.s_in6.sa_addr, sizeof six->sin6_addr);
-        L->probed.length = sizeof *six;
-    } else {
-        *(struct sockaddr_in *)&L->probed.address =
-            (struct sockaddr_in){.sin_family = AF_INET,
-                                 .sin_port = bound.s_in.sa_port,
-                                 .sin_addr = {bound.s_in.sa_addr}};
-        L->probed.length = sizeof(struct sockaddr_in);
-    }
+    char host[sizeof L->address.url];
     char *port = strrchr(L->address.url, ':') + 1;
-    snprintf(port, L->address.url + sizeof L->address.url - port, "%u", ntohs(bound.s_in.sa_port));
+    const char *start = L->address.url + strlen(PROTO_TCP_SCHEME);
+    int brackets = *start == '[';
+    snprintf(host, sizeof host, "%.*s", (int)(port - 1 - start) - 2 * brackets, start + brackets);
+    struct addrinfo hints = {.ai_flags = AI_PASSIVE, .ai_socktype = SOCK_STREAM};
+    struct addrinfo *found;
+    int status = getaddrinfo(*host ? host : NULL, port, &hints, &found);
+    if (status != 0) {
+        return proto_fail(error, PROTO_INVALID, "cannot listen at %s: %s", L->address.url,
+                          gai_strerror(status));
+    }
+    struct sockaddr_in6 bound = {0}; /* both families have their port in one place */
+    int made = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    bool ok = made >= 0 &&
+              setsockopt(made, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
+              bind(made, found->ai_addr, found->ai_addrlen) == 0 &&
+              getsockname(made, (struct sockaddr *)&bound, &(socklen_t){sizeof bound}) == 0;
+    ok = ok || refuse_socket(L, made, "listen at", error);
+    freeaddrinfo(found);
+    snprintf(port, L->address.url + sizeof L->address.url - port, "%u", ntohs(bound.sin6_port));
+    return ok && listen_on(L, made, error);
 }
 
-bool listener_open(listener *L, nng_socket socket, const settings *given, proto_error *error)
+bool listener_open(listener *L, server *owner, proto_error *error)
 {
-    *L = (listener){.address = given->address, .group = given->group, .socket = socket, .lock = -1};
-    bool ok;
-    if (proto_address_is_tcp(&L->address)) {
-        ok = start(L, L->address.url, &L->current, error);
-        locate_port(L);
-    } else if (take_lock(L, error)) {
-        ok = listen_at_path(L, &L->current, error);
-        locate_path(L);
-    } else {
-        return false;
-    }
-    if (ok && (pipe2(L->stop, O_CLOEXEC) != 0 ||
-               uv_thread_create(&L->watchdog, listener_watch, L) != 0)) {
-        ok = proto_fail(error, PROTO_INTERNAL, "cannot start the watchdog");
-    }
+    *L = (listener){.server = owner, .address = owner->settings.address, .lock = -1};
+    bool ok = proto_address_is_tcp(&L->address) ? listen_at_port(L, error)
+                                                : take_lock(L, error) && listen_at_path(L, error);
     if (!ok) {
         listener_unlock(L);
     }
     return ok;
 }
 
-static bool replace(listener *L, proto_error *error)
+static bool holds_path(const listener *L)
 {
-    if (L->lock < 0) {
-        nng_listener_close(L->current);
-        return start(L, L->address.url, &L->current, error);
-    }
-    nng_listener made;
-    if (!listen_at_path(L, &made, error)) {
-        return false;
-    }
-    retired *old = malloc(sizeof *old);
-    if (old) {
-        *old = (retired){L->retired, L->current, process_seconds()};
-        L->retired = old;
-    }
-    L->current = made;
-    return true;
+    struct stat status;
+    return lstat(proto_address_path(&L->address), &status) == 0 &&
+           status.st_dev == L->bound.st_dev && status.st_ino == L->bound.st_ino;
 }
 
-static bool is_needed(const retired *old, const connection *C)
-{
-    while (C && C->listener != nng_listener_id(old->listener)) {
-        C = C->next;
-    }
-    return C || process_seconds() - old->since < LINGER_SECONDS;
-}
-
-void listener_tend(listener *L, const connection *connections)
+void listener_tend(listener *L)
 {
     proto_error error;
-    if (!L->withdrawn && atomic_load(&L->deaf)) {
-        bool replaced = replace(L, &error);
+    if (L->open && L->stalled) {
+        arrived(&L->open->stream, 0);
+    }
+    if (L->open && L->lock >= 0 && !holds_path(L)) {
+        bool replaced = listen_at_path(L, &error);
         if (replaced) {
-            log_warning("the socket had stopped answering, and has been replaced");
+            log_warning("the socket had been removed, and has been replaced");
         } else if (!L->complained) {
             log_error("new clients cannot reach the daemon: %s", error.message);
         }
         L->complained = !replaced;
-        atomic_store(&L->deaf, false);
-    }
-    for (retired **link = &L->retired; *link;) {
-        retired *old = *link;
-        if (is_needed(old, connections)) {
-            link = &old->next;
-        } else {
-            *link = old->next;
-            nng_listener_close(old->listener);
-            free(old);
-        }
     }
 }
 
 void listener_withdraw(listener *L)
 {
-    L->withdrawn = true;
-    close(L->stop[1]);
-    uv_thread_join(&L->watchdog);
-    close(L->stop[0]);
-    if (L->lock >= 0 && check_vacant(proto_address_path(&L->address), &(proto_error){0})) {
+    if (L->lock >= 0 && holds_path(L)) {
         unlink(proto_address_path(&L->address));
     }
+    uv_close(&L->open->handle, free_handle);
+    L->open = NULL;
 }

@@ -4,6 +4,8 @@
 #include "proto/frame.h"
 #include "server.h"
 
+const proto_error UPLOAD_EXPIRED = {PROTO_BUSY, "the upload paused for too long; send it again"};
+
 /* Adds the frame's payload to the body, of which it may be the first piece. */
 static bool take_payload(server *S, connection *C, const proto_frame *frame, bool is_put,
                          proto_error *error)
@@ -21,7 +23,8 @@ static bool take_payload(server *S, connection *C, const proto_frame *frame, boo
         return false;
     }
     if (offset != 0 && expired) {
-        return proto_fail(error, PROTO_BUSY, "the upload paused for too long; send it again");
+        *error = UPLOAD_EXPIRED;
+        return false;
     }
     if (offset != 0 && (!continues || (size_t)offset != C->body.length)) {
         return proto_fail(error, PROTO_INVALID, "the offset does not continue an upload");
@@ -38,7 +41,7 @@ static bool begin_request(server *S, connection *C, proto_op op, proto_frame *fr
     if (!R) {
         return proto_fail(error, PROTO_NO_MEMORY, "out of memory for the request");
     }
-    *R = (request){S, C, C->user, hold(C->share), op, frame->header, C->body, .arrived = C->heard};
+    *R = (request){S, C, C->user, hold(C->share), op, frame->header, C->body, .arrived = C->since};
     frame->header = NULL;
     C->body = (buffer){0};
     C->request = R;
@@ -46,7 +49,7 @@ static bool begin_request(server *S, connection *C, proto_op op, proto_frame *fr
     return true;
 }
 
-/* Answers C->waiting now or later, unless it fails. */
+/* Answers the waiting message now or later, unless it fails. */
 static bool accept_message(server *S, connection *C, proto_frame *frame, int op, proto_error *error)
 {
     const char *word = json_text(frame->header, "op");
@@ -75,34 +78,36 @@ static bool accept_message(server *S, connection *C, proto_frame *frame, int op,
     if (op != PROTO_PUT) {
         return begin_request(S, C, op, frame, error);
     }
-    transport_reply(C->waiting, "{}", NULL, 0);
-    C->waiting = NULL;
+    connection_reply(C, "{}", NULL, 0);
     return true;
 }
 
-void connection_receive(server *S, exchange *E, nng_msg *message)
+void wire_received(wire *W, uint32_t id, const char *bytes, size_t length,
+                   const proto_error *refusal)
 {
-    proto_error error;
-    connection *C = connection_of(S, nng_msg_get_pipe(message));
-    if (!C || C->waiting) {
-        proto_set_error(&error, C ? PROTO_INVALID : PROTO_NO_MEMORY, "%s",
-                        C ? "a connection carries one message at a time" : "out of memory");
-        exchange_refuse(E, &error);
+    static const proto_error TOO_SOON = {PROTO_INVALID,
+                                         "a connection carries one message at a time"};
+    server *S = W->server;
+    connection *C = OWNER_OF(W, connection, wire);
+    if (refusal || C->waiting) {
+        refusal = refusal ? refusal : &TOO_SOON;
+        C->uploading = false;
+        connection_refuse(C, id, refusal);
+        metrics_count_request(&S->metrics, -1, refusal->code);
         return;
     }
-    C->waiting = E;
+    proto_error error;
     proto_frame frame;
-    bool ok = proto_frame_read(&frame, nng_msg_body(message), nng_msg_len(message),
-                               PROTO_REQUEST_HEADER_MAX, &error) &&
+    bool ok = proto_frame_read(&frame, bytes, length, PROTO_REQUEST_HEADER_MAX, &error) &&
               (C->share || connection_admit(S, C, frame.header, &error));
     int op = proto_find_word(PROTO_OPS, json_text(frame.header, "op"));
-    C->heard = C->share ? process_seconds() : C->heard;
+    C->waiting = true;
+    C->waiting_id = id;
+    C->since = C->share ? W->heard : C->since;
     if (!ok || !accept_message(S, C, &frame, op, &error)) {
-        C->waiting = NULL;
-        exchange_refuse(E, &error);
-        if (nng_msg_len(message) > 0) { /* an empty one is the watchdog's */
-            metrics_count_request(&S->metrics, op, error.code);
-        }
+        C->waiting = false;
+        connection_refuse(C, id, &error);
+        metrics_count_request(&S->metrics, op, error.code);
     }
     cJSON_Delete(frame.header);
 }

@@ -16,18 +16,24 @@ static cJSON *refusal(const proto_error *error)
                              cJSON_AddStringToObject(object, "message", error->message));
 }
 
+void connection_reply(connection *C, const char *header, char *payload, size_t bytes)
+{
+    C->waiting = false;
+    wire_reply(&C->wire, C->waiting_id, header, payload, bytes);
+}
+
 /* Takes over the header. */
-static void send_reply(exchange *E, cJSON *header, const void *payload, size_t bytes)
+static void send_reply(connection *C, uint32_t id, cJSON *header, char *payload, size_t bytes)
 {
     char *text = cJSON_PrintUnformatted(header);
-    transport_reply(E, text ? text : NO_MEMORY, payload, text ? bytes : 0);
+    wire_reply(&C->wire, id, text ? text : NO_MEMORY, payload, text ? bytes : 0);
     cJSON_free(text);
     cJSON_Delete(header);
 }
 
-void exchange_refuse(exchange *E, const proto_error *error)
+void connection_refuse(connection *C, uint32_t id, const proto_error *error)
 {
-    send_reply(E, refusal(error), NULL, 0);
+    send_reply(C, id, refusal(error), NULL, 0);
 }
 
 void connection_deliver(connection *C)
@@ -41,10 +47,10 @@ void connection_deliver(connection *C)
         cJSON_Delete(C->reply);
         C->reply = NULL;
     }
-    send_reply(C->waiting, C->reply, bytes ? C->body.bytes + C->unsent : NULL, bytes);
+    send_reply(C, C->waiting_id, C->reply, bytes ? C->body.bytes + C->unsent : NULL, bytes);
     C->unsent += bytes;
     C->reply = left > bytes ? cJSON_CreateObject() : NULL;
-    C->waiting = NULL;
+    C->waiting = false;
 }
 
 void request_begin(request *R)

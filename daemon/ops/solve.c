@@ -97,7 +97,7 @@ static stream *stream_for(const request *R, entry *E)
 {
     int window = (int)proto_option_value(&R->options, PROTO_HISTORY);
     const char *name = R->options.stream;
-    uint64_t owner = name[0] ? R->user : R->connection->pipe.id;
+    uint64_t owner = name[0] ? R->user : R->connection->number;
     return window > 0 ? streams_get(R->server, &E->streams, E->system, name, owner, window) : NULL;
 }
 

@@ -67,9 +67,9 @@ stream *streams_get(server *daemon, stream **list, const tricg_system *system, c
     return hold(found);
 }
 
-void streams_forget_connection(stream **list, uint64_t pipe)
+void streams_forget_connection(stream **list, uint64_t number)
 {
-    release(take(list, "", pipe));
+    release(take(list, "", number));
 }
 
 void streams_drop(stream **link)

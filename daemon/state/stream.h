@@ -33,7 +33,7 @@ stream *streams_get(struct server *daemon, stream **list, const tricg_system *sy
 
 /* Forgets the stream that a link of the list points to. */
 void streams_drop(stream **link);
-void streams_forget_connection(stream **list, uint64_t pipe);
+void streams_forget_connection(stream **list, uint64_t number);
 void streams_clear(stream **list);
 
 #endif

@@ -181,11 +181,11 @@ static void a_deleted_socket_comes_back_private(void **state)
     struct stat status = {0};
     int descriptors = daemon_descriptors();
     for (int round = 0; round < 3; round++) {
-        for (int wait = 0; wait < 1000 && stat(DAEMON_SOCKET, &status) != 0; wait++) {
+        for (int wait = 0; wait < 1000 && ctl("ping") != 0; wait++) {
             pause_briefly();
         }
+        assert_int_equal(stat(DAEMON_SOCKET, &status), 0);
         assert_int_equal(status.st_mode, S_IFSOCK | 0600);
-        tricg_client_close(connected());
         assert_int_equal(unlink(DAEMON_SOCKET), 0);
         status.st_mode = 0;
     }
@@ -209,6 +209,13 @@ static void the_path_is_not_taken_from_others(void **state)
     assert_int_equal(another_daemon("ipc://thesis"), 1);
     assert_contains(printed("err"), "not a socket");
     assert_string_equal(printed("thesis"), "precious");
+    struct sockaddr_un address = {AF_UNIX, "theirs"};
+    int theirs = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    assert_int_equal(bind(theirs, (struct sockaddr *)&address, sizeof address) || listen(theirs, 1),
+                     0);
+    assert_int_equal(another_daemon("ipc://theirs"), 1);
+    assert_contains(printed("err"), "another program's socket");
+    close(theirs);
     assert_int_equal(another_daemon("ipc://no/such/folder"), 1);
     assert_contains(printed("err"), "No such file");
 }

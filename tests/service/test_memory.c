@@ -2,6 +2,7 @@
 #include "calls.h"
 #include "peer.h"
 
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -123,6 +124,14 @@ static void an_abandoned_upload_expires(void **state)
     await_statistic(client, "memory.uploads", 0);
     call("{\"op\":\"put\",\"offset\":100000,\"total\":8000000}", body, 8, "send it again");
     call("{\"op\":\"put\",\"offset\":0,\"total\":9000000}", body, 8, "needs 9000000 bytes");
+    /* And half a message. */
+    announce(200000);
+    put(body, 100000);
+    await_statistic(client, "memory.uploads", 100000);
+    await_statistic(client, "memory.uploads", 0);
+    put(body, 100000);
+    receive();
+    assert_contains(header, "send it again");
     close(peer);
     tricg_client_close(client);
 }
@@ -198,13 +207,23 @@ static void truncated_oversized_and_lying_frames_cost_nothing(void **state)
     static const char PING[] =
         "\1\0\0\0\0\0\0\0\x21\x80\0\0\7TRCG\1\0\0\0\x0d\0\0\0\0\0\0\0{\"op\":\"ping\"}";
     int sent = 0;
-    while (sent < 1000000 && send(peer, PING, sizeof PING - 1, MSG_NOSIGNAL) > 0) {
-        sent++;
+    while (poll(&(struct pollfd){peer, POLLOUT, 0}, 1, 200) > 0 && ++sent < 100000) {
+        put(PING, sizeof PING - 1);
     }
-    assert_in_range(sent, 1, 100000);
+    assert_in_range(sent, 1, 10000);
     close(peer);
 
+    /* Or that are hardly sent before the peer leaves. */
+    for (int i = 0; i < 2000; i++) {
+        peer_connect();
+        for (int more = i % 7; more > 0; more--) {
+            put(PING, sizeof PING - 1);
+        }
+        close(peer);
+    }
+
     assert_int_equal(ctl("ping"), 0);
+    assert_in_range(daemon_descriptors(), COUNT(liars), COUNT(liars) + 30);
     assert_true(SANITIZED || daemon_status("VmHWM:") < before + (24 << 10));
     for (int i = 0; i < COUNT(liars); i++) {
         close(liars[i]);
@@ -250,8 +269,7 @@ static void a_hundred_thousand_requests_leave_it_as_it_was(void **state)
     print_message("resident %ld to %ld KiB, descriptors %d to %d\n", memory,
                   daemon_status("VmRSS:"), descriptors, daemon_descriptors());
     assert_true(SANITIZED || daemon_status("VmRSS:") < memory + 1024);
-    assert_in_range(daemon_descriptors(), 1,
-                    descriptors + 3); /* the watchdog's and the last one's */
+    assert_in_range(daemon_descriptors(), 1, descriptors + 1); /* the last client's */
     assert_in_range(daemon_status("Threads:"), 1, threads + 1);
     problem_free(&P);
 }

@@ -124,6 +124,8 @@ static void bad_frames_are_refused(void **state)
     refuse_raw("TRCG\1\0\0\0\xff\xff\xff\xff\3\0\0\0{}", 18, "claims");
 
     announce((size_t)1 << 40);
+    receive();
+    assert_contains(header, "\"code\":\"limit\"");
     assert_true(recv(peer, header, 1, 0) <= 0);
     assert_int_equal(ctl("ping"), 0);
 }

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# The job script, run as Slurm would: a second job finds what the first has loaded.
+set -euo pipefail
+
+job=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../../deploy/slurm-job.sh")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+PATH=$(dirname "$TRICGD"):$(dirname "$TRICGCTL"):$PATH
+export SLURM_CPUS_PER_TASK=2 SLURM_MEM_PER_NODE=1024 SLURM_JOB_ID=7
+
+printf '%%%%MatrixMarket matrix array real general\n1 1\n2\n' >A.mtx
+"$job" tricgctl load s -A A.mtx
+"$job" tricgctl stats --json | grep '"systems":1,.*"memory_limit":536870912'
+status=0
+"$job" tricgctl info other || status=$?
+[[ $status == 1 ]]

@@ -1,0 +1,58 @@
+/* A message, as far as the daemon takes it before factoring. An input that does not start like a
+ * frame is a header, a line feed and a payload, so that changes need not keep the lengths right. */
+#include "proto/frame.h"
+#include "fuzz.h"
+#include "ops/matrices.h"
+
+#include <string.h>
+
+static void import(const proto_frame *frame)
+{
+    proto_error error;
+    matrices given;
+    request R = {.header = frame->header,
+                 .body = {malloc(frame->payload_bytes + 1), .length = frame->payload_bytes}};
+    memcpy(R.body.bytes, frame->payload, frame->payload_bytes);
+    if (matrices_read(&given, &R, &error)) {
+        tricg_system_options options = {sizeof options, .memory_limit = 1 << 20};
+        tricg_system *system;
+        tricg_system_create(&system, matrices_block(&given, BLOCK_A),
+                            matrices_block(&given, BLOCK_M), matrices_block(&given, BLOCK_N),
+                            &options, NULL);
+        tricg_system_free(system);
+    }
+    free(R.body.bytes);
+}
+
+static void decode(const void *message, size_t size)
+{
+    proto_frame frame;
+    proto_options options;
+    proto_error error = {0};
+    if (proto_frame_read(&frame, message, size, PROTO_REQUEST_HEADER_MAX, &error)) {
+        int op = proto_find_word(PROTO_OPS, json_text(frame.header, "op"));
+        if (op >= 0 && proto_options_read(&options, op, frame.header, &error) &&
+            proto_check_name(json_text(frame.header, "name"), "system", &error)) {
+            import(&frame);
+        }
+    }
+    require(!strpbrk(error.message, "\r\n\033"));
+    cJSON_Delete(frame.header);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const uint8_t *end = size > 0 && data[0] == '{' ? memchr(data, '\n', size) : NULL;
+    if (!end) {
+        decode(data, size);
+        return 0;
+    }
+    size_t header_bytes = end - data;
+    size_t payload_bytes = size - header_bytes - 1;
+    char *message = malloc(proto_frame_bytes(header_bytes, payload_bytes));
+    memcpy(proto_frame_write(message, (const char *)data, header_bytes, payload_bytes), end + 1,
+           payload_bytes);
+    decode(message, proto_frame_bytes(header_bytes, payload_bytes));
+    free(message);
+    return 0;
+}
