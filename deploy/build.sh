@@ -8,9 +8,11 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${TRICG_BUILD_DIR:-$root/build}
 packages=(
     gcc libc6-dev meson ninja-build pkg-config
-    libcjson-dev libcmocka-dev liblapacke-dev libnng-dev libopenblas-dev libsuitesparse-dev
-    libuv1-dev zlib1g-dev "$@"
+    libcjson-dev libcmocka-dev liblapacke-dev libmatio-dev libnng-dev libopenblas-dev
+    libsuitesparse-dev libuv1-dev libzip-dev zlib1g-dev "$@"
 )
+
+installed=0
 
 is_installed() {
     dpkg-query -W -f '${db:Status-Status}\n' "$1" 2>/dev/null | grep -x installed >/dev/null
@@ -34,6 +36,7 @@ install_missing() {
         as_root=(sudo)
     fi
     echo "Installing ${missing[*]}"
+    installed=1
     "${as_root[@]}" apt-get update -qq || echo "Going on with the package lists at hand." >&2
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}"
@@ -47,5 +50,7 @@ fi
 
 if [[ ! -f $build/build.ninja ]]; then
     meson setup "$build" "$root"
+elif ((installed)); then
+    meson setup --reconfigure "$build" "$root" # so that it finds what is new
 fi
 ninja -C "$build"

@@ -13,7 +13,7 @@ enum {
     PROTO_VERSION_NUMBER = 1,
     PROTO_PREFIX_BYTES = 16,
     PROTO_REQUEST_HEADER_MAX = 64 << 10,
-    PROTO_REPLY_HEADER_MAX = 4 << 20,
+    PROTO_REPLY_HEADER_MAX = 16 << 20,
     PROTO_PAYLOAD_MAX = 4 << 20,
     PROTO_CHUNK_BYTES = 1 << 20, /* the payload that we send: it stays in cache on its way */
     PROTO_REQUEST_MAX = 5 << 20, /* above the parts, so that a near miss gets an answer */

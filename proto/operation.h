@@ -15,6 +15,7 @@ typedef enum proto_op {
     PROTO_WAIT,
     PROTO_GET,
     PROTO_STATS,
+    PROTO_UPDATE,
     PROTO_OP_COUNT,
 } proto_op;
 

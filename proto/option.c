@@ -5,12 +5,19 @@
 #include <stdio.h>
 #include <string.h>
 
-static const char *const METHODS[] = {"deflated", "tricg", NULL};
+static const char *const METHODS[] = {"deflated", "tricg", "direct", "auto", NULL};
 static const char *const TRUTHS[] = {"false", "true", "0", "1", NULL};
 
 const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
     [PROTO_REPLACE] = {"replace", PROTO_LOAD, PROTO_FLAG, NULL,
                        "replace other matrices that have this name", .choices = TRUTHS},
+    [PROTO_SPLIT] = {"split", PROTO_LOAD, PROTO_INTEGER, "m",
+                     "M is the first m rows of K; by default the diagonal's signs tell", .least = 1,
+                     .most = 1e9},
+    [PROTO_SHIFT_M] = {"shift-m", PROTO_LOAD, PROTO_NUMBER, "EPS",
+                       "add this to the diagonal of M, to regularise it", .most = DBL_MAX},
+    [PROTO_SHIFT_N] = {"shift-n", PROTO_LOAD, PROTO_NUMBER, "EPS",
+                       "add this to the diagonal of N, to regularise it", .most = DBL_MAX},
     [PROTO_DEFLATE] = {"deflate", PROTO_LOAD, PROTO_INTEGER, "k",
                        "triplets to learn; by default as many as pay, up to 100", .most = 2000},
     [PROTO_SUBSPACE] = {"subspace", PROTO_LOAD, PROTO_INTEGER, "p",
@@ -31,8 +38,8 @@ const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
     [PROTO_TIMEOUT] = {"timeout", PROTO_SOLVE, PROTO_NUMBER, "SECONDS",
                        "most time for one request, waiting included; by default none",
                        .least = DBL_MIN, .most = DBL_MAX},
-    [PROTO_METHOD] = {"method", PROTO_SOLVE, PROTO_CHOICE, "deflated|tricg",
-                      "TriCG-DR and then D-TriCG (the default), or plain TriCG",
+    [PROTO_METHOD] = {"method", PROTO_SOLVE, PROTO_CHOICE, "METHOD",
+                      "deflated (the default), direct, auto (the better of those) or tricg",
                       .choices = METHODS},
     [PROTO_TWO_SIDED] = {"two-sided", PROTO_SOLVE, PROTO_FLAG, NULL,
                          "iterate on both blocks, as published; uses no history",
@@ -65,9 +72,13 @@ static bool parse_word(const proto_option *option, const char *text, double *val
 {
     int place = proto_find_word(option->choices, text);
     *value = option->type == PROTO_FLAG ? place % 2 : place;
-    return place >= 0 ||
-           proto_fail(error, PROTO_INVALID, "%s must be %s, not \"%.100s\"", option->name,
-                      option->type == PROTO_FLAG ? "true or false" : option->placeholder, text);
+    char listed[100] = "true or false";
+    for (int i = 0, used = 0; option->type == PROTO_CHOICE && option->choices[i]; i++) {
+        used +=
+            snprintf(listed + used, sizeof listed - used, "%s%s", i ? "|" : "", option->choices[i]);
+    }
+    return place >= 0 || proto_fail(error, PROTO_INVALID, "%s must be %s, not \"%.100s\"",
+                                    option->name, listed, text);
 }
 
 static bool parse_number(const proto_option *option, const char *text, double *value,
@@ -125,12 +136,17 @@ static bool write_one(const proto_options *options, int id, cJSON *object)
     }
 }
 
+static bool belongs_to(int id, proto_op op)
+{
+    return PROTO_OPTIONS[id].op == (op == PROTO_UPDATE ? PROTO_LOAD : op);
+}
+
 bool proto_options_write(const proto_options *options, proto_op op, cJSON *header)
 {
     cJSON *object = cJSON_AddObjectToObject(header, "options");
     bool ok = object != NULL;
     for (int id = 0; ok && id < PROTO_OPTION_COUNT; id++) {
-        ok = !options->given[id] || PROTO_OPTIONS[id].op != op || write_one(options, id, object);
+        ok = !options->given[id] || !belongs_to(id, op) || write_one(options, id, object);
     }
     return ok;
 }
@@ -161,7 +177,7 @@ bool proto_options_read(proto_options *options, proto_op op, const cJSON *header
         if (id < 0) {
             return false;
         }
-        if (PROTO_OPTIONS[id].op != op) {
+        if (!belongs_to(id, op)) {
             return proto_fail(error, PROTO_INVALID, "%s is not an option of %s", item->string,
                               PROTO_OPS[op]);
         }

@@ -9,6 +9,9 @@
 
 typedef enum proto_option_id {
     PROTO_REPLACE,
+    PROTO_SPLIT,
+    PROTO_SHIFT_M,
+    PROTO_SHIFT_N,
     PROTO_DEFLATE,
     PROTO_SUBSPACE,
     PROTO_SVD_TOL,
@@ -26,7 +29,12 @@ typedef enum proto_option_id {
     PROTO_OPTION_COUNT,
 } proto_option_id;
 
-enum { PROTO_METHOD_DEFLATED, PROTO_METHOD_TRICG };
+typedef enum proto_method {
+    PROTO_METHOD_DEFLATED,
+    PROTO_METHOD_TRICG,
+    PROTO_METHOD_DIRECT,
+    PROTO_METHOD_AUTO,
+} proto_method;
 
 typedef enum proto_option_type {
     PROTO_FLAG,
@@ -40,7 +48,7 @@ typedef enum proto_option_type {
 
 typedef struct proto_option {
     const char *name;
-    proto_op op; /* PROTO_LOAD, PROTO_SOLVE or PROTO_NOT_SENT */
+    proto_op op; /* PROTO_LOAD (and update), PROTO_SOLVE or PROTO_NOT_SENT */
     proto_option_type type;
     const char *placeholder; /* for the value, in help; NULL for a flag */
     const char *help;

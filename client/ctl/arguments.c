@@ -8,10 +8,14 @@ const flag FLAGS[FLAG_COUNT] = {
     [FLAG_A] = {"-A", "FILE", TAKES_MATRICES, "the m x n block"},
     [FLAG_M] = {"-M", "FILE", TAKES_MATRICES, "m x m, positive definite; by default the identity"},
     [FLAG_N] = {"-N", "FILE", TAKES_MATRICES, "n x n, positive definite; by default the identity"},
+    [FLAG_K] = {"-K", "FILE", TAKES_MATRICES, "the assembled matrix, in place of its blocks"},
+    [FLAG_TRANSPOSE] = {"--transpose", NULL, TAKES_MATRICES,
+                        "the file of A holds its transpose, n x m"},
     [FLAG_B] = {"-b", "FILE", TAKES_VECTORS, "m rows, a column for each system; by default zero"},
     [FLAG_C] = {"-c", "FILE", TAKES_VECTORS, "n rows, a column for each system; by default zero"},
     [FLAG_RHS] = {"--rhs", "FILE", TAKES_VECTORS, "b stacked on c, in place of -b and -c"},
-    [FLAG_OUTPUT] = {"-o", "FILE", TAKES_VECTORS, "where to write x stacked on y"},
+    [FLAG_OUTPUT] = {"-o", "FILE", TAKES_VECTORS,
+                     "where to write x stacked on y: .mtx, .npy, .csv or .txt"},
     [FLAG_GUESS] = {"--guess", "FILE", TAKES_VECTORS, "x stacked on y, to start each column from"},
     [FLAG_INDEPENDENT] = {"--independent", NULL, TAKES_VECTORS,
                           "the columns are unrelated: solve them together, without history"},
@@ -120,8 +124,20 @@ static const char *missing(const arguments *given)
     if (takes & TAKES_NAME && !given->name) {
         return "the name of a system";
     }
-    if (takes & TAKES_MATRICES && !given->flag[FLAG_A]) {
-        return "-A FILE";
+    bool parts = given->flag[FLAG_A] || given->flag[FLAG_M] || given->flag[FLAG_N];
+    bool updating = given->command->op == PROTO_UPDATE;
+    if (takes & TAKES_MATRICES && !given->flag[FLAG_K] &&
+        !(updating ? parts : given->flag[FLAG_A] != NULL)) {
+        return updating ? "-A, -M, -N or -K" : "-A FILE or -K FILE";
+    }
+    if (given->flag[FLAG_K] && parts) {
+        return "either -K or its blocks, not both";
+    }
+    if (given->flag[FLAG_TRANSPOSE] && !given->flag[FLAG_A]) {
+        return "-A for --transpose";
+    }
+    if (given->options.given[PROTO_SPLIT] && !given->flag[FLAG_K]) {
+        return "-K for --split";
     }
     if (takes & TAKES_VECTORS && blocks == (given->flag[FLAG_RHS] != NULL)) {
         return "either -b and -c, of which one may be left out, or --rhs";

@@ -19,6 +19,8 @@ typedef enum flag_id {
     FLAG_A,
     FLAG_M,
     FLAG_N,
+    FLAG_K,
+    FLAG_TRANSPOSE,
     FLAG_B,
     FLAG_C,
     FLAG_RHS,

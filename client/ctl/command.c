@@ -8,7 +8,9 @@ enum { ON_A_SYSTEM = TAKES_URL | TAKES_NAME };
 
 const command COMMANDS[] = {
     {"load", command_load, "Give a system to the daemon, which factors M and N",
-     " flow -A A.mtx -M M.mtx -N N.mtx", .takes = ON_A_SYSTEM | TAKES_MATRICES},
+     " flow -A A.mtx -M M.mtx -N N.mtx", ON_A_SYSTEM | TAKES_MATRICES, PROTO_LOAD, NULL},
+    {"update", command_load, "Give a loaded system new values for some of its blocks",
+     " flow -M M2.mtx", ON_A_SYSTEM | TAKES_MATRICES, PROTO_UPDATE, NULL},
     {"submit", command_submit, "Solve a loaded system for each column of a right-hand side",
      " flow -b b.mtx -c c.mtx -o z.mtx --rtol 1e-10", .takes = ON_A_SYSTEM | TAKES_VECTORS},
     {"solve", command_solve, "Load and submit in one go, on a private daemon",

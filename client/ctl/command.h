@@ -22,7 +22,7 @@ typedef struct command {
 
     int takes; /* without TAKES_URL, it runs on a private daemon */
 
-    /* For command_query: */
+    /* For command_query and command_load: */
     proto_op op;
     void (*show)(const cJSON *reply);
 } command;
@@ -37,7 +37,7 @@ exit_status command_solve(tricg_client *client, const arguments *given);
 exit_status command_shutdown(tricg_client *client, const arguments *given);
 exit_status command_query(tricg_client *client, const arguments *given);
 
-/* Reads the matrices and loads them, printing nothing unless that fails. */
+/* Reads the matrices and loads or updates them, printing only warnings and failures. */
 exit_status load_files(tricg_client *client, const arguments *given, const char *name);
 
 /* Prints one line on standard error, with control characters made harmless; returns `status`. */
@@ -52,6 +52,7 @@ void show_ping(const cJSON *reply);
 void show_list(const cJSON *reply);
 void show_info(const cJSON *reply);
 void show_load(const cJSON *reply);
+void show_update(const cJSON *reply);
 void show_svd(const cJSON *reply);
 void show_stats(const cJSON *reply);
 

@@ -32,7 +32,7 @@ static void print_flags(int group)
 static void print_overview(void)
 {
     puts("Usage: tricgctl COMMAND [ARGUMENT]...\n"
-         "Solves [M A; A' -N][x; y] = [b; c] from Matrix Market files, through tricgd.\n");
+         "Solves [M A; A' -N][x; y] = [b; c] from files, through tricgd.\n");
     for (const command *each = COMMANDS; each->name; each++) {
         printf("  %-10s%s\n", each->name, each->summary);
     }
@@ -54,7 +54,8 @@ void help_print(const command *subject)
     }
     int takes = subject->takes;
     printf("Usage: tricgctl %s%s%s%s [FLAG]...\n%s.\n\n", subject->name,
-           takes & TAKES_NAME ? " NAME" : "", takes & TAKES_MATRICES ? " -A FILE" : "",
+           takes & TAKES_NAME ? " NAME" : "",
+           !(takes & TAKES_MATRICES) || subject->op == PROTO_UPDATE ? "" : " {-A FILE | -K FILE}",
            takes & TAKES_VECTORS ? " {[-b FILE] [-c FILE] | --rhs FILE} -o FILE" : "",
            subject->summary);
     print_flags(takes & TAKES_MATRICES);

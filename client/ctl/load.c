@@ -22,25 +22,47 @@ static tricg_client_matrix as_in_the_file(const matrix *X)
     };
 }
 
+static void warn_of_singular_blocks(const cJSON *reply)
+{
+    static const char *const WEIGHTS[][2] = {{"M", "--shift-m"}, {"N", "--shift-n"}};
+    for (int i = 0; i < 2; i++) {
+        if (json_flag(json_item(reply, WEIGHTS[i][0]), "singular")) {
+            complain(STATUS_DONE,
+                     "warning: %s is singular to rounding, so solves may fail or mean little; %s "
+                     "regularises it",
+                     WEIGHTS[i][0], WEIGHTS[i][1]);
+        }
+    }
+}
+
 exit_status load_files(tricg_client *client, const arguments *given, const char *name)
 {
-    const char *paths[] = {given->flag[FLAG_A], given->flag[FLAG_M], given->flag[FLAG_N]};
-    matrix blocks[3] = {0};
-    tricg_client_matrix views[3];
+    static const flag_id FILES[CLIENT_BLOCKS] = {FLAG_A, FLAG_M, FLAG_N, FLAG_K};
+    matrix blocks[CLIENT_BLOCKS] = {0};
+    tricg_client_matrix views[CLIENT_BLOCKS];
+    const tricg_client_matrix *sent[CLIENT_BLOCKS] = {0};
     exit_status status = STATUS_DONE;
-    for (int i = 0; i < 3 && status == STATUS_DONE; i++) {
+    for (int i = 0; i < CLIENT_BLOCKS && status == STATUS_DONE; i++) {
+        const char *path = given->flag[FILES[i]];
         failure why;
-        if (paths[i] && !matrix_read(paths[i], &blocks[i], &why)) {
+        if (path && !matrix_read(path, CONTENT_MATRIX, &blocks[i], &why)) {
             status = complain(STATUS_REFUSED, "%s", why.message);
         }
+        if (FILES[i] == FLAG_A && given->flag[FLAG_TRANSPOSE]) {
+            matrix_transpose(&blocks[i]);
+        }
         views[i] = as_in_the_file(&blocks[i]);
+        sent[i] = path ? &views[i] : NULL;
     }
     if (status == STATUS_DONE) {
-        tricg_client_code code = tricg_client_load(
-            client, name, &views[0], paths[1] ? &views[1] : NULL, paths[2] ? &views[2] : NULL);
+        proto_op op = given->command->op == PROTO_UPDATE ? PROTO_UPDATE : PROTO_LOAD;
+        tricg_client_code code = client_send_matrices(client, op, name, sent);
         status = code ? complain_of_call(client, code) : STATUS_DONE;
     }
-    for (int i = 0; i < 3; i++) {
+    if (status == STATUS_DONE) {
+        warn_of_singular_blocks(client->reply);
+    }
+    for (int i = 0; i < CLIENT_BLOCKS; i++) {
         matrix_free(&blocks[i]);
     }
     return status;
@@ -55,6 +77,6 @@ exit_status command_load(tricg_client *client, const arguments *given)
     if (given->flag[FLAG_JSON]) {
         return print_json(stdout, client, client->reply);
     }
-    show_load(client->reply);
+    (given->command->op == PROTO_UPDATE ? show_update : show_load)(client->reply);
     return STATUS_DONE;
 }

@@ -35,25 +35,29 @@ void show_list(const cJSON *reply)
     }
 }
 
-static void show_weight(const cJSON *reply, const char *block)
+static void show_fill(double factor_entries, double entries, double order)
+{
+    printf("%.0f in its factor, a fill of %.1f", factor_entries,
+           factor_entries / ((entries + order) / 2));
+}
+
+static void show_weight(const cJSON *reply, const char *block, const char *order)
 {
     const cJSON *weight = json_item(reply, block);
     printf("  %-10s%s", block, text_of(weight, "kind"));
     if (json_number(weight, "factor_entries") > 0) {
-        printf(", %.0f entries, %.0f in its factor", json_number(weight, "entries"),
-               json_number(weight, "factor_entries"));
+        printf(", %.0f entries, ", json_number(weight, "entries"));
+        show_fill(json_number(weight, "factor_entries"), json_number(weight, "entries"),
+                  json_number(reply, order));
     }
-    putchar('\n');
+    if (json_number(weight, "shift") > 0) {
+        printf("; shifted by %g", json_number(weight, "shift"));
+    }
+    puts(json_flag(weight, "singular") ? "; singular to rounding" : "");
 }
 
-void show_info(const cJSON *reply)
+static void show_subspace(const cJSON *subspace)
 {
-    const cJSON *subspace = json_item(reply, "subspace");
-    printf("%s\n  A         %.0f x %.0f, %.0f entries\n", text_of(reply, "name"),
-           json_number(reply, "m"), json_number(reply, "n"),
-           json_number(json_item(reply, "A"), "entries"));
-    show_weight(reply, "M");
-    show_weight(reply, "N");
     printf("  subspace  %s", text_of(subspace, "state"));
     if (json_number(subspace, "p") > 0) {
         printf(": triplets %.0f, in use %.0f; k = %.0f, p = %.0f, cycles %.0f",
@@ -64,11 +68,62 @@ void show_info(const cJSON *reply)
     if (json_text(subspace, "unsaved")) {
         printf("\n            not saved: %s", text_of(subspace, "unsaved"));
     }
-    printf("\n  memory    %.1f MB%s\n  solves    %.0f\n  owner     user %.0f\n", megabytes(reply),
+    putchar('\n');
+}
+
+static void show_methods(const cJSON *reply)
+{
+    const cJSON *direct = json_item(reply, "direct");
+    const cJSON *choice = json_item(reply, "auto");
+    const cJSON *recent = json_item(reply, "recent_iterations");
+    if (direct) {
+        printf("  direct    %s: %.0f entries in the factor of K, %.2g flops\n",
+               json_flag(direct, "factored") ? "factored" : "analysed",
+               json_number(direct, "factor_entries"), json_number(direct, "flops"));
+    }
+    if (choice) {
+        printf("  auto      %s, as %s\n", text_of(choice, "method"), text_of(choice, "reason"));
+    }
+    printf("  solves    %.0f", json_number(reply, "solves"));
+    for (const cJSON *each = recent ? recent->child : NULL; each; each = each->next) {
+        printf("%s %.0f", each == recent->child ? "; iterations of the latest:" : "",
+               each->valuedouble);
+    }
+    putchar('\n');
+}
+
+void show_info(const cJSON *reply)
+{
+    const cJSON *K = json_item(reply, "K");
+    printf("%s, version %.0f\n", text_of(reply, "name"), json_number(reply, "version"));
+    if (K) {
+        printf("  K         %s, %s\n", json_flag(K, "negated") ? "-[M A; A' -N]" : "[M A; A' -N]",
+               json_flag(K, "interleaved") ? "with its unknowns interleaved" : "in that order");
+    }
+    printf("  A         %.0f x %.0f, %.0f entries\n", json_number(reply, "m"),
+           json_number(reply, "n"), json_number(json_item(reply, "A"), "entries"));
+    show_weight(reply, "M", "m");
+    show_weight(reply, "N", "n");
+    show_subspace(json_item(reply, "subspace"));
+    show_methods(reply);
+    printf("  memory    %.1f MB%s\n  owner     user %.0f\n", megabytes(reply),
            !json_flag(reply, "stored")    ? ""
            : json_flag(reply, "resident") ? ", and stored on disk"
                                           : "; it is on disk until it is needed",
-           json_number(reply, "solves"), json_number(reply, "owner"));
+           json_number(reply, "owner"));
+}
+
+void show_update(const cJSON *reply)
+{
+    const cJSON *kept = json_item(reply, "kept_factors");
+    printf("%s: version %.0f, %s in %.3g s", text_of(reply, "name"), json_number(reply, "version"),
+           json_flag(reply, "reused") ? "found unchanged" : "updated",
+           json_number(reply, "seconds"));
+    for (const cJSON *each = kept ? kept->child : NULL; each && cJSON_IsString(each);
+         each = each->next) {
+        printf("; the factor of %s is kept", each->valuestring);
+    }
+    putchar('\n');
 }
 
 void show_load(const cJSON *reply)

@@ -15,13 +15,17 @@ typedef struct submission {
     FILE *report;
     double *f, *z; /* one group's right-hand sides, and all the solutions */
     int64_t solved, unconverged;
+    tricg_client_status fault; /* of the last column that did not converge */
 } submission;
 
 static exit_status report(submission *S, int index, const tricg_client_result *result)
 {
     cJSON *object = cJSON_GetArrayItem(json_item(S->client->reply, "results"), index);
     int64_t column = ++S->solved;
-    S->unconverged += result->status != TRICG_CLIENT_CONVERGED;
+    if (result->status != TRICG_CLIENT_CONVERGED) {
+        S->unconverged++;
+        S->fault = result->status;
+    }
     if (S->vectors.given->flag[FLAG_JSON]) {
         json_add_number(object, "column", (double)column);
         return print_json(S->report, S->client, object);
@@ -81,6 +85,27 @@ static exit_status solve_all(submission *S)
     return status;
 }
 
+static const char *advice(const submission *S)
+{
+    proto_method method = (proto_method)proto_option_value(&S->client->options, PROTO_METHOD);
+    bool iterated = method == PROTO_METHOD_DEFLATED || method == PROTO_METHOD_TRICG;
+    switch (S->fault) {
+    case TRICG_CLIENT_ITERATION_LIMIT:
+        return iterated
+                   ? "try --method direct or auto, or else a larger --max-iter or --deflate"
+                   : "try a larger --max-iter; `tricgctl info` says whether K could be factored";
+    case TRICG_CLIENT_DEADLINE:
+        return iterated ? "try --method direct or auto, or else a longer --timeout"
+                        : "try a longer --timeout";
+    case TRICG_CLIENT_STAGNATED:
+        return iterated
+                   ? "rounding stopped it, so try --method direct or auto, or else a larger --rtol"
+                   : "rounding stopped it, so try a larger --rtol, or rescale or shift the system";
+    default:
+        return "the daemon was stopping, so submit it again";
+    }
+}
+
 /* Whatever was solved is written, even if a later column failed. */
 static exit_status conclude(const submission *S, exit_status status)
 {
@@ -97,8 +122,8 @@ static exit_status conclude(const submission *S, exit_status status)
     if (S->unconverged > 0) {
         return complain(STATUS_NOT_CONVERGED,
                         "%" PRId64 " of %" PRId64 " columns did not converge; %s has their best "
-                        "iterates",
-                        S->unconverged, V->columns, path);
+                        "iterates; %s",
+                        S->unconverged, V->columns, path, advice(S));
     }
     return status;
 }
@@ -122,6 +147,11 @@ static bool fit_to_system(submission *S, failure *why)
         !json_integer(S->client->reply, "n", 0, INT32_MAX, &n, &error)) {
         return failure_set(why, "in the daemon's reply, %s", error.message);
     }
+    if (json_flag(json_item(S->client->reply, "K"), "interleaved") &&
+        !S->vectors.given->flag[FLAG_RHS]) {
+        return failure_set(
+            why, "the blocks of K are interleaved, so give the right-hand side whole, with --rhs");
+    }
     return vectors_fit(&S->vectors, m, n, why);
 }
 
@@ -132,7 +162,7 @@ static exit_status submit(tricg_client *client, const arguments *given, const ch
     const char *path = given->flag[FLAG_OUTPUT];
     submission S = {client, name, .report = output_is_stdout(path) ? stderr : stdout};
     failure why;
-    exit_status status = vectors_read(&S.vectors, given, &why) && output_check(path, &why)
+    exit_status status = vectors_read(&S.vectors, given, &why) && output_check_format(path, &why)
                              ? find_system(&S, loading)
                              : complain(STATUS_REFUSED, "%s", why.message);
     if (status == STATUS_DONE) {

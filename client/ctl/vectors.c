@@ -5,7 +5,7 @@
 
 static const flag_id FILES[] = {FLAG_B, FLAG_C, FLAG_RHS, FLAG_GUESS};
 
-enum { FILE_COUNT = sizeof FILES / sizeof *FILES };
+enum { FILE_COUNT = sizeof FILES / sizeof *FILES, MOST_EMPTY_COLUMNS = 4096 };
 
 bool vectors_read(vectors *V, const arguments *given, failure *why)
 {
@@ -13,9 +13,27 @@ bool vectors_read(vectors *V, const arguments *given, failure *why)
     bool ok = true;
     for (int i = 0; ok && i < FILE_COUNT; i++) {
         const char *path = given->flag[FILES[i]];
-        ok = !path || matrix_read(path, &V->file[FILES[i]], why);
+        ok = !path || matrix_read(path, CONTENT_VECTORS, &V->file[FILES[i]], why);
     }
     return ok;
+}
+
+static bool refuse_length(const vectors *V, flag_id id, int64_t length, failure *why)
+{
+    const matrix *X = &V->file[id];
+    int64_t found = X->rows == 1 ? X->cols : X->rows;
+    int64_t other = id == FLAG_B ? V->n : V->m;
+    bool is_block = id == FLAG_B || id == FLAG_C;
+    return failure_set(
+        why, "%s has %" PRId64 " %s, but %s needs %s = %" PRId64 "%s", V->given->flag[id], found,
+        X->rows == 1 ? "values" : "rows", FLAGS[id].spelling,
+        id == FLAG_B   ? "m"
+        : id == FLAG_C ? "n"
+                       : "m + n",
+        length,
+        is_block && found == other         ? "; it would fit if A were transposed (--transpose)"
+        : is_block && found == V->m + V->n ? "; for b stacked on c, use --rhs"
+                                           : "");
 }
 
 static bool fit(vectors *V, flag_id id, failure *why)
@@ -23,16 +41,15 @@ static bool fit(vectors *V, flag_id id, failure *why)
     matrix *X = &V->file[id];
     const char *path = V->given->flag[id];
     int64_t length = id == FLAG_B ? V->m : id == FLAG_C ? V->n : V->m + V->n;
-    if (X->rows == 1 && length != 1 && X->cols == length) {
-        *X = (matrix){length, 1, X->count, X->capacity, X->col, X->row, X->value};
+    if (X->rows != length && X->cols == length && (length > 1 || X->rows < 2)) {
+        matrix_transpose(X);
     }
     if (X->rows != length) {
-        return failure_set(why, "%s has %" PRId64 " rows, but %s needs %s = %" PRId64, path,
-                           X->rows, FLAGS[id].spelling,
-                           id == FLAG_B   ? "m"
-                           : id == FLAG_C ? "n"
-                                          : "m + n",
-                           length);
+        return refuse_length(V, id, length, why);
+    }
+    if (X->cols > MOST_EMPTY_COLUMNS + (int64_t)X->count) {
+        return failure_set(why, "%s claims %" PRId64 " columns, but has only %zu values", path,
+                           X->cols, X->count);
     }
     if (X->cols == 0) {
         return failure_set(why, "%s has no columns", path);

@@ -14,7 +14,8 @@ typedef struct vectors {
 /* Free it whether or not this succeeds. */
 bool vectors_read(vectors *V, const arguments *given, failure *why);
 
-/* Checks the files against the system's sizes and each other. A single row counts as a column. */
+/* Checks the files against the system's sizes and each other. Rows count as columns if only they
+ * fit. */
 bool vectors_fit(vectors *V, int64_t m, int64_t n, failure *why);
 
 /* Fills f, and z if there is a guess; each has m + n values. */

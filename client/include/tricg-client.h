@@ -87,6 +87,21 @@ TRICG_CLIENT_API tricg_client_code tricg_client_load(tricg_client *client, const
                                                      const tricg_client_matrix *A,
                                                      const tricg_client_matrix *M,
                                                      const tricg_client_matrix *N);
+
+/* Gives a loaded system new values for the blocks that are not NULL, as its next version. */
+TRICG_CLIENT_API tricg_client_code tricg_client_update(tricg_client *client, const char *name,
+                                                       const tricg_client_matrix *A,
+                                                       const tricg_client_matrix *M,
+                                                       const tricg_client_matrix *N);
+
+/* The same two from the assembled K, whose blocks are found by the signs of its diagonal. */
+TRICG_CLIENT_API tricg_client_code tricg_client_load_assembled(tricg_client *client,
+                                                               const char *name,
+                                                               const tricg_client_matrix *K);
+TRICG_CLIENT_API tricg_client_code tricg_client_update_assembled(tricg_client *client,
+                                                                 const char *name,
+                                                                 const tricg_client_matrix *K);
+
 TRICG_CLIENT_API tricg_client_code tricg_client_unload(tricg_client *client, const char *name);
 
 /* *json is the object that `tricgctl info --json` prints, valid until the next call. */
@@ -109,7 +124,8 @@ typedef struct tricg_client_result {
     double residual;    /* |f - K z| in the inverse of diag(M, N), recomputed from x and y */
     double relative_residual;
     double seconds;  /* spent solving, in the daemon */
-    char method[16]; /* "tricg-dr", "d-tricg" or "tricg" */
+    char method[16]; /* "tricg-dr", "d-tricg", "tricg" or "direct" */
+    int64_t version; /* of the system that was solved */
 } tricg_client_result;
 
 /* b and x have m values, c and y have n; a NULL b or c is zero. TRICG_CLIENT_OK means that x and
@@ -124,6 +140,13 @@ TRICG_CLIENT_API tricg_client_code tricg_client_solve_from(tricg_client *client,
                                                            int64_t m, int64_t n, const double *b,
                                                            const double *c, double *x, double *y,
                                                            tricg_client_result *result);
+
+/* The same for whole vectors of m + n values, in the order and sign of an assembled K. */
+TRICG_CLIENT_API tricg_client_code tricg_client_solve_stacked(tricg_client *client,
+                                                              const char *name, int64_t length,
+                                                              const double *f, double *z,
+                                                              bool use_guess,
+                                                              tricg_client_result *result);
 
 /* Right-hand sides that do not depend on each other, which the daemon advances together, several
  * times faster than one by one. f holds b then c for each, and z gets x then y. `results` has

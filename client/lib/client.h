@@ -37,11 +37,20 @@ bool client_await_departure(tricg_client *client, double deadline);
  * Valid until the next call of this or any other function on the handle. */
 const char *client_json(tricg_client *client, const cJSON *tree);
 
+enum { CLIENT_BLOCKS = 4 };
+
+/* Loads or updates from A, M, N and K, of which any may be NULL. */
+tricg_client_code client_send_matrices(tricg_client *client, proto_op op, const char *name,
+                                       const tricg_client_matrix *const given[CLIENT_BLOCKS]);
+
 typedef struct client_column {
     const double *b, *c; /* NULL is zero */
     double *x, *y;
     tricg_client_result *result;
 } client_column;
+
+/* As n: b and x are whole vectors, of length m. */
+#define CLIENT_STACKED INT64_MIN
 
 /* One request of up to PROTO_COLUMNS_MAX columns. If there are several they are independent, and
  * use no history. client->reply has "results", an object for each. */

@@ -52,17 +52,15 @@ static bool describe(cJSON *header, const char *block, const tricg_client_matrix
            json_add_number(object, "entries", (double)X->entries);
 }
 
-tricg_client_code tricg_client_load(tricg_client *client, const char *name,
-                                    const tricg_client_matrix *A, const tricg_client_matrix *M,
-                                    const tricg_client_matrix *N)
+tricg_client_code client_send_matrices(tricg_client *client, proto_op op, const char *name,
+                                       const tricg_client_matrix *const given[CLIENT_BLOCKS])
 {
-    static const char *const BLOCKS[] = {"A", "M", "N"};
-    const tricg_client_matrix *given[] = {A, M, N};
-    client_array arrays[9];
+    static const char *const BLOCKS[CLIENT_BLOCKS] = {"A", "M", "N", "K"};
+    client_array arrays[3 * CLIENT_BLOCKS];
     int count = 0;
     cJSON *header;
-    tricg_client_code code = client_begin(client, PROTO_LOAD, name, &header);
-    for (int i = 0; i < 3 && code == TRICG_CLIENT_OK; i++) {
+    tricg_client_code code = client_begin(client, op, name, &header);
+    for (int i = 0; i < CLIENT_BLOCKS && code == TRICG_CLIENT_OK; i++) {
         if (!given[i]) {
             continue;
         }
@@ -75,9 +73,41 @@ tricg_client_code tricg_client_load(tricg_client *client, const char *name,
         }
         count += 3;
     }
+    if (code == TRICG_CLIENT_OK && count == 0) {
+        code =
+            client_fail(client, TRICG_CLIENT_INVALID, "A is missing, and so is any other matrix");
+    }
     if (code != TRICG_CLIENT_OK) {
         cJSON_Delete(header);
         return code;
     }
     return client_request(client, header, (client_body){arrays, count}, (client_body){0});
+}
+
+typedef const tricg_client_matrix *const blocks[CLIENT_BLOCKS];
+
+tricg_client_code tricg_client_load(tricg_client *client, const char *name,
+                                    const tricg_client_matrix *A, const tricg_client_matrix *M,
+                                    const tricg_client_matrix *N)
+{
+    return client_send_matrices(client, PROTO_LOAD, name, (blocks){A, M, N, NULL});
+}
+
+tricg_client_code tricg_client_update(tricg_client *client, const char *name,
+                                      const tricg_client_matrix *A, const tricg_client_matrix *M,
+                                      const tricg_client_matrix *N)
+{
+    return client_send_matrices(client, PROTO_UPDATE, name, (blocks){A, M, N, NULL});
+}
+
+tricg_client_code tricg_client_load_assembled(tricg_client *client, const char *name,
+                                              const tricg_client_matrix *K)
+{
+    return client_send_matrices(client, PROTO_LOAD, name, (blocks){NULL, NULL, NULL, K});
+}
+
+tricg_client_code tricg_client_update_assembled(tricg_client *client, const char *name,
+                                                const tricg_client_matrix *K)
+{
+    return client_send_matrices(client, PROTO_UPDATE, name, (blocks){NULL, NULL, NULL, K});
 }

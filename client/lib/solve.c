@@ -28,8 +28,10 @@ static bool read_result(const cJSON *object, tricg_client_result *result)
     const char *method = json_text(object, "method");
     int64_t iterations;
     int64_t deflation;
+    int64_t version;
     proto_error error;
     if (!status || !method ||
+        !json_integer(object, "version", 0, (int64_t)1 << 53, &version, &error) ||
         !json_integer(object, "deflation", 0, INT32_MAX, &deflation, &error) ||
         !json_integer(object, "iterations", 0, (int64_t)1 << 53, &iterations, &error)) {
         return false;
@@ -43,6 +45,7 @@ static bool read_result(const cJSON *object, tricg_client_result *result)
         .residual = json_number(object, "residual"),
         .relative_residual = json_number(object, "relative_residual"),
         .seconds = json_number(object, "seconds"),
+        .version = version,
     };
     snprintf(ours.method, sizeof ours.method, "%s", method);
     memcpy(result, &ours, result->size < sizeof ours ? result->size : sizeof ours);
@@ -54,13 +57,16 @@ tricg_client_code client_solve_columns(tricg_client *client, const char *name, i
 {
     cJSON *header;
     tricg_client_code code = client_begin(client, PROTO_SOLVE, name, &header);
-    code = code ? code : check_columns(client, m, n, columns, count);
+    code = code ? code : check_columns(client, m, n == CLIENT_STACKED ? 0 : n, columns, count);
     if (code != TRICG_CLIENT_OK) {
         cJSON_Delete(header);
         return code;
     }
-    if (!json_add_number(header, "m", (double)m) || !json_add_number(header, "n", (double)n) ||
-        (count > 1 && !json_add_number(header, "columns", count)) ||
+    bool sized = n == CLIENT_STACKED ? json_add_number(header, "length", (double)m)
+                                     : json_add_number(header, "m", (double)m) &&
+                                           json_add_number(header, "n", (double)n);
+    n = n == CLIENT_STACKED ? 0 : n;
+    if (!sized || (count > 1 && !json_add_number(header, "columns", count)) ||
         (use_guess && !cJSON_AddTrueToObject(header, "guess"))) {
         cJSON_Delete(header);
         header = NULL;
@@ -100,6 +106,14 @@ tricg_client_code tricg_client_solve_from(tricg_client *client, const char *name
                                           double *y, tricg_client_result *result)
 {
     return client_solve_columns(client, name, m, n, &(client_column){b, c, x, y, result}, 1, true);
+}
+
+tricg_client_code tricg_client_solve_stacked(tricg_client *client, const char *name, int64_t length,
+                                             const double *f, double *z, bool use_guess,
+                                             tricg_client_result *result)
+{
+    return client_solve_columns(client, name, length, CLIENT_STACKED,
+                                &(client_column){f, NULL, z, NULL, result}, 1, use_guess);
 }
 
 /* NOLINTEND(readability-non-const-parameter) */

@@ -16,7 +16,9 @@ static size_t reclaimable(const server *S, bool systems_too)
         for (const stream *each = E->streams; each; each = each->next) {
             bytes += stream_is_idle(each) ? each->memory.bytes : 0;
         }
-        bytes += systems_too && entry_is_evictable(E) ? entry_bytes(E) : 0;
+        if (systems_too && entry_is_idle(E)) {
+            bytes += entry_is_evictable(E) ? entry_bytes(E) : atomic_load(&E->choice.bytes);
+        }
     }
     return bytes;
 }
@@ -57,6 +59,22 @@ static bool drop_history(server *S)
     if (oldest) {
         streams_drop(oldest);
         S->metrics.histories_dropped++;
+    }
+    return oldest != NULL;
+}
+
+static bool drop_factor_of_K(server *S)
+{
+    entry *oldest = NULL;
+    for (entry *E = S->registry.first; E; E = E->next) {
+        if (entry_is_idle(E) && atomic_load(&E->choice.bytes) > 0 &&
+            (!oldest || E->used < oldest->used)) {
+            oldest = E;
+        }
+    }
+    if (oldest) {
+        log_info("dropped the factor of K of \"%s\" to make room", oldest->name);
+        choice_reset(&oldest->choice);
     }
     return oldest != NULL;
 }
@@ -106,7 +124,7 @@ bool memory_reserve(server *owner, charge *C, size_t bytes, const char *what, pr
     }
     do { /* a worker may take what is freed, so this can still fail */
         if (!free_scratch(owner) && !drop_history(owner) &&
-            (C->use == USE_HISTORIES || !evict_system(owner))) {
+            (C->use == USE_HISTORIES || !(drop_factor_of_K(owner) || evict_system(owner)))) {
             return refuse(owner, bytes, C->bytes + ledger_unused(&owner->ledger), what, error);
         }
     } while (!charge_try(C, bytes));

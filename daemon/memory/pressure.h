@@ -1,6 +1,7 @@
 /* Making room, on the loop. What is idle goes in the order of its worth: spare buffers and
- * workspaces, then histories, then systems that can be read back from the state folder. Within a
- * kind, what was used longest ago goes first, and nothing goes unless that will be enough. */
+ * workspaces, then histories, then factors of K, then systems that can be read back from the state
+ * folder. Within a kind, what was used longest ago goes first, and nothing goes unless that will be
+ * enough. */
 #ifndef DAEMON_PRESSURE_H
 #define DAEMON_PRESSURE_H
 

@@ -72,7 +72,8 @@ static bool add_system(cJSON *systems, const entry *E)
         histories += each->memory.bytes;
     }
     cJSON *object = cJSON_AddObjectToObject(systems, E->name);
-    return json_add_number(object, "system", (double)E->memory.bytes) &&
+    return json_add_number(object, "system",
+                           (double)(E->memory.bytes + atomic_load(&E->choice.bytes))) &&
            json_add_number(object, "subspace", (double)cache_bytes(E->cache)) &&
            json_add_number(object, "histories", (double)histories);
 }

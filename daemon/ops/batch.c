@@ -1,31 +1,12 @@
-/* Columns that one worker advances together: whichever are waiting for the same system when the
- * oldest of them gets its turn. None ever waits for company. */
-#include "ops/lesson.h"
-#include "ops/solve.h"
+/* A batch on the loop: how it is gathered, and how its columns end. */
+#include "ops/batch.h"
+
 #include "process.h"
 #include "server.h"
 #include "work/worker.h"
 
-#include <math.h>
-
 /* Learning may keep jobs waiting for this share of the time that its system's solves have taken. */
 static const double LEARNING_SHARE = 0.5;
-
-typedef struct batch {
-    work work;
-    server *server;
-    entry *entry;
-    cache *cache;
-    snapshot *snapshot;
-    bool deflated, learning;
-    lesson lesson;
-
-    int count, ended;
-    column *columns[TRICG_BATCH_MAX]; /* each is the loop's again once it has ended */
-    column *last;                     /* which ends with the batch, after anything learnt is out */
-    double started;
-    bool gone[TRICG_BATCH_MAX]; /* the loop's view of which have ended */
-} batch;
 
 static void end(column *C)
 {
@@ -51,75 +32,12 @@ static void ended_early(event *posted)
     scheduler_dispatch(jobs);
 }
 
-static void hand_back(batch *B, column *C)
+void batch_hand_back(batch *B, column *C)
 {
-    C->method = !B->deflated ? "tricg" : B->lesson.learner ? "tricg-dr" : "d-tricg";
     if (++B->ended < B->count) {
         inbox_post(&B->server->inbox, &C->ended, ended_early);
     } else {
         B->last = C;
-    }
-}
-
-static void done(void *context, int index, const tricg_result *result, const tricg_error *error)
-{
-    batch *B = context;
-    column *C = B->columns[index];
-    if (result) {
-        C->result = *result;
-    } else {
-        ops_succeeded(error->code, error, &C->error);
-    }
-    hand_back(B, C);
-}
-
-static bool is_wanted(void *context, const tricg_progress *progress)
-{
-    (void)progress;
-    const column *C = context;
-    work_yield(&C->batch->work);
-    return !atomic_load(&C->job.request->cancelled);
-}
-
-static bool solve_columns(batch *B, tricg_workspace *workspace, proto_error *error)
-{
-    const tricg_request *requests[TRICG_BATCH_MAX] = {0};
-    for (int i = 0; i < B->count; i++) {
-        tricg_request *asked = &B->columns[i]->request;
-        double deadline = B->columns[i]->job.request->deadline;
-        asked->timeout = deadline > 0 ? fmax(deadline - process_seconds(), 1e-9) : 0;
-        asked->learner = B->lesson.learner;
-        asked->subspace = B->snapshot ? B->snapshot->subspace : NULL;
-        asked->monitor = is_wanted;
-        asked->context = B->columns[i];
-        requests[i] = asked;
-    }
-    tricg_error cause;
-    return ops_succeeded(
-        tricg_solve_batch(B->entry->system, workspace, requests, B->count, done, B, &cause), &cause,
-        error);
-}
-
-static void run(work *W)
-{
-    batch *B = OWNER_OF(W, batch, work);
-    const tricg_system *system = B->entry->system;
-    proto_error error;
-    tricg_workspace *workspace = work_workspace(W, tricg_workspace_need(system, B->count), &error);
-    if (workspace && B->learning) {
-        lesson_begin(&B->lesson, W, system);
-    }
-    if (!workspace || !solve_columns(B, workspace, &error)) {
-        for (int i = 0; i < B->count; i++) {
-            B->columns[i]->error = error;
-            hand_back(B, B->columns[i]);
-        }
-    }
-    if (B->lesson.learner && B->last->error.code == PROTO_OK) {
-        lesson_conclude(&B->lesson, W, B->cache);
-    } else if (B->lesson.learner) { /* refused, so the next right-hand side is the first */
-        tricg_learner_free(B->lesson.learner);
-        B->lesson.learner = NULL;
     }
 }
 
@@ -129,7 +47,7 @@ static void finish(work *W)
     if (B->learning) {
         cache_take_back(B->cache, B->entry->name, &B->lesson);
     }
-    if (B->deflated) {
+    if (B->method != PROTO_METHOD_TRICG && !B->direct) {
         B->cache->credit += LEARNING_SHARE * (process_seconds() - B->started);
     }
     snapshot_recount(B->snapshot);
@@ -140,11 +58,13 @@ static void finish(work *W)
     free(B);
 }
 
-/* A stream serves one solve at a time, and a request's columns wait for its learning one. */
+/* A stream serves one solve at a time, a request's columns wait for its learning one, and direct
+ * solves wait for a factor that is being made. */
 bool batch_is_ready(const job *J)
 {
     const solve *S = ((const column *)J)->solve;
-    return !(S->stream && S->stream->busy) && S->entry->cache->borrower != S->request;
+    return !(S->stream && S->stream->busy) && S->entry->cache->borrower != S->request &&
+           !(solve_is_direct(S) && atomic_load(&S->entry->choice.busy));
 }
 
 static void add(batch *B, column *C)
@@ -175,7 +95,8 @@ static void gather(batch *B, job *first)
     int most = first->next ? most_columns(B) : 1;
     for (job **link = &first->next; *link && B->count < most;) {
         column *C = (*link)->kind == &COLUMN_KIND ? OWNER_OF(*link, column, job) : NULL;
-        if (C && C->solve->entry == B->entry && !C->request.two_sided && batch_is_ready(*link)) {
+        if (C && C->solve->entry == B->entry && C->solve->method == B->method &&
+            !C->request.two_sided && batch_is_ready(*link)) {
             add(B, C);
             *link = (*link)->next;
         } else {
@@ -187,7 +108,7 @@ static void gather(batch *B, job *first)
 /* A two-sided solve needs the triplets' other side too. Without room for it, it goes undeflated. */
 static snapshot *snapshot_for(const batch *B, const column *C)
 {
-    snapshot *current = B->deflated ? B->cache->snapshot : NULL;
+    snapshot *current = B->method != PROTO_METHOD_TRICG ? B->cache->snapshot : NULL;
     if (current && C->request.two_sided) {
         size_t bytes =
             (B->entry->info.m + B->entry->info.n) * current->info.triplets * sizeof(double);
@@ -206,12 +127,13 @@ work *batch_claim(job *J)
     if (!B) {
         return NULL;
     }
-    B->work = (work){.run = run, .finish = finish};
+    B->work = (work){.run = batch_run, .finish = finish};
     B->server = J->request->server;
     B->entry = hold(C->solve->entry);
     B->cache = hold(B->entry->cache);
-    B->deflated = C->solve->deflated;
-    B->learning = B->deflated && B->cache->state == CACHE_NONE;
+    B->method = C->solve->method;
+    B->direct = solve_is_direct(C->solve);
+    B->learning = B->method != PROTO_METHOD_TRICG && !B->direct && B->cache->state == CACHE_NONE;
     B->snapshot = snapshot_for(B, C);
     B->started = process_seconds();
     add(B, C);
@@ -221,7 +143,7 @@ work *batch_claim(job *J)
             cache_lend(B->cache, &B->server->ledger, available > J->need ? available - J->need : 0);
         B->lesson.options.two_sided = C->request.two_sided;
         B->cache->borrower = J->request;
-    } else if (!C->request.two_sided) {
+    } else if (!C->request.two_sided && !B->direct) {
         gather(B, J);
     }
     return &B->work;

@@ -12,7 +12,7 @@ build build_begin(server *owner, const work *running, memory_use use)
 static bool admit(void *context, size_t bytes, const char *what)
 {
     build *B = context;
-    work_yield(B->work);
+
     return work_reserve(B->work, &B->memory, bytes, what, &B->refusal);
 }
 

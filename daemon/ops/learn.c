@@ -67,13 +67,14 @@ static void run(work *W)
     }
 }
 
-static void answer_svd(request *R, const cache *C)
+static void answer_svd(request *R, const entry *E, const cache *C)
 {
     tricg_subspace_info info = C->snapshot ? C->snapshot->info : (tricg_subspace_info){0};
     cJSON *reply = cJSON_CreateObject();
     bool built = json_add_numbers(reply, "singular_values", info.singular_values, info.triplets) &&
                  json_add_numbers(reply, "errors", info.errors, info.triplets) &&
-                 json_add_number(reply, "cycles", info.cycles);
+                 json_add_number(reply, "cycles", info.cycles) &&
+                 json_add_number(reply, "version", (double)E->version);
     request_answer(R, json_complete(reply, built));
 }
 
@@ -101,7 +102,7 @@ static void finish(work *W)
         S->cache->credit -= S->spent;
         S->server->learning = false;
     } else if (is_settled(S->cache)) {
-        answer_svd(R, S->cache);
+        answer_svd(R, S->entry, S->cache);
     } else {
         request_refuse(R, S->lesson.error.code ? &S->lesson.error : &error);
     }
@@ -132,7 +133,7 @@ static bool needs_slice(const entry *E, bool overdue)
         return false;
     }
     if (C->state == CACHE_LEARNING) {
-        return !overdue || C->credit >= SHORTEST_TURN;
+        return !atomic_load(&E->choice.chosen) && (!overdue || C->credit >= SHORTEST_TURN);
     }
     return C->unsaved.code && process_seconds() > C->save_again;
 }
@@ -183,7 +184,7 @@ bool op_svd(request *R, entry *E, proto_error *error)
 {
     static const job_kind KIND = {claim, drop, is_ready, .exclusive = false};
     if (is_settled(E->cache)) {
-        answer_svd(R, E->cache);
+        answer_svd(R, E, E->cache);
         return true;
     }
     slice *S = slice_create(R->server, E);

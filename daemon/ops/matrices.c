@@ -2,7 +2,7 @@
 
 #include "proto/frame.h"
 
-static const char *const BLOCKS[BLOCK_COUNT] = {"A", "M", "N"};
+static const char *const BLOCKS[BLOCK_COUNT] = {"A", "M", "N", "K"};
 
 static const void *take_array(const buffer *body, size_t *used, int64_t count, int64_t item_bytes)
 {
@@ -50,6 +50,11 @@ bool matrices_read(matrices *given, const request *R, proto_error *error)
             !read_block(&given->view[i], object, &R->body, &used, &fault)) {
             return proto_fail(error, PROTO_INVALID, "%s: %s", BLOCKS[i], fault.message);
         }
+    }
+    bool blocks =
+        given->view[BLOCK_A].size || given->view[BLOCK_M].size || given->view[BLOCK_N].size;
+    if (blocks && given->view[BLOCK_K].size) {
+        return proto_fail(error, PROTO_INVALID, "give either K or its blocks");
     }
     return used == R->body.length ||
            proto_fail(error, PROTO_INVALID, "the matrices need %zu bytes, but the body has %zu",

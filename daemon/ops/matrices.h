@@ -6,7 +6,7 @@
 
 #include <tricg.h>
 
-enum { BLOCK_A, BLOCK_M, BLOCK_N, BLOCK_COUNT };
+enum { BLOCK_A, BLOCK_M, BLOCK_N, BLOCK_K, BLOCK_COUNT };
 
 typedef struct matrices {
     tricg_matrix view[BLOCK_COUNT];

@@ -56,7 +56,7 @@ static cJSON *list(const server *S)
     cJSON *reply = cJSON_CreateObject();
     cJSON *systems = cJSON_AddArrayToObject(reply, "systems");
     bool built = systems != NULL;
-    for (const entry *E = S->registry.first; E && built; E = E->next) {
+    for (entry *E = S->registry.first; E && built; E = E->next) {
         built = cJSON_AddItemToArray(systems, entry_describe(E));
     }
     return json_complete(reply, built);
@@ -90,6 +90,9 @@ static bool handle_named(request *R, proto_error *error)
     if (R->op == PROTO_INFO) {
         request_answer(R, entry_describe(E));
         return true;
+    }
+    if (R->op == PROTO_UPDATE) {
+        return scheduler_admit(jobs, R, error) && op_update(R, error);
     }
     if (R->op == PROTO_UNLOAD) {
         return op_unload(R, E, error);

@@ -11,6 +11,7 @@ void ops_handle(request *R);
 
 /* These return false, with the request untouched, to refuse it. */
 bool op_load(request *R, proto_error *error);
+bool op_update(request *R, proto_error *error);
 bool op_unload(request *R, entry *E, proto_error *error);
 bool op_restore(request *R, proto_error *error);
 bool op_solve(request *R, entry *E, proto_error *error);

@@ -14,7 +14,8 @@ static bool add_result(cJSON *results, const column *C)
            json_add_number(object, "residual", result->residual) &&
            json_add_number(object, "relative_residual", result->relative_residual) &&
            json_add_number(object, "deflation", result->deflation) &&
-           json_add_number(object, "seconds", result->seconds);
+           json_add_number(object, "seconds", result->seconds) &&
+           json_add_number(object, "version", (double)C->solve->entry->version);
 }
 
 static void count_result(metrics *M, const tricg_result *result)
@@ -43,8 +44,17 @@ static void reply(const solve *S)
     for (int i = 0; i < S->count && built; i++) {
         built = add_result(results, &S->columns[i]);
     }
-    S->entry->solves += S->count;
+    for (int i = 0; i < S->count; i++) {
+        S->entry->recent[(int64_t)S->entry->solves++ % ENTRY_RECENT] =
+            S->columns[i].result.iterations;
+    }
     request_answer_with_body(S->request, json_complete(header, built), S->first_byte, S->last_byte);
+}
+
+void column_report(column *C, const tricg_progress *progress)
+{
+    (void)C;
+    (void)progress;
 }
 
 void column_end(column *C)
@@ -70,23 +80,34 @@ static void drop(job *J, const proto_error *why)
 
 const job_kind COLUMN_KIND = {batch_claim, drop, batch_is_ready, .exclusive = false};
 
-static bool read_shape(const request *R, const entry *E, int64_t *count, proto_error *error)
+static bool read_lengths(const request *R, const entry *E, proto_error *error)
 {
     int64_t m;
     int64_t n;
+    if (json_item(R->header, "length")) {
+        return json_integer(R->header, "length", 0, INT32_MAX, &m, error) &&
+               (m == E->info.m + E->info.n ||
+                proto_fail(error, PROTO_INVALID, "f has %ld values, but \"%s\" needs %ld", (long)m,
+                           E->name, (long)(E->info.m + E->info.n)));
+    }
+    return json_integer(R->header, "m", 0, INT32_MAX, &m, error) &&
+           json_integer(R->header, "n", 0, INT32_MAX, &n, error) &&
+           ((m == E->info.m && n == E->info.n) ||
+            proto_fail(error, PROTO_INVALID,
+                       "b and c have %ld and %ld values, but \"%s\" needs %ld and %ld", (long)m,
+                       (long)n, E->name, (long)E->info.m, (long)E->info.n));
+}
+
+static bool read_shape(const request *R, const entry *E, int64_t *count, proto_error *error)
+{
     *count = 1;
-    if (!json_integer(R->header, "m", 0, INT32_MAX, &m, error) ||
-        !json_integer(R->header, "n", 0, INT32_MAX, &n, error) ||
+    if (!read_lengths(R, E, error) ||
         (json_item(R->header, "columns") &&
          !json_integer(R->header, "columns", 1, PROTO_COLUMNS_MAX, count, error))) {
         return false;
     }
-    if (m != E->info.m || n != E->info.n) {
-        return proto_fail(error, PROTO_INVALID,
-                          "b and c have %ld and %ld values, but \"%s\" needs %ld and %ld", (long)m,
-                          (long)n, E->name, (long)E->info.m, (long)E->info.n);
-    }
-    size_t bytes = (m + n) * sizeof(double) * *count * (json_flag(R->header, "guess") ? 2 : 1);
+    size_t bytes =
+        (E->info.m + E->info.n) * sizeof(double) * *count * (json_flag(R->header, "guess") ? 2 : 1);
     return bytes == R->body.length ||
            proto_fail(error, PROTO_INVALID, "the vectors need %zu bytes, but the body has %zu",
                       bytes, R->body.length);
@@ -116,7 +137,8 @@ static tricg_request column_request(const solve *S, int index)
         .x = z,
         .y = z + m,
         .use_guess = json_flag(R->header, "guess"),
-        .two_sided = !S->deflated || proto_option_value(&R->options, PROTO_TWO_SIDED) != 0,
+        .two_sided = S->method == PROTO_METHOD_TRICG ||
+                     proto_option_value(&R->options, PROTO_TWO_SIDED) != 0,
         .rtol = proto_option_value(&R->options, PROTO_RTOL),
         .atol = proto_option_value(&R->options, PROTO_ATOL),
         .max_iterations = (int64_t)proto_option_value(&R->options, PROTO_MAX_ITER),
@@ -136,7 +158,7 @@ bool op_solve(request *R, entry *E, proto_error *error)
     }
     S->request = R;
     S->entry = hold(E);
-    S->deflated = proto_option_value(&R->options, PROTO_METHOD) == PROTO_METHOD_DEFLATED;
+    S->method = (proto_method)proto_option_value(&R->options, PROTO_METHOD);
     S->first_byte = json_flag(R->header, "guess") ? R->body.length / 2 : 0;
     S->last_byte = R->body.length;
     S->count = S->unfinished = (int)count;
@@ -147,7 +169,7 @@ bool op_solve(request *R, entry *E, proto_error *error)
             (column){{next, &COLUMN_KIND, R, E, need}, S, .request = column_request(S, i)};
     }
     scheduler_add(&R->server->scheduler, &S->columns[0].job);
-    if (count == 1 && !S->columns[0].request.two_sided) {
+    if (count == 1 && !S->columns[0].request.two_sided && !solve_is_direct(S)) {
         S->stream = stream_for(R, E);
         S->columns[0].request.history = S->stream ? S->stream->history : NULL;
     }

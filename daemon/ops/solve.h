@@ -23,16 +23,25 @@ typedef struct solve {
     request *request;
     entry *entry;
     stream *stream; /* NULL without history */
-    bool deflated;
+    proto_method method;
     size_t first_byte, last_byte; /* of the solutions, in the body */
     int count, unfinished;
     column columns[];
 } solve;
 
+static inline bool solve_is_direct(const solve *S)
+{
+    return S->method == PROTO_METHOD_DIRECT ||
+           (S->method == PROTO_METHOD_AUTO && atomic_load(&S->entry->choice.chosen));
+}
+
 extern const job_kind COLUMN_KIND;
 
 work *batch_claim(job *J);
 bool batch_is_ready(const job *J);
+
+/* On the worker, before each iteration. */
+void column_report(column *C, const tricg_progress *progress);
 
 /* On the loop, once for each column. The last one frees the solve. */
 void column_end(column *C);

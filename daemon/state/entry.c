@@ -9,6 +9,7 @@ static void clear_entry(void *object)
     entry *E = object;
     streams_clear(&E->streams);
     release(E->cache);
+    choice_reset(&E->choice);
     tricg_system_free(E->system);
     charge_set(&E->memory, 0);
     cJSON_Delete(E->description);
@@ -23,6 +24,8 @@ entry *entry_create(const record *R, bool stored)
     }
     snprintf(E->name, sizeof E->name, "%s", R->name);
     E->owner = R->owner;
+    E->version = R->version;
+    choice_init(&E->choice);
     E->description = R->description;
     E->stored = stored;
     E->cache = cache_create(&R->options, R->label);
@@ -35,7 +38,7 @@ entry *entry_create(const record *R, bool stored)
 
 record entry_record(const entry *E, const cache *C)
 {
-    record R = {"", E->owner, C->label, C->options, E->description};
+    record R = {"", E->owner, E->version, C->label, C->options, E->description};
     snprintf(R.name, sizeof R.name, "%s", E->name);
     return R;
 }
@@ -59,13 +62,14 @@ void entry_relearn(entry *E, cache *fresh)
 
 bool entry_is_evictable(const entry *E)
 {
-    return E->stored && E->system && E->count.holders == 1 && !E->cache->unsaved.code;
+    return E->stored && E->system && entry_is_idle(E) && !E->cache->unsaved.code;
 }
 
 void entry_evict(entry *E)
 {
     streams_clear(&E->streams);
     cache_evict(E->cache);
+    choice_reset(&E->choice);
     tricg_system_free(E->system);
     E->system = NULL;
     charge_set(&E->memory, 0);
@@ -73,5 +77,5 @@ void entry_evict(entry *E)
 
 size_t entry_bytes(const entry *E)
 {
-    return E->memory.bytes + cache_bytes(E->cache);
+    return E->memory.bytes + atomic_load(&E->choice.bytes) + cache_bytes(E->cache);
 }

@@ -4,7 +4,10 @@
 #define DAEMON_ENTRY_H
 
 #include "state/cache.h"
+#include "state/choice.h"
 #include "state/stream.h"
+
+enum { ENTRY_RECENT = 10 };
 
 typedef struct entry {
     counted count;
@@ -13,6 +16,7 @@ typedef struct entry {
     /* These never change: */
     char name[PROTO_NAME_MAX + 1];
     uint64_t owner;
+    int64_t version; /* of the name: 1, and one more with each update or replacement */
     cJSON *description;
     bool stored; /* in the state folder */
 
@@ -20,9 +24,12 @@ typedef struct entry {
     tricg_system_info info;
     charge memory;
     cache *cache;
+    choice choice;
     stream *streams;
     double solves;
-    double used; /* when last */
+    int64_t
+        recent[ENTRY_RECENT]; /* the iterations of the last solves, at their number modulo this */
+    double used;              /* when last */
 } entry;
 
 /* An entry with no system yet. It takes over the description; NULL, there or as the result, means
@@ -38,6 +45,11 @@ void entry_install(entry *E, tricg_system *system, charge memory);
 /* Takes over the cache, in place of the old one. */
 void entry_relearn(entry *E, cache *fresh);
 
+static inline bool entry_is_idle(const entry *E)
+{
+    return E->count.holders == 1;
+}
+
 bool entry_is_evictable(const entry *E);
 void entry_evict(entry *E);
 
@@ -46,6 +58,6 @@ size_t entry_bytes(const entry *E);
 
 /* The part of `info` that never changes, and all of it; NULL if memory ran out. */
 cJSON *system_describe(const tricg_system *system);
-cJSON *entry_describe(const entry *E);
+cJSON *entry_describe(entry *E);
 
 #endif

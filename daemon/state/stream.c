@@ -28,16 +28,28 @@ static stream *take(stream **list, const char *name, uint64_t owner)
     return found;
 }
 
-static stream *stream_create(server *owner, const tricg_system *system, int window)
+/* Not yet charged, as its memory is not yet touched. */
+static stream *stream_create(ledger *account, const tricg_system *system, const char *name,
+                             uint64_t owner, int window)
 {
     stream *made = counted_create(sizeof *made, clear_stream);
-    if (made) {
-        made->window = window;
-        made->memory = charge_on(&owner->ledger, USE_HISTORIES);
+    if (!made || tricg_history_create(&made->history, system, window, NULL) != TRICG_OK) {
+        release(made);
+        return NULL;
     }
-    if (!made || tricg_history_create(&made->history, system, window, NULL) != TRICG_OK ||
-        !memory_reserve(owner, &made->memory, tricg_history_bytes(made->history), "a history",
-                        &(proto_error){0})) {
+    snprintf(made->name, sizeof made->name, "%s", name);
+    made->owner = owner;
+    made->window = window;
+    made->memory = charge_on(account, USE_HISTORIES);
+    made->used = process_seconds();
+    return made;
+}
+
+stream *stream_carry(const stream *old, const tricg_system *system, tricg_workspace *workspace)
+{
+    stream *made = stream_create(old->memory.ledger, system, old->name, old->owner, old->window);
+    if (!made || !charge_try(&made->memory, tricg_history_bytes(made->history)) ||
+        tricg_history_carry(made->history, old->history, workspace, NULL) != TRICG_OK) {
         release(made);
         return NULL;
     }
@@ -50,12 +62,12 @@ stream *streams_get(server *daemon, stream **list, const tricg_system *system, c
     stream *found = take(list, name, owner);
     if (!found || found->window != window) {
         release(found);
-        found = stream_create(daemon, system, window);
-        if (!found) {
+        found = stream_create(&daemon->ledger, system, name, owner, window);
+        if (!found || !memory_reserve(daemon, &found->memory, tricg_history_bytes(found->history),
+                                      "a history", &(proto_error){0})) {
+            release(found);
             return NULL;
         }
-        snprintf(found->name, sizeof found->name, "%s", name);
-        found->owner = owner;
     }
     found->used = process_seconds();
     found->next = *list;

@@ -31,6 +31,10 @@ static inline bool stream_is_idle(const stream *S)
 stream *streams_get(struct server *daemon, stream **list, const tricg_system *system,
                     const char *name, uint64_t owner, int window);
 
+/* On a worker that has `old` to itself: the same stream on the next version of its system, in no
+ * list. NULL unless there is memory to spare for it. */
+stream *stream_carry(const stream *old, const tricg_system *system, tricg_workspace *workspace);
+
 /* Forgets the stream that a link of the list points to. */
 void streams_drop(stream **link);
 void streams_forget_connection(stream **list, uint64_t number);

@@ -29,6 +29,7 @@ cJSON *record_header(const record *R)
     cJSON *header = cJSON_CreateObject();
     return json_complete(header, cJSON_AddStringToObject(header, "name", R->name) &&
                                      json_add_number(header, "owner", (double)R->owner) &&
+                                     json_add_number(header, "version", (double)R->version) &&
                                      cJSON_AddStringToObject(header, "stamp", R->label.stamp) &&
                                      proto_options_write(&R->options, PROTO_LOAD, header) &&
                                      json_add_copy(header, "description", R->description));
@@ -41,6 +42,7 @@ bool record_read(record *R, cJSON *header, proto_error *error)
     int64_t owner;
     if (!proto_check_name(name, "system", error) ||
         !json_integer(header, "owner", 0, UINT32_MAX, &owner, error) ||
+        !json_integer(header, "version", 1, (int64_t)1 << 52, &R->version, error) ||
         !proto_options_read(&R->options, PROTO_LOAD, header, error)) {
         return false;
     }

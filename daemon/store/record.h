@@ -18,6 +18,7 @@ label label_create(const label *previous);
 typedef struct record {
     char name[PROTO_NAME_MAX + 1];
     uint64_t owner;
+    int64_t version;
     label label;
     proto_options options; /* of learning */
     cJSON *description;    /* the fields of `info` that never change */

@@ -111,16 +111,19 @@ void worker_close(worker *W)
     free(W);
 }
 
-void work_yield(const work *running)
+double work_yield(const work *running)
 {
     worker *W = running->worker;
-    if (atomic_load(&W->paused)) {
-        uv_mutex_lock(&W->lock);
-        while (atomic_load(&W->paused)) {
-            uv_cond_wait(&W->resumed, &W->lock);
-        }
-        uv_mutex_unlock(&W->lock);
+    if (!atomic_load(&W->paused)) {
+        return 0;
     }
+    double since = process_seconds();
+    uv_mutex_lock(&W->lock);
+    while (atomic_load(&W->paused)) {
+        uv_cond_wait(&W->resumed, &W->lock);
+    }
+    uv_mutex_unlock(&W->lock);
+    return process_seconds() - since;
 }
 
 /* On the stack of a worker that waits for the loop's answer. */

@@ -50,8 +50,8 @@ void worker_free_workspace(worker *W);
 
 /* ---- Inside a work's `run` ---- */
 
-/* Sleeps while the work has no slot. */
-void work_yield(const work *running);
+/* Sleeps while the work has no slot, and returns for how many seconds. */
+double work_yield(const work *running);
 
 /* memory_reserve, by way of the loop if room must be made. */
 bool work_reserve(const work *running, charge *C, size_t bytes, const char *what,

@@ -38,6 +38,16 @@ void *tcg_alloc_zero(size_t count, size_t size)
     return block ? memset(block, 0, count * size) : NULL;
 }
 
+bool tcg_copy_array(void *copy, const void *array, size_t count, size_t size)
+{
+    void *block = array ? tcg_alloc(count, size) : NULL;
+    if (block) {
+        memcpy(block, array, count * size);
+    }
+    memcpy(copy, &block, sizeof block);
+    return block || !array;
+}
+
 void *tcg_take(tcg_arena *arena, size_t count, size_t size)
 {
     void *array = arena->base ? arena->base + arena->used : NULL;

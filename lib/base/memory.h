@@ -9,6 +9,10 @@
 void *tcg_alloc(size_t count, size_t size);
 void *tcg_alloc_zero(size_t count, size_t size);
 
+/* Sets the pointer at `copy` to a copy of the array, or to NULL for NULL. False if memory ran out.
+ */
+bool tcg_copy_array(void *copy, const void *array, size_t count, size_t size);
+
 /* Many arrays in one block. A layout function calls tcg_take for each of them and is run twice:
  * on an empty arena to measure, and on the allocated block to hand out the pointers. */
 typedef struct tcg_arena {

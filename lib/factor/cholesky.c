@@ -38,7 +38,7 @@ static cholmod_sparse *triangle(const tcg_csr *W, cholmod_common *common)
     return S;
 }
 
-static tricg_code cholmod_failure(const tcg_cholesky *C, tricg_error *error)
+tricg_code tcg_cholmod_failure(const tcg_cholesky *C, tricg_error *error)
 {
     int status = C->common.status;
     if (status == CHOLMOD_OUT_OF_MEMORY || status == CHOLMOD_TOO_LARGE) {
@@ -91,7 +91,7 @@ tricg_code tcg_cholesky_analyse(tcg_cholesky *C, const tcg_csr *W, const int32_t
         pthread_mutex_unlock(&analysis_lock);
     }
     if (!C->factor) {
-        return cholmod_failure(C, error);
+        return tcg_cholmod_failure(C, error);
     }
 
     /* CHOLMOD's factor and our copy of it exist together, as do the triangle and its permutation.
@@ -103,13 +103,13 @@ tricg_code tcg_cholesky_analyse(tcg_cholesky *C, const tcg_csr *W, const int32_t
     return TRICG_OK;
 }
 
-static bool adopt(tcg_root *R, const cholmod_factor *factor, int parts)
+bool tcg_cholesky_order(const tcg_cholesky *C, tcg_root *R)
 {
     R->order = R->order ? R->order : tcg_alloc(R->n, sizeof *R->order);
     for (int i = 0; R->order && i < R->n; i++) {
-        R->order[i] = (int32_t)((const SuiteSparse_long *)factor->Perm)[i];
+        R->order[i] = (int32_t)((const SuiteSparse_long *)C->factor->Perm)[i];
     }
-    return R->order && tcg_panels_pack(&R->L, factor, parts);
+    return R->order != NULL;
 }
 
 tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_error *error)
@@ -117,16 +117,17 @@ tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_er
     const cholmod_factor *L = C->factor;
     cholmod_l_factorize(C->triangle, C->factor, &C->common);
     if (C->common.status < CHOLMOD_OK) {
-        return cholmod_failure(C, error);
+        return tcg_cholmod_failure(C, error);
     }
     if (L->minor < L->n) {
         long row = (long)((const SuiteSparse_long *)L->Perm)[L->minor];
-        return tcg_fail(error, TRICG_NOT_DEFINITE,
-                        "%s is not positive definite: its Cholesky factorisation fails at row %ld",
-                        C->name, row + C->base);
+        return tcg_fail(
+            error, TRICG_NOT_DEFINITE,
+            "%s is not positive definite: its Cholesky factorisation fails at row %ld%s", C->name,
+            (C->rows ? C->rows[row] : row) + C->base, tcg_shift_advice(C->name));
     }
     cholmod_l_free_sparse(&C->triangle, &C->common);
-    return adopt(R, L, parts)
+    return tcg_cholesky_order(C, R) && tcg_panels_pack(&R->L, L, parts)
                ? TRICG_OK
                : tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", C->name);
 }

@@ -8,8 +8,9 @@
 
 /* A weight between its analysis and its factorisation. */
 typedef struct tcg_cholesky {
-    const char *name; /* of the weight, for messages */
-    int base;         /* from which those count rows */
+    const char *name;    /* of the weight, for messages */
+    int base;            /* from which those count rows */
+    const int32_t *rows; /* and what they call each row; NULL for its number */
     cholmod_common common;
     cholmod_sparse *triangle;
     cholmod_factor *factor;
@@ -27,5 +28,14 @@ tricg_code tcg_cholesky_analyse(tcg_cholesky *C, const tcg_csr *W, const int32_t
 
 /* Fills in R's order and L, with at most `parts` branches. */
 tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_error *error);
+
+/* Fills in just the order. False if memory ran out. */
+bool tcg_cholesky_order(const tcg_cholesky *C, tcg_root *R);
+
+/* For a quasi-definite matrix instead: P K P' = L diag(sign) L'. */
+tricg_code tcg_indefinite_factor(tcg_cholesky *C, tcg_panels *L, int8_t *sign, int parts,
+                                 tricg_error *error);
+
+tricg_code tcg_cholmod_failure(const tcg_cholesky *C, tricg_error *error);
 
 #endif

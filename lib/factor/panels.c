@@ -187,6 +187,19 @@ bool tcg_panels_pack(tcg_panels *L, const cholmod_factor *factor, int most)
     return ok;
 }
 
+bool tcg_panels_copy(tcg_panels *copy, const tcg_panels *L)
+{
+    *copy = *L;
+    bool ok = tcg_copy_array(&copy->panel, L->panel, L->count, sizeof *L->panel);
+    ok &= tcg_copy_array(&copy->row, L->row, L->indices, sizeof *L->row);
+    ok &= tcg_copy_array(&copy->value, L->value, L->entries, sizeof *L->value);
+    ok &= tcg_copy_array(&copy->trunk_row, L->trunk_row, L->trunk_rows, sizeof *L->trunk_row);
+    if (!ok) {
+        tcg_panels_free(copy);
+    }
+    return ok;
+}
+
 size_t tcg_panels_bytes(const tcg_panels *L)
 {
     return L->count * sizeof *L->panel + L->indices * sizeof *L->row +

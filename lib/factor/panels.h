@@ -59,6 +59,7 @@ int tcg_cut_tree(const struct cholmod_factor_struct *factor, int most, uint8_t *
 
 /* Repacks a supernodal factor into at most `most` branches. False if memory ran out. */
 bool tcg_panels_pack(tcg_panels *L, const struct cholmod_factor_struct *factor, int most);
+bool tcg_panels_copy(tcg_panels *copy, const tcg_panels *L);
 size_t tcg_panels_bytes(const tcg_panels *L);
 void tcg_panels_free(tcg_panels *L);
 

@@ -37,6 +37,7 @@ void tcg_root_unfactor(tcg_root *R)
 {
     free(R->scale);
     R->scale = NULL;
+    R->kept = false;
     tcg_panels_free(&R->L);
 }
 

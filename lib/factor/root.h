@@ -13,9 +13,11 @@ typedef struct tcg_root {
     double *scale;
     int32_t *order; /* row i of P W is row order[i] of W */
     tcg_panels L;
+    bool singular; /* to rounding */
+    bool kept;     /* from the version before */
 } tcg_root;
 
-/* W is n x n and has passed tcg_csr_check_weight; one that holds nothing is the identity. */
+/* W is n x n and has a positive diagonal; one that holds nothing is the identity. */
 tricg_block_kind tcg_weight_kind(const tcg_csr *W);
 
 /* False if memory ran out. */
@@ -26,6 +28,13 @@ size_t tcg_root_bytes(const tcg_root *R);
 /* Frees all but the ordering. */
 void tcg_root_unfactor(tcg_root *R);
 void tcg_root_free(tcg_root *R);
+
+/* An estimate from above of the least eigenvalue of a sparse W, scaled to a diagonal of ones, by
+ * inverse iteration. Negative if memory ran out. */
+double tcg_least_eigenvalue(const tcg_root *R, const tcg_csr *W, const tcg_kernels *kernels);
+
+/* W's least diagonal entry over its largest. */
+double tcg_diagonal_ratio(const tcg_csr *W);
 
 /* x = inv(L) x and x = inv(L') x, or nothing if there is no L. x needs the slack that L asks for.
  */

@@ -40,6 +40,12 @@ tricg_code tricg_system_save(const tricg_system *system, tricg_writer write, voi
     for (int i = 0; i < 3; i++) {
         put_matrix(&image, i == 0 || tcg_csr_entries(blocks[i]) > 0 ? blocks[i] : &(tcg_csr){0});
     }
+    tcg_put_array(&image, (double[]){system->options.shift_m, system->options.shift_n}, 2,
+                  sizeof(double));
+    tcg_put_integer(&image, system->assembled);
+    tcg_put_integer(&image, system->negated);
+    tcg_put_integer(&image, system->place != NULL);
+    put_order(&image, system->place, system->A.rows + system->A.cols);
     put_order(&image, TCG_ROOT_OF_M(system)->order, system->A.rows);
     put_order(&image, TCG_ROOT_OF_N(system)->order, system->A.cols);
     return image.code;
@@ -73,7 +79,7 @@ static void get_weight(tcg_image *image, tcg_csr *W, int n, int64_t entries, con
 {
     if (entries > 0) {
         get_matrix(image, W, n, n, entries);
-        image->code = image->code ? image->code : tcg_csr_check_weight(W, name, 0, image->error);
+        image->code = image->code ? image->code : tcg_csr_check_diagonal(W, name, 0, image->error);
     }
 }
 
@@ -116,7 +122,16 @@ static void get_system(tcg_image *image, tricg_system *system)
     get_matrix(image, &system->A, m, n, entries[0]);
     get_weight(image, &system->M, m, entries[1], "M");
     get_weight(image, &system->N, n, entries[2], "N");
-    if (!image->code) {
+    double shifts[2] = {0};
+    tcg_get_array(image, shifts, 2, sizeof *shifts);
+    system->options.shift_m = shifts[0];
+    system->options.shift_n = shifts[1];
+    system->options.previous = NULL;
+    system->restored = true;
+    system->assembled = tcg_get_integer(image, 1);
+    system->negated = tcg_get_integer(image, 1);
+    system->place = get_order(image, m + n, tcg_get_integer(image, 1));
+    if (tcg_image_require(image, shifts[0] >= 0 && shifts[1] >= 0, "a shift is negative")) {
         system->turned = m < n;
         TCG_ROOT_OF_M(system)->order =
             get_order(image, m, tcg_weight_kind(&system->M) == TRICG_SPARSE);

@@ -5,8 +5,9 @@
  * where M (m x m) and N (n x n) are positive definite. "Residual" always means the norm of
  * f - K z in the inverse of H = diag(M, N).
  *
- * Threads. A factored system and a subspace may be shared freely. A workspace, a learner and a
- * history serve one call at a time. A system must outlive its learners and histories.
+ * Threads. A factored system, a subspace and a factor of K may be shared freely. A workspace, a
+ * learner and a history serve one call at a time. A system must outlive its learners, histories and
+ * factors.
  *
  * Growth. A struct that starts with `size` may gain fields at its end, for which zero will mean
  * "as before". Set `size` to the sizeof the struct and leave unused fields zero.
@@ -77,6 +78,11 @@ typedef struct tricg_system_options {
     int threads;         /* the cores of the pool that will serve it; 0 means 1 */
     tricg_admit admit;   /* used until the system has been factored; may be NULL */
     void *context;
+    double shift_m, shift_n; /* added to the diagonals of M and N; the result is what is solved */
+
+    /* The version before, of the same sizes; or NULL. A block that is not given is copied from it,
+     * as is the factor of a weight that is unchanged, or else its ordering if the pattern is. */
+    const tricg_system *previous;
 } tricg_system_options;
 
 typedef enum tricg_block_kind {
@@ -92,6 +98,10 @@ typedef struct tricg_system_info {
     int64_t m_factor_entries, n_factor_entries; /* 0 unless the block is sparse and factored */
     tricg_block_kind m_kind, n_kind;
     size_t bytes;
+    double shift_m, shift_n;
+    bool m_singular, n_singular; /* to rounding, as factoring found: answers may mean little */
+    bool m_kept, n_kept;         /* the factor is the previous version's */
+    bool assembled, negated, interleaved; /* it came from a K, which is minus ours, or permuted */
 } tricg_system_info;
 
 /* Checks and copies the blocks, in time proportional to their size. M, N (NULL: the identity)
@@ -99,6 +109,15 @@ typedef struct tricg_system_info {
 TRICG_API tricg_code tricg_system_create(tricg_system **system, const tricg_matrix *A,
                                          const tricg_matrix *M, const tricg_matrix *N,
                                          const tricg_system_options *options, tricg_error *error);
+
+/* The same from K, whose blocks are told by the signs of its diagonal, or else end after `split`
+ * rows if that is not zero. M is the leading block, even if it is the negative one; of interleaved
+ * ones, it is the positive. In a solve, b followed by c is then f in K's own order and sign, as x
+ * and y are z. */
+TRICG_API tricg_code tricg_system_create_assembled(tricg_system **system, const tricg_matrix *K,
+                                                   int64_t split,
+                                                   const tricg_system_options *options,
+                                                   tricg_error *error);
 
 /* Factors M and N, once the analysis of both has shown that they fit. Needed once, before the
  * system is shared or solved; cannot be interrupted. */
@@ -196,6 +215,31 @@ TRICG_API size_t tricg_learner_bytes(const tricg_learner *learner);
 TRICG_API size_t tricg_learner_subspace_bytes(const tricg_learner *learner);
 TRICG_API void tricg_learner_free(tricg_learner *learner);
 
+/* ---- A factor of K ---- */
+
+/* K = L D L' without pivoting, for systems whose factor is cheap or that iteration cannot solve. */
+typedef struct tricg_direct tricg_direct;
+
+typedef struct tricg_direct_info {
+    size_t size;
+    int64_t entries;          /* of L */
+    double flops;             /* to factor */
+    size_t peak_bytes, bytes; /* while factoring, and now */
+    bool factored;
+} tricg_direct_info;
+
+/* Orders K and predicts the cost. `like` may be NULL; its ordering is taken if its K has the same
+ * pattern. Of the options, which may be NULL, both calls use the memory limit and `admit`. */
+TRICG_API tricg_code tricg_direct_create(tricg_direct **direct, const tricg_system *system,
+                                         const tricg_direct *like,
+                                         const tricg_system_options *options, tricg_error *error);
+
+/* Needed once, before it is shared or used; cannot be interrupted. */
+TRICG_API tricg_code tricg_direct_factor(tricg_direct *direct, const tricg_system_options *options,
+                                         tricg_error *error);
+TRICG_API void tricg_direct_describe(const tricg_direct *direct, tricg_direct_info *info);
+TRICG_API void tricg_direct_free(tricg_direct *direct);
+
 /* ---- Saving ---- */
 
 /* An image is a run of bytes from which any later release restores the object. Restoring checks its
@@ -229,6 +273,11 @@ typedef struct tricg_history tricg_history;
 TRICG_API tricg_code tricg_history_create(tricg_history **history, const tricg_system *system,
                                           int window, tricg_error *error);
 
+/* Fills an empty history with the solutions of one of the same window, from the version before. It
+ * costs about an iteration for each. */
+TRICG_API tricg_code tricg_history_carry(tricg_history *fresh, const tricg_history *old,
+                                         tricg_workspace *workspace, tricg_error *error);
+
 /* The bytes that it holds once full. */
 TRICG_API size_t tricg_history_bytes(const tricg_history *history);
 TRICG_API void tricg_history_free(tricg_history *history);
@@ -237,8 +286,9 @@ TRICG_API void tricg_history_free(tricg_history *history);
 
 #define TRICG_DEFAULT_MAX_ITERATIONS 100000
 
-/* The method follows from the request: a learner gives TriCG-DR, a subspace D-TriCG, and neither
- * of them TriCG. Each is one-sided unless two_sided is set, here or in the learner. */
+/* The method follows from the request: a learner gives TriCG-DR, a subspace D-TriCG, a factor of K
+ * iterative refinement, and none of them TriCG. A Krylov method is one-sided unless two_sided is
+ * set, here or in the learner. */
 typedef struct tricg_request {
     size_t size;
     const double *b, *c;    /* m and n values; NULL is zero */
@@ -253,6 +303,7 @@ typedef struct tricg_request {
     tricg_history *history; /* gives the start, and takes the solution if it converged */
     tricg_monitor monitor;
     void *context;
+    const tricg_direct *direct; /* in place of a learner or a subspace; it uses no history */
 } tricg_request;
 
 typedef enum tricg_status {
@@ -287,8 +338,8 @@ typedef void (*tricg_done)(void *context, int index, const tricg_result *result,
                            const tricg_error *error);
 
 /* Solves up to TRICG_BATCH_MAX requests in step, reading the factors, A and the subspace once for
- * all of them. They must have the same subspace, no learner, and no history in common. After an
- * error `done` has not been called. */
+ * all of them. They must have the same subspace or factor, no learner, and no history in common.
+ * After an error `done` has not been called. */
 TRICG_API tricg_code tricg_solve_batch(const tricg_system *system, tricg_workspace *workspace,
                                        const tricg_request *const *requests, int count,
                                        tricg_done done, void *context, tricg_error *error);

@@ -46,9 +46,8 @@ static void keep_if_best(const tcg_shared *shared, tcg_job *job, const double *z
 
 static void start_from_guess(const tcg_shared *shared, tcg_job *job)
 {
-    const tcg_csr *A = &shared->W.system->A;
-    tcg_copy(A->rows, job->request.x, job->z);
-    tcg_copy(A->cols, job->request.y, job->z + A->rows);
+    const tricg_system *system = shared->W.system;
+    tcg_from_caller(system, 1, job->request.x, job->request.y, job->z, job->z + system->A.rows);
     measure(shared, job);
     keep_if_best(shared, job, job->z, job->norm);
     if (!(job->norm * DBL_EPSILON < job->f_norm)) { /* f is lost in the guess's rounding */
@@ -72,7 +71,7 @@ tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *er
         .context = request->context,
     };
     job->two_sided = request->two_sided;
-    if (job->two_sided) {
+    if (job->two_sided || request->direct) {
         job->request.history = NULL;
     }
 
@@ -93,6 +92,11 @@ void tcg_job_judge(const tcg_shared *shared, tcg_job *job, bool cut_short)
     const tcg_operator *op = &shared->W.op;
     tcg_axpy(op->n, job->norm / job->whole_unit, job->dz + op->m, job->whole_y);
     tcg_add_correction(&shared->W, job->norm, job->dz, job->z);
+    tcg_job_assess(shared, job, cut_short);
+}
+
+void tcg_job_assess(const tcg_shared *shared, tcg_job *job, bool cut_short)
+{
     measure(shared, job);
     keep_if_best(shared, job, job->z, job->norm);
     job->rounds++;
@@ -129,13 +133,11 @@ bool tcg_job_has_ended(const tcg_job *job)
 tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
 {
     const tricg_request *request = &job->request;
-    const tcg_csr *A = &shared->W.system->A;
     bool converged = job->best_norm <= job->tolerance;
     if (converged && request->history && job->control.progress.iterations > 0) {
         tcg_history_add(&shared->W.op, request->history, job->recalled, job->whole_y, job->cg.s);
     }
-    tcg_copy(A->rows, job->best, request->x);
-    tcg_copy(A->cols, job->best + A->rows, request->y);
+    tcg_to_caller(shared->W.system, job->best, request->x, request->y);
 
     return (tricg_result){
         .size = sizeof(tricg_result),

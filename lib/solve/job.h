@@ -16,6 +16,7 @@ typedef struct tcg_shared {
     tcg_whitened W;
     tcg_tricg_work two_sided;
     tcg_triplets triplets; /* for one-sided rounds */
+    double *direct_scratch;
 } tcg_shared;
 
 typedef struct tcg_job {
@@ -55,6 +56,9 @@ tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job);
 
 /* Takes job->dz into z and judges it. A round that was `cut_short` by design is no failure. */
 void tcg_job_judge(const tcg_shared *shared, tcg_job *job, bool cut_short);
+
+/* The same for a round that has changed z itself. */
+void tcg_job_assess(const tcg_shared *shared, tcg_job *job, bool cut_short);
 
 /* Keeps z + dz if it is the best iterate yet, without going on from it. Overwrites dz and scratch.
  */

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "deflation/learner.h"
 #include "deflation/subspace.h"
+#include "direct/direct.h"
 #include "solve/history.h"
 #include "system/system.h"
 
@@ -24,14 +25,19 @@ static tricg_code check_caches(const tricg_request *request, const tricg_system 
 {
     const tricg_learner *learner = request->learner;
     const tricg_subspace *subspace = request->subspace;
-    if ((learner && learner->system != system) ||
+    const tricg_direct *direct = request->direct;
+    if ((learner && learner->system != system) || (direct && direct->system != system) ||
         (request->history && request->history->system != system) ||
         (subspace && (subspace->system != system || subspace->V.length != system->B.cols))) {
         return tcg_fail(error, TRICG_INVALID,
-                        "the learner, subspace or history belongs to another system");
+                        "the learner, subspace, factor or history belongs to another system");
     }
-    if (learner && subspace) {
-        return tcg_fail(error, TRICG_INVALID, "give a learner or a subspace, not both");
+    if ((learner != NULL) + (subspace != NULL) + (direct != NULL) > 1) {
+        return tcg_fail(error, TRICG_INVALID,
+                        "give just one of a learner, a subspace and a factor");
+    }
+    if (direct && !direct->info.factored) {
+        return tcg_fail(error, TRICG_INVALID, "K has not been factored");
     }
     if (learner && (learner->process.size > 0 || learner->cycles > 0)) {
         return tcg_fail(error, TRICG_INVALID, "the learner has already taken steps");

@@ -1,6 +1,7 @@
 /* Which method each round of a job runs. */
 #include "deflation/subspace.h"
 #include "deflation/tricg_dr.h"
+#include "direct/direct.h"
 #include "krylov/vector.h"
 #include "solve/history.h"
 #include "solve/job.h"
@@ -99,9 +100,28 @@ static void start_one_sided(const tcg_shared *shared, tcg_job *job, double targe
     tcg_cg_start(op, &shared->triplets, cg);
 }
 
+static void direct_round(const tcg_shared *shared, tcg_job *job)
+{
+    const tricg_request *request = &job->request;
+    const tricg_system *system = shared->W.system;
+    job->control.unit = job->norm;
+    if (tcg_may_step(&job->control, 1)) {
+        bool from_zero = job->rounds == 0 && !request->use_guess;
+        tcg_plain_residual(system, request->b, request->c, from_zero ? NULL : job->z, job->dz,
+                           job->dz + system->A.rows);
+        tcg_direct_add_solution(request->direct, &shared->W.op.team, job->dz,
+                                shared->direct_scratch, job->z);
+        tcg_job_assess(shared, job, false);
+    }
+}
+
 bool tcg_job_advance(tcg_shared *shared, tcg_job *job)
 {
     while (!tcg_job_has_ended(job)) {
+        if (job->request.direct) {
+            direct_round(shared, job);
+            continue;
+        }
         double target = normalize(shared, job);
         const tricg_learner *learner = job->request.learner;
         if (learner && learner->phase == TCG_UNSEEDED) {

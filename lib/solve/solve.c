@@ -1,6 +1,7 @@
 /* Running jobs side by side. A lone request is a batch of one. */
 #include "base/clock.h"
 #include "base/error.h"
+#include "direct/direct.h"
 #include "solve/job.h"
 #include "solve/request.h"
 #include "solve/workspace.h"
@@ -24,11 +25,12 @@ static tricg_code check_company(const batch *B, tricg_error *error)
             const tricg_request *a = &B->job[i].request;
             const tricg_request *b = &B->job[j].request;
             if (!B->refusal[i].code && !B->refusal[j].code &&
-                (a->learner || b->learner || a->subspace != b->subspace ||
+                (a->learner || b->learner || a->subspace != b->subspace || a->direct != b->direct ||
                  (a->history && a->history == b->history))) {
-                return tcg_fail(error, TRICG_INVALID,
-                                "the requests of a batch must have the same subspace, no learner, "
-                                "and no history in common");
+                return tcg_fail(
+                    error, TRICG_INVALID,
+                    "the requests of a batch must have the same subspace or factor, no learner, "
+                    "and no history in common");
             }
         }
     }
@@ -38,14 +40,20 @@ static tricg_code check_company(const batch *B, tricg_error *error)
 static void lay_out(batch *B, tcg_arena *arena, const tricg_system *system, tricg_pool *pool)
 {
     int triplets = 0;
+    const tricg_direct *direct = NULL;
     tcg_whitened_take(&B->shared.W, arena, system, pool, B->count);
     for (int i = 0; i < B->count; i++) {
         if (!B->refusal[i].code) {
+            direct = B->job[i].request.direct;
             triplets = tcg_request_triplets(&B->job[i].request);
             tcg_job_take(&B->job[i], arena, &B->shared.W.op, triplets);
         }
     }
-    B->shared.two_sided = tcg_tricg_take(arena, &B->shared.W.op, triplets);
+    if (direct) {
+        B->shared.direct_scratch = tcg_take_doubles(arena, tcg_direct_scratch(direct));
+    } else {
+        B->shared.two_sided = tcg_tricg_take(arena, &B->shared.W.op, triplets);
+    }
 }
 
 size_t tricg_workspace_need(const tricg_system *system, int requests)

@@ -34,16 +34,62 @@ size_t tcg_csr_bytes(const tcg_csr *A)
     return A->rows * sizeof *A->start + tcg_csr_entries(A) * (sizeof *A->col + sizeof *A->value);
 }
 
-bool tcg_csr_equal(const tcg_csr *A, const tcg_csr *B)
+bool tcg_csr_copy(tcg_csr *copy, const tcg_csr *A)
+{
+    int64_t entries = tcg_csr_entries(A);
+    *copy = (tcg_csr){.rows = A->rows, .cols = A->cols};
+    bool ok = tcg_copy_array(&copy->start, A->start, (size_t)A->rows + 1, sizeof *A->start) &&
+              tcg_copy_array(&copy->col, A->col, entries, sizeof *A->col) &&
+              tcg_copy_array(&copy->value, A->value, entries, sizeof *A->value);
+    if (!ok) {
+        tcg_csr_free(copy);
+    }
+    return ok;
+}
+
+bool tcg_csr_same_pattern(const tcg_csr *A, const tcg_csr *B)
 {
     if (!A->start || !B->start) {
         return A->start == B->start;
     }
-    size_t entries = tcg_csr_entries(A);
     return A->rows == B->rows && A->cols == B->cols &&
            memcmp(A->start, B->start, ((size_t)A->rows + 1) * sizeof *A->start) == 0 &&
-           memcmp(A->col, B->col, entries * sizeof *A->col) == 0 &&
-           memcmp((const char *)A->value, (const char *)B->value, entries * sizeof *A->value) == 0;
+           memcmp(A->col, B->col, tcg_csr_entries(A) * sizeof *A->col) == 0;
+}
+
+/* Canonical values are finite and not zero, so equal ones have equal bytes. */
+bool tcg_csr_equal(const tcg_csr *A, const tcg_csr *B)
+{
+    return tcg_csr_same_pattern(A, B) &&
+           (!A->start || memcmp((const char *)A->value, (const char *)B->value,
+                                tcg_csr_entries(A) * sizeof *A->value) == 0);
+}
+
+bool tcg_csr_shift(tcg_csr *W, int n, double shift)
+{
+    tcg_csr S;
+    if (!tcg_csr_alloc(&S, n, n, tcg_csr_entries(W) + n)) {
+        return false;
+    }
+    int64_t slot = 0;
+    for (int i = 0; i < n; i++) {
+        int64_t e = W->start ? W->start[i] : 0;
+        int64_t end = W->start ? W->start[i + 1] : 0;
+        for (; e < end && W->col[e] < i; e++, slot++) {
+            S.col[slot] = W->col[e];
+            S.value[slot] = W->value[e];
+        }
+        S.col[slot] = i;
+        S.value[slot++] = shift + (e < end && W->col[e] == i ? W->value[e++] : W->start ? 0 : 1);
+        for (; e < end; e++, slot++) {
+            S.col[slot] = W->col[e];
+            S.value[slot] = W->value[e];
+        }
+        S.start[i + 1] = slot;
+    }
+    tcg_csr_free(W);
+    *W = S;
+    return true;
 }
 
 double tcg_csr_at(const tcg_csr *A, int i, int j)

@@ -3,9 +3,6 @@
 
 #include <math.h>
 
-/* Allowed |a_ij - a_ji| over sqrt(a_ii a_jj), a measure that scaling the unknowns leaves alone. */
-static const double SYMMETRY_TOLERANCE = 1e-11;
-
 /* Appends row i of A and of T = A' to S. Returns a column that both hold off the diagonal, or -1.
  */
 static int merge_row(tcg_csr *S, const tcg_csr *A, const tcg_csr *T, int i)
@@ -52,43 +49,55 @@ tricg_code tcg_csr_mirror(tcg_csr *A, const char *name, int base, tricg_error *e
     return code;
 }
 
-static bool is_triangular(const tcg_csr *A)
+const char *tcg_triangle_advice(const tcg_csr *A)
 {
     bool lower = false;
     bool upper = false;
     for (int i = 0; i < A->rows; i++) {
-        lower |= A->col[A->start[i]] < i;
-        upper |= A->col[A->start[i + 1] - 1] > i;
+        bool filled = A->start[i] < A->start[i + 1];
+        lower |= filled && A->col[A->start[i]] < i;
+        upper |= filled && A->col[A->start[i + 1] - 1] > i;
     }
-    return !lower || !upper;
+    return lower && upper ? "" : "; if one triangle stands for both, mark the matrix as symmetric";
 }
 
-tricg_code tcg_csr_check_weight(const tcg_csr *A, const char *name, int base, tricg_error *error)
+const char *tcg_shift_advice(const char *name)
+{
+    return name[0] == 'M' ? "; if it is zero or semidefinite, regularise it with a small --shift-m"
+                          : "; if it is zero or semidefinite, regularise it with a small --shift-n";
+}
+
+tricg_code tcg_csr_check_diagonal(const tcg_csr *A, const char *name, int base, tricg_error *error)
 {
     for (int i = 0; i < A->rows; i++) {
         double diagonal = tcg_csr_at(A, i, i);
-        if (diagonal <= 0) {
+        if (!(diagonal > 0 && isfinite(diagonal))) {
             bool negated = name[0] == 'N' && diagonal < 0 && i == 0;
-            return tcg_fail(
-                error, TRICG_NOT_DEFINITE, "%s is not positive definite: %s(%d, %d) is %g%s", name,
-                name, i + base, i + base, diagonal,
-                negated ? "; the system is [M A; A' -N], so give N without the minus" : "");
+            return tcg_fail(error, TRICG_NOT_DEFINITE,
+                            "%s is not positive definite: %s(%d, %d) is %g%s", name, name, i + base,
+                            i + base, diagonal,
+                            negated ? "; the system is [M A; A' -N], so give N without the minus"
+                            : diagonal == 0 ? tcg_shift_advice(name)
+                                            : "");
         }
     }
+    return TRICG_OK;
+}
+
+tricg_code tcg_csr_check_symmetry(const tcg_csr *A, const char *name, int base, tricg_error *error)
+{
     for (int i = 0; i < A->rows; i++) {
         for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
             int j = A->col[e];
             double mirror = tcg_csr_at(A, j, i);
             double gap = fabs(A->value[e] - mirror);
-            if (gap > 0 &&
-                gap > SYMMETRY_TOLERANCE * sqrt(tcg_csr_at(A, i, i)) * sqrt(tcg_csr_at(A, j, j))) {
+            if (gap > 0 && gap > TCG_SYMMETRY_TOLERANCE * sqrt(tcg_csr_at(A, i, i)) *
+                                     sqrt(tcg_csr_at(A, j, j))) {
                 return tcg_fail(
                     error, TRICG_NOT_SYMMETRIC,
                     "%s is not symmetric: %s(%d, %d) is %.15g but %s(%d, %d) is %.15g%s", name,
                     name, i + base, j + base, A->value[e], name, j + base, i + base, mirror,
-                    is_triangular(A) ? "; if one triangle stands for both, mark the "
-                                       "matrix as symmetric"
-                                     : "");
+                    tcg_triangle_advice(A));
             }
         }
     }

@@ -1,84 +1,123 @@
 /* Checking and copying the blocks. */
 #include "base/error.h"
+#include "base/memory.h"
 #include "system/system.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
 
-static tricg_code read_view(tricg_matrix *view, const tricg_matrix *given, const char *name,
-                            tricg_error *error)
+tricg_code tcg_read_matrix(tricg_matrix *view, const tricg_matrix *given, const char *name,
+                           tricg_error *error)
 {
     tricg_code code = tcg_read_sized(view, sizeof *view, given, name, error);
     return code == TRICG_OK && given ? tcg_matrix_check(view, name, error) : code;
 }
 
-static tricg_code check_fit(const tricg_matrix *W, const char *name, const tricg_matrix *A,
-                            int64_t order, tricg_error *error)
+static bool fits(const tricg_matrix *W, int64_t order)
 {
-    if (W->size == 0 || (W->rows == order && W->cols == order)) {
-        return TRICG_OK;
-    }
-    return tcg_fail(error, TRICG_BAD_SIZE,
-                    "%s is %" PRId64 " x %" PRId64 ", but A is %" PRId64 " x %" PRId64
-                    ", so %s must be %" PRId64 " x %" PRId64,
-                    name, W->rows, W->cols, A->rows, A->cols, name, order, order);
+    return W->size == 0 || (W->rows == order && W->cols == order);
 }
 
-static tricg_code import_weight(tcg_csr *W, const tricg_matrix *view, const char *name,
-                                tricg_error *error)
+static tricg_code check_fit(const tricg_matrix *M, const tricg_matrix *N, int64_t m, int64_t n,
+                            tricg_error *error)
 {
-    if (view->size == 0) {
+    if (fits(M, m) && fits(N, n)) {
         return TRICG_OK;
     }
-    tricg_code code = tcg_csr_import(W, view, name, error);
-    if (code == TRICG_OK) {
-        code = tcg_csr_check_weight(W, name, view->base, error);
+    const tricg_matrix *W = fits(M, m) ? N : M;
+    const char *name = W == M ? "M" : "N";
+    int64_t order = W == M ? m : n;
+    return tcg_fail(error, TRICG_BAD_SIZE,
+                    "%s is %" PRId64 " x %" PRId64 ", but A is %" PRId64 " x %" PRId64
+                    ", so %s must be %" PRId64 " x %" PRId64 "%s",
+                    name, W->rows, W->cols, m, n, name, order, order,
+                    fits(M, n) && fits(N, m) ? TCG_TRANSPOSE_ADVICE : "");
+}
+
+tricg_code tcg_settle_weight(tricg_system *system, tcg_csr *W, tricg_error *error)
+{
+    bool is_M = W == &system->M;
+    const char *name = is_M ? "M" : "N";
+    double shift = is_M ? system->options.shift_m : system->options.shift_n;
+    if (shift > 0 && !tcg_csr_shift(W, is_M ? system->A.rows : system->A.cols, shift)) {
+        return tcg_no_memory(error, name);
     }
+    /* The symmetry of a K has been judged as a whole, on the scale of its rows. */
+    int base = is_M ? system->m_base : system->n_base;
+    tricg_code code = tcg_csr_check_diagonal(W, name, base, error);
+    code = code || system->assembled ? code : tcg_csr_check_symmetry(W, name, base, error);
     if (code == TRICG_OK && tcg_weight_kind(W) == TRICG_IDENTITY) {
         tcg_csr_free(W);
     }
     return code;
 }
 
+static tricg_code import_weight(tricg_system *system, tcg_csr *W, const tricg_matrix *view,
+                                tricg_error *error)
+{
+    bool is_M = W == &system->M;
+    if (view->size == 0 && system->options.previous) {
+        return tcg_keep_block(system, W, error);
+    }
+    *(is_M ? &system->m_base : &system->n_base) = view->base;
+    tricg_code code = view->size ? tcg_csr_import(W, view, is_M ? "M" : "N", error) : TRICG_OK;
+    return code ? code : tcg_settle_weight(system, W, error);
+}
+
+static double entries_of(const tricg_matrix *view, const tcg_csr *kept)
+{
+    return view->size || !kept ? (double)view->entries * (view->one_triangle ? 2 : 1)
+                               : (double)tcg_csr_entries(kept);
+}
+
 static tricg_code import_blocks(tricg_system *system, const tricg_matrix *given_A,
                                 const tricg_matrix *given_M, const tricg_matrix *given_N,
                                 tricg_error *error)
 {
+    const tricg_system *previous = system->options.previous;
     tricg_matrix A;
     tricg_matrix M;
     tricg_matrix N;
-    tricg_code code = read_view(&A, given_A, "A", error);
-    code = code ? code : read_view(&M, given_M, "M", error);
-    code = code ? code : read_view(&N, given_N, "N", error);
-    code = code ? code : check_fit(&M, "M", &A, A.rows, error);
-    code = code ? code : check_fit(&N, "N", &A, A.cols, error);
-    double entries = (double)A.entries + (double)M.entries + (double)N.entries;
-    code = code ? code
-                : tcg_admit_matrices(&system->options, entries, (double)(A.rows + A.cols), error);
-    if (code != TRICG_OK) {
-        return code;
+    tricg_code code = tcg_read_matrix(&A, given_A, "A", error);
+    code = code ? code : tcg_read_matrix(&M, given_M, "M", error);
+    code = code ? code : tcg_read_matrix(&N, given_N, "N", error);
+    if (code != TRICG_OK || (!given_A && !previous)) {
+        return code ? code : tcg_fail(error, TRICG_INVALID, "A is missing");
     }
-    system->turned = A.rows < A.cols;
-    system->m_base = M.base;
-    system->n_base = N.base;
-    code = tcg_csr_import(&system->A, &A, "A", error);
-    code = code ? code : import_weight(&system->M, &M, "M", error);
-    return code ? code : import_weight(&system->N, &N, "N", error);
+    int64_t m = given_A ? A.rows : previous->A.rows;
+    int64_t n = given_A ? A.cols : previous->A.cols;
+    double entries = entries_of(&A, previous ? &previous->A : NULL) +
+                     entries_of(&M, previous ? &previous->M : NULL) +
+                     entries_of(&N, previous ? &previous->N : NULL);
+    code = tcg_check_successor(system, m, n, error);
+    code = code ? code : check_fit(&M, &N, m, n, error);
+    code = code ? code : tcg_admit_matrices(&system->options, entries, (double)(m + n), error);
+    if (code == TRICG_OK) {
+        code = given_A ? tcg_csr_import(&system->A, &A, "A", error)
+                       : tcg_keep_block(system, &system->A, error);
+    }
+    code = code ? code : import_weight(system, &system->M, &M, error);
+    code = code ? code : import_weight(system, &system->N, &N, error);
+    return code || !previous ? code : tcg_keep_layout(system, error);
 }
 
 tricg_code tricg_system_create(tricg_system **system, const tricg_matrix *A, const tricg_matrix *M,
                                const tricg_matrix *N, const tricg_system_options *options,
                                tricg_error *error)
 {
-    *system = NULL;
-    if (!A) {
-        return tcg_fail(error, TRICG_INVALID, "A is missing");
-    }
     tricg_code code = tcg_system_begin(system, options, error);
-    return tcg_system_end(system, code ? code : import_blocks(*system, A, M, N, error));
+    code = code ? code : import_blocks(*system, A, M, N, error);
+    return tcg_system_end(system, code ? code : tcg_inherit(*system, error));
 }
 
 bool tricg_system_equal(const tricg_system *first, const tricg_system *second)
 {
+    size_t bytes = ((size_t)first->A.rows + first->A.cols) * sizeof *first->place;
     return tcg_csr_equal(&first->A, &second->A) && tcg_csr_equal(&first->M, &second->M) &&
-           tcg_csr_equal(&first->N, &second->N);
+           tcg_csr_equal(&first->N, &second->N) && first->negated == second->negated &&
+           first->options.shift_m == second->options.shift_m &&
+           first->options.shift_n == second->options.shift_n &&
+           (first->place && second->place ? memcmp(first->place, second->place, bytes) == 0
+                                          : first->place == second->place);
 }

@@ -4,8 +4,14 @@
 #include "factor/cholesky.h"
 #include "system/system.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
+
+/* Least eigenvalues of a weight with a unit diagonal: within the rounding of its entries, and
+ * within what assembling and factoring it may add to that. */
+static const double SEMIDEFINITE = 2 * DBL_EPSILON;
+static const double NEARLY_SINGULAR = 1e-12;
 
 /* T = diag(row_scale) T diag(col_scale). False if that overflows. */
 static bool scale_entries(tcg_csr *T, const double *row_scale, const double *col_scale)
@@ -61,15 +67,35 @@ static tricg_code admit(const tricg_system *system, const tcg_cholesky *M, const
     return tcg_admit(&system->options, peak, what, error);
 }
 
-static tricg_code make_root(tcg_cholesky *C, tcg_root *R, const tcg_csr *W, int parts,
-                            tricg_error *error)
+/* What was accepted once is restored whatever another machine's rounding makes of it. */
+static tricg_code judge_definiteness(const tricg_system *system, tcg_root *R, const tcg_csr *W,
+                                     const char *name, tricg_error *error)
 {
-    if (C->factor) {
-        return tcg_cholesky_factor(C, R, parts, error);
+    double least = R->order ? tcg_least_eigenvalue(R, W, system->kernels) : 1;
+    if (least < 0) {
+        return tcg_no_memory(error, name);
     }
-    return tcg_weight_kind(W) != TRICG_DIAGONAL || tcg_root_of_diagonal(R, W)
-               ? TRICG_OK
-               : tcg_no_memory(error, C->name);
+    if (least <= SEMIDEFINITE && !system->restored) {
+        return tcg_fail(
+            error, TRICG_NOT_DEFINITE,
+            "%s is not positive definite but singular to rounding: scaled to a unit diagonal, "
+            "it has an eigenvalue of %.1g%s",
+            name, least, tcg_shift_advice(name));
+    }
+    R->singular = least <= NEARLY_SINGULAR || tcg_diagonal_ratio(W) <= DBL_EPSILON;
+    return TRICG_OK;
+}
+
+static tricg_code make_root(const tricg_system *system, tcg_cholesky *C, tcg_root *R,
+                            const tcg_csr *W, tricg_error *error)
+{
+    tricg_code code = TRICG_OK;
+    if (C->factor) {
+        code = tcg_cholesky_factor(C, R, system->parts, error);
+    } else if (tcg_weight_kind(W) == TRICG_DIAGONAL && !tcg_root_of_diagonal(R, W)) {
+        code = tcg_no_memory(error, C->name);
+    }
+    return code || R->kept ? code : judge_definiteness(system, R, W, C->name, error);
 }
 
 tricg_code tricg_system_factor(tricg_system *system, tricg_error *error)
@@ -84,13 +110,16 @@ tricg_code tricg_system_factor(tricg_system *system, tricg_error *error)
     tcg_cholesky M;
     tcg_cholesky N;
     tcg_cholesky_start(&M, "M", system->m_base);
-    tcg_cholesky_start(&N, "N", system->n_base);
+    tcg_cholesky_start(&N, "N",
+                       system->n_base + (system->assembled && !system->place ? R_M->n : 0));
+    M.rows = system->place;
+    N.rows = system->place ? system->place + R_M->n : NULL;
     tricg_code code = analyse(&M, R_M, &system->M, error);
     code = code ? code : analyse(&N, R_N, &system->N, error);
     code = code ? code : admit(system, &M, &N, error);
-    code = code ? code : make_root(&M, R_M, &system->M, system->parts, error);
+    code = code ? code : make_root(system, &M, R_M, &system->M, error);
     tcg_cholesky_finish(&M);
-    code = code ? code : make_root(&N, R_N, &system->N, system->parts, error);
+    code = code ? code : make_root(system, &N, R_N, &system->N, error);
     tcg_cholesky_finish(&N);
     code = code ? code : fold(system, R_M, R_N, error);
     if (code != TRICG_OK) {

@@ -2,12 +2,44 @@
 #include "krylov/vector.h"
 #include "system/whitened.h"
 
-static void copy_or_zero(int n, const double *from, double *to)
+static void scale_or_zero(int n, double a, const double *from, double *to)
 {
-    if (from) {
-        tcg_copy(n, from, to);
-    } else {
+    if (!from) {
         tcg_zero(n, to);
+    }
+    for (int i = 0; from && i < n; i++) {
+        to[i] = a * from[i];
+    }
+}
+
+void tcg_from_caller(const tricg_system *system, double a, const double *first,
+                     const double *second, double *top, double *bottom)
+{
+    int m = system->A.rows;
+    int n = system->A.cols;
+    if (!system->place) {
+        scale_or_zero(m, a, first, top);
+        scale_or_zero(n, a, second, bottom);
+        return;
+    }
+    for (int i = 0; i < m + n; i++) {
+        int place = system->place[i];
+        const double *from = place < m ? first : second;
+        *(i < m ? top + i : bottom + (i - m)) = from ? a * from[place < m ? place : place - m] : 0;
+    }
+}
+
+void tcg_to_caller(const tricg_system *system, const double *z, double *first, double *second)
+{
+    int m = system->A.rows;
+    if (!system->place) {
+        tcg_copy(m, z, first);
+        tcg_copy(system->A.cols, z + m, second);
+        return;
+    }
+    for (int i = 0; i < m + system->A.cols; i++) {
+        int place = system->place[i];
+        *(place < m ? first + place : second + (place - m)) = z[i];
     }
 }
 
@@ -46,25 +78,28 @@ static void whiten(const tcg_whitened *W, const tcg_root *R, double a, double *s
     }
 }
 
-double tcg_true_residual(const tcg_whitened *W, const double *b, const double *c, const double *z,
-                         double *r)
+void tcg_plain_residual(const tricg_system *system, const double *b, const double *c,
+                        const double *z, double *r_b, double *r_c)
 {
-    const tricg_system *system = W->system;
     int m = system->A.rows;
-    int n = system->A.cols;
-    double *r_b = system->turned ? W->short_side : W->long_side;
-    double *r_c = system->turned ? W->long_side : W->short_side;
-    copy_or_zero(m, b, r_b);
-    copy_or_zero(n, c, r_c);
+    tcg_from_caller(system, system->negated ? -1 : 1, b, c, r_b, r_c);
     if (z) {
         add_weight(&system->M, m, -1, z, r_b);
         tcg_csr_add_product(&system->A, -1, z + m, r_b);
         tcg_csr_add_transposed_product(&system->A, -1, z, r_c);
-        add_weight(&system->N, n, 1, z + m, r_c);
+        add_weight(&system->N, system->A.cols, 1, z + m, r_c);
     }
+}
+
+double tcg_true_residual(const tcg_whitened *W, const double *b, const double *c, const double *z,
+                         double *r)
+{
+    const tricg_system *system = W->system;
+    tcg_plain_residual(system, b, c, z, system->turned ? W->short_side : W->long_side,
+                       system->turned ? W->long_side : W->short_side);
     whiten(W, &system->long_root, system->turned ? -1 : 1, W->long_side, r);
     whiten(W, &system->short_root, 1, W->short_side, r + W->op.m);
-    return careful_norm(m + n, r);
+    return careful_norm(W->op.m + W->op.n, r);
 }
 
 /* z += a inv(R') w */
@@ -84,4 +119,17 @@ void tcg_add_correction(const tcg_whitened *W, double a, const double *dz, doubl
     double *y = z + system->A.rows;
     unwhiten(W, &system->long_root, a, dz, W->long_side, turned ? y : x);
     unwhiten(W, &system->short_root, turned ? -a : a, dz + W->op.m, W->short_side, turned ? x : y);
+}
+
+/* R' y = inv(R) W y */
+void tcg_rewhiten_short_side(const tcg_whitened *from, const tcg_whitened *to, const double *y,
+                             double *scratch, double *out)
+{
+    const tricg_system *system = to->system;
+    int n = to->op.n;
+    tcg_zero(n, scratch);
+    unwhiten(from, &from->system->short_root, 1, y, from->short_side, scratch);
+    tcg_zero(n, to->short_side);
+    add_weight(system->turned ? &system->M : &system->N, n, 1, scratch, to->short_side);
+    whiten(to, &system->short_root, 1, to->short_side, out);
 }

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 tricg_code tcg_system_begin(tricg_system **system, const tricg_system_options *options,
@@ -18,6 +19,12 @@ tricg_code tcg_system_begin(tricg_system **system, const tricg_system_options *o
     int threads = made->options.threads;
     made->parts = threads < 1 ? 1 : threads < TCG_MAX_PARTS ? threads : TCG_MAX_PARTS;
     made->kernels = tcg_kernels_available(0);
+    double shift_m = made->options.shift_m;
+    double shift_n = made->options.shift_n;
+    if (code == TRICG_OK &&
+        !(shift_m >= 0 && shift_n >= 0 && isfinite(shift_m) && isfinite(shift_n))) {
+        return tcg_fail(error, TRICG_INVALID, "a shift must be finite and not negative");
+    }
     return code;
 }
 
@@ -32,8 +39,9 @@ tricg_code tcg_system_end(tricg_system **system, tricg_code code)
 
 size_t tcg_system_bytes(const tricg_system *system)
 {
-    return tcg_csr_bytes(&system->A) + tcg_csr_bytes(&system->M) + tcg_csr_bytes(&system->N) +
-           tcg_csr_bytes(&system->B) + tcg_csr_bytes(&system->Bt) +
+    size_t places = system->place ? (size_t)system->A.rows + system->A.cols : 0;
+    return places * sizeof *system->place + tcg_csr_bytes(&system->A) + tcg_csr_bytes(&system->M) +
+           tcg_csr_bytes(&system->N) + tcg_csr_bytes(&system->B) + tcg_csr_bytes(&system->Bt) +
            tcg_root_bytes(&system->long_root) + tcg_root_bytes(&system->short_root);
 }
 
@@ -73,6 +81,15 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
         .m_kind = tcg_weight_kind(&system->M),
         .n_kind = tcg_weight_kind(&system->N),
         .bytes = tcg_system_bytes(system),
+        .shift_m = system->options.shift_m,
+        .shift_n = system->options.shift_n,
+        .m_singular = TCG_ROOT_OF_M(system)->singular,
+        .n_singular = TCG_ROOT_OF_N(system)->singular,
+        .m_kept = TCG_ROOT_OF_M(system)->kept,
+        .n_kept = TCG_ROOT_OF_N(system)->kept,
+        .assembled = system->assembled,
+        .negated = system->negated,
+        .interleaved = system->place != NULL,
     };
     tcg_write_sized(info, &ours, sizeof ours);
 }
@@ -86,6 +103,7 @@ void tricg_system_free(tricg_system *system)
         tcg_csr_free(&system->A);
         tcg_csr_free(&system->M);
         tcg_csr_free(&system->N);
+        free(system->place);
         free(system);
     }
 }

@@ -16,7 +16,11 @@ struct tricg_system {
     int m_base, n_base; /* how the caller counts their rows, for messages */
     tricg_system_options options;
 
-    bool factored, turned;
+    /* If it came as K, the caller's vectors have their own order and sign: */
+    bool assembled, negated;
+    int32_t *place; /* of each value of (x, y) in theirs; NULL if it is the same */
+
+    bool restored, factored, turned;
     int parts; /* the most that one operation is split into */
     const tcg_kernels *kernels;
     tcg_root long_root, short_root;
@@ -30,6 +34,22 @@ struct tricg_system {
 tricg_code tcg_system_begin(tricg_system **system, const tricg_system_options *options,
                             tricg_error *error);
 tricg_code tcg_system_end(tricg_system **system, tricg_code code);
+
+#define TCG_TRANSPOSE_ADVICE "; A would fit if it were transposed (--transpose)"
+
+tricg_code tcg_read_matrix(tricg_matrix *view, const tricg_matrix *given, const char *name,
+                           tricg_error *error);
+
+/* Shifts and checks system->M or system->N, and empties it if it is the identity. */
+tricg_code tcg_settle_weight(tricg_system *system, tcg_csr *W, tricg_error *error);
+
+/* Taking over from options.previous. X is a block of the system. tcg_inherit comes last, with or
+ * without a previous version. */
+tricg_code tcg_check_successor(const tricg_system *system, int64_t m, int64_t n,
+                               tricg_error *error);
+tricg_code tcg_keep_block(tricg_system *system, tcg_csr *X, tricg_error *error);
+tricg_code tcg_keep_layout(tricg_system *system, tricg_error *error);
+tricg_code tcg_inherit(tricg_system *system, tricg_error *error);
 
 size_t tcg_system_bytes(const tricg_system *system);
 void tcg_system_unfactor(tricg_system *system);

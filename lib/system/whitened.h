@@ -17,10 +17,24 @@ typedef struct tcg_whitened {
 void tcg_whitened_take(tcg_whitened *W, tcg_arena *arena, const tricg_system *system,
                        tricg_pool *pool, int lanes);
 
-/* r = whitened f - K z, with the caller's own matrices; returns its norm. z holds x and then y. A
- * NULL b, c or z is zero. */
+/* Between the caller's two arrays and one vector in the order of the blocks. A NULL source is zero.
+ */
+void tcg_from_caller(const tricg_system *system, double a, const double *first,
+                     const double *second, double *top, double *bottom);
+void tcg_to_caller(const tricg_system *system, const double *z, double *first, double *second);
+
+/* (r_b, r_c) = f - K z, with the caller's own matrices. z holds x and then y. A NULL b, c or z is
+ * zero. */
+void tcg_plain_residual(const tricg_system *system, const double *b, const double *c,
+                        const double *z, double *r_b, double *r_c);
+
+/* r = that, whitened; returns its norm. */
 double tcg_true_residual(const tcg_whitened *W, const double *b, const double *c, const double *z,
                          double *r);
+
+/* The same y in the coordinates of another version of the system. */
+void tcg_rewhiten_short_side(const tcg_whitened *from, const tcg_whitened *to, const double *y,
+                             double *scratch, double *out);
 
 /* z += a dz, where dz is whitened. */
 void tcg_add_correction(const tcg_whitened *W, double a, const double *dz, double *z);

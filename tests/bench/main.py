@@ -11,6 +11,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+import methods
 import report
 import workloads
 from probes import PROBES
@@ -29,6 +30,8 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("chosen", nargs="*", default=["*"], metavar="NAME[:SOLVER,...]",
                         help="cases and probes, with wildcards; by default all")
     parser.add_argument("--quick", action="store_true", help="small Stokes problems, for tuning")
+    parser.add_argument("--methods", action="store_true",
+                        help="on the cases, race auto against deflated and direct instead")
     parser.add_argument("--data", type=Path, help="a folder with suitesparse/NAME.mtx")
     parser.add_argument("--save", type=Path, help="write the measurements as JSON")
     parser.add_argument("--show", type=Path, help="report on saved measurements instead")
@@ -51,7 +54,7 @@ def _solvers_for(name: str, chosen: list[str]) -> list[str]:
 
 
 def _measure(arguments: argparse.Namespace) -> dict[str, Any]:
-    results: dict[str, Any] = {"races": {}, "probes": {}}
+    results: dict[str, Any] = {"races": {}, "probes": {}, "methods": {}}
 
     def progress(*words: str) -> None:
         print(*words, sep="  ", file=sys.stderr, flush=True)
@@ -64,9 +67,14 @@ def _measure(arguments: argparse.Namespace) -> dict[str, Any]:
             progress(name, json.dumps(results["probes"][name]))
     for case in workloads.CASES:
         solvers = _solvers_for(case, arguments.chosen)
-        work = workloads.create(case, arguments.quick, arguments.data) if solvers else None
+        steps = methods.STEPS if arguments.methods else workloads.STEPS
+        work = workloads.create(case, arguments.quick, arguments.data, steps) if solvers else None
         if solvers and not work:
             progress(case, "skipped: it needs --data")
+        if work and arguments.methods:
+            results["methods"][case] = methods.compare(work)
+            progress(*report.methods_row(case, results["methods"][case]))
+            continue
         for solver in solvers if work else []:
             run = race(solver, work)
             results["races"].setdefault(case, {})[solver] = asdict(run)
@@ -79,10 +87,12 @@ def main() -> int:
     results = json.loads(arguments.show.read_text()) if arguments.show else _measure(arguments)
     races = {case: {solver: Run(**run) for solver, run in runs.items()}
              for case, runs in results["races"].items()}
-    print(report.markdown(races, results["probes"]))
+    print(report.markdown(races, results["probes"], results["methods"]))
     report.plot(races, arguments.plot)
     excesses = [run.excess for runs in races.values() for run in runs.values()]
     excesses += [probe.get("excess", 0) for probe in results["probes"].values()]
+    excesses += [run.get("excess", 0) for runs in results["methods"].values()
+                 for run in runs.values()]
     if not all(excess <= 1 for excess in excesses):
         print("A solver missed its tolerance.", file=sys.stderr)
         return 1

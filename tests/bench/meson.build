@@ -8,3 +8,5 @@ executable(
   include_directories: tricg_private_include,
   dependencies: [tricg_client_dep, nng_dep],
 )
+
+executable('bench-read', 'read.c', dependencies: [ctl_io_dep, tricg_internal_dep])

@@ -1,12 +1,14 @@
 """Measurements of tricg against itself and against the machine, on Stokes flow in 2D."""
 import json
 import subprocess
+import tempfile
 import time
 from statistics import median
 from time import perf_counter
 from typing import Any, Callable
 
 import numpy as np
+import scipy.io
 
 import workloads
 from race import excess
@@ -39,6 +41,19 @@ def _helper(name: str, *arguments: object) -> list[Figures]:
 
 def step(cells: int) -> Figures:
     return _helper("bench-step", cells)[0]
+
+
+def read(cells: int) -> Figures:
+    """The pattern of A, with values of full length and with short ones."""
+    A = workloads.stokes(2, 2 * cells, "random").A.tocoo()
+    A.data = np.random.default_rng(0).uniform(1, 2, A.nnz)
+    figures = {}
+    for digits in 17, 4:
+        with tempfile.NamedTemporaryFile() as file:
+            scipy.io.mmwrite(file, A, precision=digits - 1, symmetry="general")
+            file.flush()
+            figures[str(digits)] = _helper("bench-read", file.name)[0]
+    return figures
 
 
 def overhead(cells: int) -> Figures:
@@ -98,4 +113,4 @@ def growth(cells: int) -> Figures:
     return {"small": _footprint(cells), "large": _footprint(round((cells + 1) * 10**0.5) - 1)}
 
 
-PROBES = {probe.__name__: probe for probe in (step, batch, threads, overhead, growth)}
+PROBES = {probe.__name__: probe for probe in (step, batch, threads, overhead, growth, read)}

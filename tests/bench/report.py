@@ -49,6 +49,12 @@ def _speed_ups(case: str, runs: dict[str, Run]) -> Row:
             _break_even(runs["tricg"], runs["mumps"]) if "mumps" in runs else ""]
 
 
+def methods_row(case: str, runs: dict[str, Any]) -> Row:
+    times = [("over " if "stopped" in run else "") + _short(run["seconds"]) for run in runs.values()]
+    ratio = runs["auto"]["seconds"] / min(runs["deflated"]["seconds"], runs["direct"]["seconds"])
+    return [case, *times, f"{ratio:.2f}×", str(runs["auto"]["iterated"])]
+
+
 def _ms(seconds: float) -> str:
     return _short(1e3 * seconds) + " ms"
 
@@ -73,6 +79,10 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
         size = f"{p['bytes'] // 10**6} MB" if p["bytes"] >= 10**6 else f"{p['bytes'] // 1000} KB"
         yield [f"Overhead against a bare nng echo, {size}", f"{p['overhead'] / p['echo']:.2f}×",
                f"{_ms(p['overhead'])} against {_ms(p['echo'])}"]
+    for digits, p in probes.get("read", {}).items():
+        yield [f"Reading Matrix Market against `cholmod_read_sparse`, {digits} digits",
+               f"{p['cholmod'] / p['ours']:.2f}×",
+               f"{p['entries']:,} entries in {_ms(p['ours'])} against {_ms(p['cholmod'])}"]
     if p := probes.get("growth"):
         small, large = p["small"], p["large"]
         for one in small, large:
@@ -84,7 +94,7 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
         yield ["Growth of peak memory", f"{large['peak'] / small['peak']:.1f}×", size]
 
 
-def markdown(races: Races, probes: dict[str, Any]) -> str:
+def markdown(races: Races, probes: dict[str, Any], methods: dict[str, Any]) -> str:
     tables = [
         (["Workload", "plain TriCG", "MINRES", "PETSc's best iterative", "MUMPS",
           "MUMPS is ahead from"],
@@ -92,6 +102,8 @@ def markdown(races: Races, probes: dict[str, Any]) -> str:
         (["Workload", "Solver", "Set-up, s", "First, s", "Later, s", "Total, s", "Iterations",
           "Peak, MiB"],
          [race_row(case, *item) for case, runs in races.items() for item in runs.items()]),
+        (["Workload", "auto, s", "deflated, s", "direct, s", "auto against the better",
+          "Solves that auto iterated"], [methods_row(*item) for item in methods.items()]),
         (["Measure", "Ratio", "From"], list(_probe_rows(probes))),
     ]
     return "\n\n".join(_table(header, rows) for header, rows in tables if rows)

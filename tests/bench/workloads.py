@@ -45,26 +45,27 @@ class _Flow(ctypes.Structure):
     _fields_ = [("sizes", ctypes.c_int32 * 4), ("M", _Matrix), ("A", _Matrix), ("N", _Matrix)]
 
 
-def _random(size: int) -> np.ndarray:
-    return np.random.default_rng(0).standard_normal((STEPS, size))
+def _random(steps: int, size: int) -> np.ndarray:
+    return np.random.default_rng(0).standard_normal((steps, size))
 
 
 def _march(work: Workload, fill: Callable[[int, np.ndarray, np.ndarray], None]) -> None:
     """Each right-hand side follows from the step before, so the flow is simulated once, untimed."""
     z = np.zeros(work.f.shape[1])
-    with Daemon(threads=2) as daemon, daemon.client(rtol=work.rtol, atol=work.atol) as client:
+    with Daemon(threads=2) as daemon, \
+            daemon.client(method="auto", rtol=work.rtol, atol=work.atol) as client:
         client.load(work.A, work.M, work.N)
         for step, f in enumerate(work.f):
             fill(step, z, f)
             client.solve(f, z)
 
 
-def stokes(dim: int, cells: int, motion: str) -> Workload:
+def stokes(dim: int, cells: int, motion: str, steps: int = STEPS) -> Workload:
     library = ctypes.CDLL(str(BUILD / "tests/bench/libbench-stokes.so"))
     library.stokes_create.restype = ctypes.POINTER(_Flow)
     flow = library.stokes_create(dim, cells)
     A, M, N = (getattr(flow.contents, name).to_scipy() for name in "AMN")
-    work = Workload(A, M, N, _random(sum(A.shape)))
+    work = Workload(A, M, N, _random(steps, sum(A.shape)))
 
     def fill(step: int, z: np.ndarray, f: np.ndarray) -> None:
         library.stokes_rhs(flow, address(z), address(f), address(f[A.shape[0]:]))
@@ -80,14 +81,14 @@ def stokes(dim: int, cells: int, motion: str) -> Workload:
     return work
 
 
-def create(case: str, quick: bool, data: Optional[Path]) -> Optional[Workload]:
+def create(case: str, quick: bool, data: Optional[Path], steps: int = STEPS) -> Optional[Workload]:
     """None if the case needs a file that is not there."""
     if case in PUBLIC:
         files = sorted(data.glob(f"suitesparse/{case}.mtx*")) if data else []
         if not files:
             return None
         A = sp.csr_matrix(scipy.io.mmread(files[0]), dtype=float) * PUBLIC[case]
-        return Workload(A, None, None, _random(sum(A.shape)), rtol=1e-10)
+        return Workload(A, None, None, _random(steps, sum(A.shape)), rtol=1e-10)
     dim = int(case[len("stokes")])
     cells = {2: 64, 3: 12}[dim] if quick else {2: 256, 3: 32}[dim]
-    return stokes(dim, cells, case.split("-")[1])
+    return stokes(dim, cells, case.split("-")[1], steps)

@@ -17,3 +17,7 @@ test(
   timeout: 300,
   kwargs: end_to_end,
 )
+
+if has_scipy
+  test('formats', python, args: files('test_formats.py'), suite: 'ctl', timeout: 300, kwargs: end_to_end)
+endif

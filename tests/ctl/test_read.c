@@ -3,6 +3,7 @@
 
 #include "scratch.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +21,7 @@ static void assert_reads(const char *path, const double expected[4])
 {
     matrix found;
     failure why = {""};
-    matrix_read(path, &found, &why);
+    matrix_read(path, CONTENT_MATRIX, &found, &why);
     assert_string_equal(why.message, "");
     assert_int_equal(found.rows * found.cols, 4);
     assert_true(matrix_sort_by_column(&found));
@@ -36,7 +37,7 @@ static void assert_refused(const char *path, const char *cause)
 {
     matrix found;
     failure why;
-    assert_false(matrix_read(path, &found, &why));
+    assert_false(matrix_read(path, CONTENT_MATRIX, &found, &why));
     assert_contains(why.message, cause);
     assert_true(found.capacity <= 1024);
     matrix_free(&found);
@@ -161,7 +162,15 @@ static void numbers_round_as_strtod_does(void **state)
     fprintf(file, "%s%d 1\r\n", ARRAY "real general\r\n", COUNT);
     for (int i = 0; i < COUNT; i++) {
         char text[64];
-        snprintf(text, sizeof text, "%.*f", i % 19, (1 + 999 * erand48(seed)) * (i % 2 ? 1 : -1));
+        double value = (1 + 999 * erand48(seed)) * (i % 2 ? 1 : -1);
+        double scaled = value * pow(10, i % 131 - 65);
+        if (i % 3 == 0) {
+            snprintf(text, sizeof text, "%.*f", i % 19, value);
+        } else if (i % 3 == 1) {
+            snprintf(text, sizeof text, "%.*e", i % 20, scaled);
+        } else { /* next to the middle of two doubles */
+            snprintf(text, sizeof text, "%.18Le", ((long double)scaled + nextafter(scaled, 0)) / 2);
+        }
         expected[i] = strtod(text, NULL);
         fprintf(file, "%s\r\n", text);
     }
@@ -169,7 +178,7 @@ static void numbers_round_as_strtod_does(void **state)
 
     matrix found;
     failure why;
-    assert_true(matrix_read("a.mtx", &found, &why));
+    assert_true(matrix_read("a.mtx", CONTENT_MATRIX, &found, &why));
     assert_int_equal(found.count, COUNT);
     assert_memory_equal(found.value, expected, sizeof expected);
     matrix_free(&found);

@@ -6,3 +6,14 @@ test(
   priority: 1, # the longest goes first
   kwargs: end_to_end,
 )
+
+if has_scipy
+  test(
+    'originals',
+    python,
+    args: files('test_originals.py'),
+    suite: 'data',
+    timeout: 600,
+    kwargs: end_to_end,
+  )
+endif

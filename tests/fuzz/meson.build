@@ -1,5 +1,3 @@
-fuzz_flags = {'link_args': '-fsanitize=fuzzer'}
-
-foreach name : ['frame', 'state']
-  executable('fuzz-' + name, name + '.c', dependencies: daemon_dep, kwargs: fuzz_flags)
+foreach name, parts : {'files': ctl_io_dep, 'frame': daemon_dep, 'state': daemon_dep}
+  executable('fuzz-' + name, name + '.c', dependencies: parts, link_args: '-fsanitize=fuzzer')
 endforeach

@@ -35,7 +35,11 @@ seed_state() {
     done
 }
 
-for name in frame state; do
+seed_files() {
+    (cd files && /usr/bin/python3 "$root/tests/fuzz/seed_files.py")
+}
+
+for name in frame state files; do
     ninja -C "$build" "tests/fuzz/fuzz-$name" >build.log || { cat build.log; exit 1; }
     mkdir -p "$name"
     "seed_$name"

@@ -19,6 +19,7 @@ lib_support_dep = declare_dependency(
 
 foreach name : [
   'allocation',
+  'assembled',
   'batch',
   'choices',
   'history',
@@ -31,6 +32,7 @@ foreach name : [
   'sharing',
   'small',
   'stokes',
+  'versions',
 ]
   test(
     name,

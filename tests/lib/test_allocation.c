@@ -117,6 +117,41 @@ static tricg_code whole_life(const problem *P, bool two_sided, tricg_result *res
     return code;
 }
 
+/* And the rest: from K, a factor of K, and a next version with its history. */
+static tricg_code other_life(const problem *P, tricg_result *result)
+{
+    matrix K = matrix_from_rows(4, 4, (double[]){2, 1, 1, 0, 1, -2, 0, 1, 1, 0, 2, 1, 0, 1, 1, -2});
+    tricg_matrix view = matrix_view(&K);
+    tricg_system_options options = {sizeof options, .shift_n = 1};
+    tricg_request request = {sizeof request, P->f, P->f + 2, P->z, P->z + 2, .rtol = 1e-8};
+    tricg_system *systems[2] = {0};
+    tricg_direct *directs[2] = {0};
+    tricg_history *histories[2] = {0};
+    tricg_code code = tricg_system_create_assembled(&systems[0], &view, 0, &options, NULL);
+    matrix A = matrix_diagonal(2, (double[]){3, 4});
+    view = matrix_view(&A);
+    for (int v = 0; v < 2; v++) {
+        options.previous = systems[0];
+        code = code || v == 0 ? code
+                              : tricg_system_create(&systems[v], &view, NULL, NULL, &options, NULL);
+        code = code ? code : tricg_system_factor(systems[v], NULL);
+        code = code ? code : tricg_direct_create(&directs[v], systems[v], directs[0], NULL, NULL);
+        code = code ? code : tricg_direct_factor(directs[v], NULL, NULL);
+        code = code ? code : tricg_history_create(&histories[v], systems[v], 2, NULL);
+    }
+    request.direct = directs[1];
+    code = code ? code : tricg_history_carry(histories[1], histories[0], P->workspace, NULL);
+    code = code ? code : tricg_solve(systems[1], P->workspace, &request, result, NULL);
+    for (int v = 0; v < 2; v++) {
+        tricg_history_free(histories[v]);
+        tricg_direct_free(directs[v]);
+        tricg_system_free(systems[v]);
+    }
+    matrix_free(&K);
+    matrix_free(&A);
+    return code;
+}
+
 /* Leaks show under the address sanitizer. */
 static void each_allocation_fails_in_turn(void **state)
 {
@@ -126,20 +161,22 @@ static void each_allocation_fails_in_turn(void **state)
     matrix M = random_weight(&seed, 60, TRICG_SPARSE, 1);
     problem P = problem_create(A, M, random_weight(&seed, 40, TRICG_DIAGONAL, 1));
     random_normals(&seed, P.m + P.n, P.f);
-    for (int round = 0; round < 3; round++) {
-        bool two_sided = round == 1;
-        count_cholmod(round == 2);
+    solve(&P, (tricg_request){.rtol = 1e-8}); /* grows the workspace */
+    for (int round = 0; round < 5; round++) {
+        bool with_cholmod = round >= 3;
+        count_cholmod(with_cholmod);
         int refusals = 0;
         for (failing = 0; failing <= allocations; failing++) {
             allocations = 0;
             tricg_result result = {sizeof result, .status = TRICG_CANCELLED};
-            tricg_code code = whole_life(&P, two_sided, &result);
+            tricg_code code = round % 2 == 0 && round > 0 ? other_life(&P, &result)
+                                                          : whole_life(&P, round == 1, &result);
             assert_true(code == TRICG_NO_MEMORY ||
                         (code == TRICG_OK && result.status == TRICG_CONVERGED));
             refusals += code == TRICG_NO_MEMORY;
         }
         /* CHOLMOD has ways round some failures. */
-        assert_in_range(refusals, round == 2 ? allocations / 2 : allocations - 1, allocations);
+        assert_in_range(refusals, with_cholmod ? allocations / 2 : allocations - 1, allocations);
     }
     count_cholmod(false);
     failing = -1;

@@ -32,7 +32,7 @@ void expect_failure(tricg_client *client, tricg_client_code code, tricg_client_c
     assert_int_equal(code, expected);
 }
 
-static tricg_client_matrix view(const matrix *X)
+tricg_client_matrix client_view(const matrix *X)
 {
     tricg_client_matrix seen = {
         sizeof seen, TRICG_CLIENT_TRIPLETS, 0, 4, false, X->rows, X->cols, X->count, X->row, X->col,
@@ -42,7 +42,7 @@ static tricg_client_matrix view(const matrix *X)
 
 tricg_client_code try_load(tricg_client *client, const char *name, const problem *P)
 {
-    tricg_client_matrix A = view(&P->A), M = view(&P->M), N = view(&P->N);
+    tricg_client_matrix A = client_view(&P->A), M = client_view(&P->M), N = client_view(&P->N);
     return tricg_client_load(client, name, &A, M.rows ? &M : NULL, N.rows ? &N : NULL);
 }
 

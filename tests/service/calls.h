@@ -14,6 +14,7 @@ void set(tricg_client *client, const char *option, const char *value);
 void expect_failure(tricg_client *client, tricg_client_code code, tricg_client_code expected,
                     const char *words);
 
+tricg_client_matrix client_view(const matrix *X);
 tricg_client_code try_load(tricg_client *client, const char *name, const problem *P);
 
 /* Returns whether the daemon reused what it had. */

@@ -109,8 +109,9 @@ typedef struct rioter {
 
 static tricg_client_code solve_some(rioter *R, tricg_client *client, int which, const char *name)
 {
-    static const char *const OPTIONS[][2] = {
-        {"stream", "common"}, {"method", "tricg"}, {"two-sided", "true"}, {"history", "0"}};
+    static const char *const OPTIONS[][2] = {{"stream", "common"},  {"method", "tricg"},
+                                             {"method", "auto"},    {"method", "direct"},
+                                             {"two-sided", "true"}, {"history", "0"}};
     problem P = versions[which][0];
     answer *A = &R->answers[R->count];
     *A = (answer){which, P.f = doubles(P.m + P.n), P.z = doubles(P.m + P.n), {0}};
@@ -128,6 +129,12 @@ static tricg_client_code solve_some(rioter *R, tricg_client *client, int which, 
     return code;
 }
 
+static tricg_client_code update_all(tricg_client *client, const char *name, const problem *P)
+{
+    tricg_client_matrix A = client_view(&P->A), M = client_view(&P->M), N = client_view(&P->N);
+    return tricg_client_update(client, name, &A, &M, &N);
+}
+
 static void *riot(void *argument)
 {
     rioter *R = argument;
@@ -140,7 +147,8 @@ static void *riot(void *argument)
         char name[] = {(char)('a' + which), '\0'};
         int deed = random_below(&R->seed, 40);
         code = deed == 0   ? tricg_client_unload(client, name)
-               : deed <= 3 ? try_load(client, name, P)
+               : deed <= 2 ? try_load(client, name, P)
+               : deed == 3 ? update_all(client, name, P)
                : deed == 4 ? client_call(client, PROTO_SVD, name)
                : deed == 5 ? client_call(client, PROTO_STATS, NULL)
                            : solve_some(R, client, which, name);

@@ -1,20 +1,12 @@
 #include "matrix.h"
 
-#include "market.h"
-
 #include <stdlib.h>
 #include <string.h>
 
-bool matrix_read(const char *path, matrix *result, failure *why)
+void matrix_transpose(matrix *entries)
 {
-    *result = (matrix){0};
-    source *input = source_open(path, why);
-    if (!input) {
-        return false;
-    }
-    const bool done = market_read(input, result);
-    source_close(input);
-    return done;
+    matrix X = *entries;
+    *entries = (matrix){X.cols, X.rows, X.count, X.capacity, X.col, X.row, X.value};
 }
 
 void matrix_free(matrix *entries)

@@ -2,7 +2,7 @@
 #ifndef CTL_MATRIX_H
 #define CTL_MATRIX_H
 
-#include "failure.h"
+#include "source.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -15,9 +15,16 @@ typedef struct matrix {
     double *value;
 } matrix;
 
-/* Reads a file, or standard input for "-". Free the matrix whether or not this succeeds. */
-bool matrix_read(const char *path, matrix *result, failure *why);
+/* What a file is read for. Plain text is too vague for a matrix, and PETSc's files may hold both.
+ */
+typedef enum content { CONTENT_MATRIX, CONTENT_VECTORS } content;
+
+/* Reads FILE or FILE:VARIABLE, where "-" is standard input. Free the matrix whether or not this
+ * succeeds. */
+bool matrix_read(const char *path, content wanted, matrix *result, failure *why);
+bool matrix_read_source(source *input, content wanted, const char *variable, matrix *result);
 void matrix_free(matrix *entries);
+void matrix_transpose(matrix *entries);
 
 /* These two return false when memory runs out. */
 bool matrix_add(matrix *entries, int64_t row, int64_t col, double value);

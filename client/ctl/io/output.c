@@ -1,11 +1,12 @@
 #include "output.h"
 
-#include "market.h"
+#include "formats/formats.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -119,10 +120,11 @@ static bool is_flushed(FILE *file)
     return fflush(file) == 0 && !ferror(file);
 }
 
-bool output_write(const char *path, int64_t rows, int64_t cols, const double *values, failure *why)
+bool output_print(const char *path, void (*print)(FILE *, const void *), const void *context,
+                  failure *why)
 {
     if (output_is_stdout(path)) {
-        market_write(stdout, rows, cols, values);
+        print(stdout, context);
         return is_flushed(stdout) || cannot_write(path, why);
     }
     draft next;
@@ -131,8 +133,9 @@ bool output_write(const char *path, int64_t rows, int64_t cols, const double *va
     if (!file) {
         return cannot_write(path, why);
     }
-    market_write(file, rows, cols, values);
-    bool done = is_flushed(file) || cannot_write(path, why);
+    print(file, context);
+    bool done = (is_flushed(file) && (in_place || fsync(fileno(file)) == 0 || errno == EINVAL)) ||
+                cannot_write(path, why);
     if (fclose(file) != 0 && done) {
         done = cannot_write(path, why);
     }
@@ -146,4 +149,41 @@ bool output_write(const char *path, int64_t rows, int64_t cols, const double *va
         unlink(next.path);
     }
     return done;
+}
+
+static bool ends_in(const char *path, const char *extension)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && strcasecmp(dot, extension) == 0;
+}
+
+bool output_check_format(const char *path, failure *why)
+{
+    if (ends_in(path, ".mat") || ends_in(path, ".npz") || ends_in(path, ".gz") ||
+        ends_in(path, ".xlsx")) {
+        return failure_set(why, "%s: cannot write that format; use .mtx, .npy, .csv or .txt", path);
+    }
+    return output_check(path, why);
+}
+
+typedef struct block {
+    void (*write)(FILE *, int64_t, int64_t, const double *);
+    int64_t rows, cols;
+    const double *values;
+} block;
+
+static void print_block(FILE *file, const void *context)
+{
+    const block *B = context;
+    B->write(file, B->rows, B->cols, B->values);
+}
+
+bool output_write(const char *path, int64_t rows, int64_t cols, const double *values, failure *why)
+{
+    block B = {ends_in(path, ".npy")   ? npy_write
+               : ends_in(path, ".csv") ? csv_write
+               : ends_in(path, ".txt") ? text_write
+                                       : market_write,
+               rows, cols, values};
+    return output_print(path, print_block, &B, why);
 }

@@ -6,6 +6,7 @@
 #include "failure.h"
 
 #include <stdint.h>
+#include <stdio.h>
 
 /* Finds out whether `path` can be written, and changes nothing. */
 bool output_check(const char *path, failure *why);
@@ -13,7 +14,15 @@ bool output_check(const char *path, failure *why);
 /* Whether the output would mix with what the program prints to a file or pipe. */
 bool output_is_stdout(const char *path);
 
-/* Writes column-major values. */
+/* Has `print` fill the file. */
+bool output_print(const char *path, void (*print)(FILE *, const void *), const void *context,
+                  failure *why);
+
+/* Like output_check, for a file that output_write can make. */
+bool output_check_format(const char *path, failure *why);
+
+/* Writes column-major values: as .npy, .csv or .txt if the path ends so, or else as Matrix Market.
+ */
 bool output_write(const char *path, int64_t rows, int64_t cols, const double *values, failure *why);
 
 #endif

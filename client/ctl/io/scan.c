@@ -1,24 +1,15 @@
 #include "scan.h"
 
+#include "number.h"
+
 #include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-enum {
-    LONGEST_NUMBER = 1100, /* holds any double written out in full */
-    EXACT_DIGITS = 15,     /* so many decimal digits fit a double exactly */
-};
 
 static bool is_blank(char c)
 {
     return c == ' ' || c == '\t';
-}
-
-static bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
 }
 
 word scan_word(const char **cursor)
@@ -45,48 +36,6 @@ int word_shown(word found)
     return found.length < 40 ? (int)found.length : 40;
 }
 
-/* Digits with an optional sign and point, where digits / 10^places is one exact division. */
-static bool parse_short_decimal(word found, double *value)
-{
-    const bool negative = found.text[0] == '-';
-    int64_t digits = 0;
-    int count = 0;
-    double scale = 1;
-    bool after_point = false;
-    for (size_t i = negative; i < found.length; i++) {
-        if (is_digit(found.text[i]) && count < EXACT_DIGITS) {
-            digits = 10 * digits + (found.text[i] - '0');
-            scale *= after_point ? 10 : 1;
-            count++;
-        } else if (found.text[i] == '.' && !after_point) {
-            after_point = true;
-        } else {
-            return false;
-        }
-    }
-    *value = (double)digits / (negative ? -scale : scale);
-    return count > 0;
-}
-
-static bool parse_real(word found, double *value)
-{
-    if (parse_short_decimal(found, value)) {
-        return true;
-    }
-    char *end = NULL;
-    *value = strtod(found.text, &end);
-    const size_t taken = (size_t)(end - found.text);
-    if (taken < found.length && found.length < LONGEST_NUMBER && (*end == 'D' || *end == 'd')) {
-        char copy[LONGEST_NUMBER];
-        memcpy(copy, found.text, found.length);
-        copy[found.length] = '\0';
-        copy[taken] = 'e'; /* Fortran's 1.5D+03 */
-        *value = strtod(copy, &end);
-        return *end == '\0';
-    }
-    return taken == found.length;
-}
-
 bool scan_integer(source *input, const char **cursor, const char *what, int64_t least, int64_t most,
                   int64_t *value)
 {
@@ -95,7 +44,7 @@ bool scan_integer(source *input, const char **cursor, const char *what, int64_t 
         return source_fail(input, "the %s is missing", what);
     }
     double number = 0;
-    if (!parse_real(found, &number) || number != floor(number)) {
+    if (!number_parse(found.text, found.length, &number) || number != floor(number)) {
         return source_fail(input, "the %s '%.*s' is not a whole number", what, word_shown(found),
                            found.text);
     }
@@ -113,7 +62,7 @@ bool scan_real(source *input, const char **cursor, double *value)
     if (found.length == 0) {
         return source_fail(input, "the value is missing");
     }
-    if (!parse_real(found, value)) {
+    if (!number_parse(found.text, found.length, value)) {
         const bool has_comma = memchr(found.text, ',', found.length) != NULL;
         return source_fail(input, "'%.*s' is not a number%s", word_shown(found), found.text,
                            has_comma ? " (write a decimal point, and blanks between numbers)" : "");

@@ -6,12 +6,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
-enum {
-    CAPACITY = 1 << 20 /* also the longest line */
-};
+enum { FIRST_CAPACITY = 1 << 16, LARGEST_READ = 1 << 30, LONGEST_LINE = 1 << 30 };
 
 typedef enum encoding {
     BYTES,
@@ -28,7 +27,9 @@ struct source {
     bool after_return; /* the last line ended in CR, so that an LF now ends nothing */
     long long line;
     size_t begin, end; /* the unread part of text; text[end] is NUL */
-    char text[CAPACITY + 1];
+    size_t capacity;
+    char *text;
+    bool regular;
 };
 
 bool source_fail(source *input, const char *format, ...)
@@ -53,30 +54,42 @@ bool source_failed(const source *input)
     return input->failed;
 }
 
-/* Turns UTF-16 into ASCII in place. Other characters can only be in comments, and become '?'. */
+/* Turns UTF-16 into ASCII in place. Other characters, but for a minus and a blank, can only be in
+ * comments and titles, and become '?'. */
 static size_t narrow(char *text, size_t bytes, encoding from)
 {
     const size_t low = from == UTF16_BIG;
     for (size_t i = 0; i < bytes / 2; i++) {
-        if (text[2 * i + 1 - low] == 0) {
-            text[i] = text[2 * i + low];
-        } else {
-            text[i] = '?';
-        }
+        int code = (unsigned char)text[2 * i + 1 - low] << 8 | (unsigned char)text[2 * i + low];
+        text[i] = (char)(code < 0x80 ? code : code == 0x2212 ? '-' : code == 0xA0 ? ' ' : '?');
     }
     return bytes / 2;
+}
+
+static bool grow(source *input)
+{
+    size_t capacity = input->capacity ? 2 * input->capacity : FIRST_CAPACITY;
+    char *text = realloc(input->text, capacity + 1);
+    if (!text) {
+        return source_fail(input, "out of memory");
+    }
+    input->text = text;
+    input->capacity = capacity;
+    return true;
 }
 
 /* Moves the unread text to the front and reads more behind it. */
 static bool refill(source *input)
 {
     const size_t kept = input->end - input->begin;
-    const unsigned room = (unsigned)(CAPACITY - kept) & ~1U;
-    if (room == 0) {
-        input->line++;
-        return source_fail(input, "the line is longer than %d bytes", CAPACITY);
+    if (2 * kept >= input->capacity && !grow(input)) {
+        return false;
     }
-    memmove(input->text, input->text + input->begin, kept);
+    const size_t free_bytes = input->capacity - kept;
+    const unsigned room = (free_bytes < LARGEST_READ ? (unsigned)free_bytes : LARGEST_READ) & ~1U;
+    if (input->begin > 0) {
+        memmove(input->text, input->text + input->begin, kept);
+    }
     const int got = gzread(input->file, input->text + kept, room);
     const int cause = errno;
     int state = Z_OK;
@@ -99,17 +112,31 @@ static bool refill(source *input)
     return true;
 }
 
-static void obey_byte_order_mark(source *input)
+/* UTF-16 without its mark still starts with ASCII, so every other byte is zero. */
+static bool starts_wide(const source *input, int low)
 {
+    bool wide = input->end >= 4;
+    for (size_t i = 0; wide && i + 1 < input->end && i < 16; i += 2) {
+        wide = input->text[i + 1 - low] == 0 && input->text[i + low] >= '\t';
+    }
+    return wide;
+}
+
+static void detect_encoding(source *input)
+{
+    bool marked = true;
     if (strncmp(input->text, "\xEF\xBB\xBF", 3) == 0) {
         input->begin = 3;
     } else if (strncmp(input->text, "\xFF\xFE", 2) == 0) {
         input->encoding = UTF16_LITTLE;
     } else if (strncmp(input->text, "\xFE\xFF", 2) == 0) {
         input->encoding = UTF16_BIG;
+    } else if (starts_wide(input, 0) || starts_wide(input, 1)) {
+        input->encoding = input->text[0] ? UTF16_LITTLE : UTF16_BIG;
+        marked = false;
     }
     if (input->encoding != BYTES) {
-        input->begin = 1;
+        input->begin = marked;
         input->end = narrow(input->text, input->end, input->encoding);
         input->text[input->end] = '\0';
     }
@@ -135,18 +162,49 @@ source *source_open(const char *path, failure *why)
     input->file = file;
     input->name = name;
     input->why = why;
+    struct stat status;
+    input->regular = !is_stdin && fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
     if (!refill(input)) {
         source_close(input);
         return NULL;
     }
-    obey_byte_order_mark(input);
+    detect_encoding(input);
     return input;
 }
 
 void source_close(source *input)
 {
     gzclose(input->file);
+    free(input->text);
     free(input);
+}
+
+const char *source_peek(const source *input, size_t *length)
+{
+    *length = input->end - input->begin;
+    return input->text + input->begin;
+}
+
+const char *source_all(source *input, size_t *length)
+{
+    while (!input->exhausted && refill(input)) {
+    }
+    return input->failed ? NULL : source_peek(input, length);
+}
+
+const char *source_plain_path(const source *input)
+{
+    return input->regular && gzdirect(input->file) ? input->name : NULL;
+}
+
+long long source_line_number(const source *input)
+{
+    return input->line;
+}
+
+void source_blame(source *input, long long line)
+{
+    input->line = line;
 }
 
 static const char *any_line(source *input)
@@ -159,6 +217,11 @@ static const char *any_line(source *input)
         char *line = input->text + input->begin;
         const size_t length = strcspn(line, "\r\n");
         const bool ended = input->begin + length < input->end;
+        if (length > LONGEST_LINE) {
+            input->line++;
+            source_fail(input, "the line is longer than %d bytes", LONGEST_LINE);
+            break;
+        }
         if (!ended && !input->exhausted) {
             refill(input);
             continue;

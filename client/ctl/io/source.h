@@ -1,8 +1,10 @@
-/* The lines of a text file, whatever its compression, byte-order mark and line ends. */
+/* The bytes of a file, whatever its compression; or its lines, whatever their encoding and ends. */
 #ifndef CTL_SOURCE_H
 #define CTL_SOURCE_H
 
 #include "failure.h"
+
+#include <stddef.h>
 
 typedef struct source source;
 
@@ -10,10 +12,22 @@ typedef struct source source;
 source *source_open(const char *path, failure *why);
 void source_close(source *input);
 
+/* Before any line is read: the first bytes, or all of them, followed by a NUL. The latter returns
+ * NULL on failure. */
+const char *source_peek(const source *input, size_t *length);
+const char *source_all(source *input, size_t *length);
+
+/* The path, if opening it gives the same bytes; otherwise NULL. */
+const char *source_plain_path(const source *input);
+
 /* The next line that is not blank, without its indentation and valid until the next call.
  * NULL at the end of the file and after a failure. */
 const char *source_line(source *input);
 bool source_failed(const source *input);
+
+/* The number of the last line read; and a way to make a later fault that of an earlier line. */
+long long source_line_number(const source *input);
+void source_blame(source *input, long long line);
 
 /* Reports a fault as "FILE:LINE: cause", unless one is reported already. Returns false. */
 bool source_fail(source *input, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -1,5 +1,6 @@
-#include "market.h"
-
+/* The Matrix Market exchange format. */
+#include "formats.h"
+#include "number.h"
 #include "scan.h"
 
 #include <inttypes.h>
@@ -40,8 +41,9 @@ static bool read_header(reader *file)
         return source_fail(file->input, "the file is empty");
     }
     if (!scan_banner(&line)) {
-        return source_fail(file->input, "not a Matrix Market file: it must start with a line like "
-                                        "'%%%%MatrixMarket matrix coordinate real general'");
+        return source_fail(file->input, "not a Matrix Market file, which starts with a line like "
+                                        "'%%%%MatrixMarket matrix coordinate real general'; nor is "
+                                        "it .npz, .npy, .mat or PETSc's");
     }
     const word object = scan_word(&line);
     file->is_vector = word_is(object, "vector");
@@ -131,12 +133,39 @@ static bool store(reader *file, int64_t row, int64_t col, double value)
     return true;
 }
 
+/* Reads an index in range and the blanks after it; NULL if that is not what is there. */
+static const char *take_index(const char *text, int64_t most, int64_t *index)
+{
+    int64_t value = 0;
+    for (; *text >= '0' && *text <= '9' && value <= most; text++) {
+        value = 10 * value + (*text - '0');
+    }
+    *index = value;
+    return value >= 1 && value <= most && (*text == ' ' || *text == '\t')
+               ? text + 1 + (text[1] == ' ')
+               : NULL;
+}
+
+/* The usual line, in one pass. Anything else is left to the careful way, which can explain a fault.
+ */
+static bool take_plain_entry(const reader *file, const char *line, int64_t *row, int64_t *col,
+                             double *value)
+{
+    line = file->is_vector || file->is_pattern ? NULL : take_index(line, file->result->rows, row);
+    line = line ? take_index(line, file->result->cols, col) : NULL;
+    line = line ? number_scan(line, value) : NULL;
+    return line && !*line;
+}
+
 static bool read_coordinate_entry(reader *file, const char *line)
 {
     source *input = file->input;
     int64_t row = 1;
     int64_t col = 1;
     double value = 1;
+    if (take_plain_entry(file, line, &row, &col, &value)) {
+        return store(file, row - 1, col - 1, value);
+    }
     return scan_integer(input, &line, "row index", 1, file->result->rows, &row) &&
            (file->is_vector ||
             scan_integer(input, &line, "column index", 1, file->result->cols, &col)) &&

@@ -1,0 +1,111 @@
+#include "dialect.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+static const char DIGITS[] = "0123456789";
+static const char BETWEEN[] = " \t,;\"'";
+
+static bool is_special_value(const char *word)
+{
+    return strncasecmp(word, "nan", 3) == 0
+               ? !isalpha((unsigned char)word[3])
+               : strncasecmp(word, "infinity", 8) == 0 ||
+                     (strncasecmp(word, "inf", 3) == 0 && !isalpha((unsigned char)word[3]));
+}
+
+bool line_is_data(const char *text)
+{
+    const char *word = text + strspn(text, BETWEEN);
+    const char *first = word + strspn(word, "([+-.");
+    bool data = isdigit((unsigned char)*first) || is_special_value(first);
+    for (; data && *word; word += strspn(word, BETWEEN)) {
+        data = !isalpha((unsigned char)word[0]) || !isalpha((unsigned char)word[1]) ||
+               !isalpha((unsigned char)word[2]) || is_special_value(word);
+        word += strcspn(word, BETWEEN);
+    }
+    return data;
+}
+
+/* What the commas of a table look like. */
+typedef struct evidence {
+    bool semicolons, points;
+    const table_line *with_comma; /* the first with one outside quotes */
+    const table_line *grouped;    /* the first with any, if all could separate thousands */
+    bool ungrouped;
+    bool separating; /* one cannot be a decimal comma */
+    bool decimal;    /* one cannot separate two whole numbers, as they are usually written */
+} evidence;
+
+static void weigh_comma(evidence *E, const table_line *line, const char *word, const char *comma,
+                        bool quoted)
+{
+    const char *digits = word + (*word == '-' || *word == '+');
+    size_t before = strspn(digits, DIGITS);
+    size_t after = strspn(comma + 1, DIGITS);
+    bool between_digits = before > 0 && digits + before == comma && after > 0;
+    E->ungrouped |= !between_digits || before > 3 || *digits == '0' || after != 3;
+    E->grouped = E->grouped ? E->grouped : line;
+    if (!quoted) {
+        E->with_comma = E->with_comma ? E->with_comma : line;
+        E->separating |= !between_digits;
+        E->decimal |= (comma[1] == '0' && after > 1) || strncmp(word, "-0,", 3) == 0;
+    }
+}
+
+static void weigh_line(evidence *E, const table_line *line)
+{
+    const char *word = line->text;
+    bool quoted = false;
+    bool plain = true;
+    for (const char *c = line->text; *c; c++) {
+        bool blank = *c == ' ' || *c == '\t';
+        quoted ^= *c == '"';
+        E->semicolons |= *c == ';';
+        E->points |= *c == '.';
+        E->decimal |= blank && c[strspn(c, " \t")] != '\0'; /* blanks separate, so commas do not */
+        if (*c == ',') {
+            weigh_comma(E, line, word, c, quoted);
+            plain = false;
+        }
+        word = blank || *c == '"' || *c == ';' ? c + 1 : word;
+    }
+    E->decimal |= plain;
+}
+
+static char ambiguous(source *input, const table_line *line, const char *cause)
+{
+    source_blame(input, line->number);
+    source_fail(
+        input,
+        "'%.40s' is ambiguous: %s; if the commas are decimal ones, put the line 'sep=;' first",
+        line->text, cause);
+    return 0;
+}
+
+char dialect_separator(source *input, const table_line *data, size_t count, const char *header,
+                       char declared)
+{
+    evidence E = {0};
+    for (size_t i = 0; i < count; i++) {
+        weigh_line(&E, &data[i]);
+    }
+    if (declared || E.semicolons) {
+        return declared ? declared : ';';
+    }
+    if (E.with_comma && (E.points || E.separating)) {
+        return ',';
+    }
+    if (E.with_comma && !E.decimal) {
+        if (header && strpbrk(header, ",;")) {
+            return strchr(header, ';') ? ';' : ',';
+        }
+        return ambiguous(input, E.with_comma,
+                         "for two numbers, put the line 'sep=,' first or write them with points");
+    }
+    if (E.grouped && !E.ungrouped) {
+        return ambiguous(input, E.grouped, "remove any commas between thousands");
+    }
+    return ' ';
+}
