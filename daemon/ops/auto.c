@@ -12,7 +12,7 @@
 static const double ANALYSIS_SECONDS_PER_ENTRY = 1e-6;
 static const double FLOPS_PER_SECOND = 1.5e9;
 static const double PACKING_SECONDS_PER_ENTRY = 3e-8;
-static const double SOLVING_SECONDS_PER_ENTRY = 2e-9;
+static const double SOLVING_SECONDS_PER_ENTRY = 1e-9;
 
 static const double SOLVES_EXPECTED = 100;    /* or as many again, once there have been that many */
 static const double SHARE_IN_ONE_SOLVE = 0.5; /* of the price */

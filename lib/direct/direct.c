@@ -9,6 +9,9 @@
 /* For K's triangle, twice, and for what an ordering takes. */
 static const double ANALYSIS_BYTES_PER_ENTRY = 100;
 
+/* Factoring that takes about as long as nested dissection does. */
+static const double DISSECTION_FLOPS_PER_ENTRY = 2000;
+
 static int64_t triangle_entries(const tricg_system *system)
 {
     int64_t order = (int64_t)system->A.rows + system->A.cols;
@@ -98,15 +101,15 @@ static tricg_code analyse(tcg_cholesky *C, const tricg_direct *direct, tricg_err
     return code;
 }
 
-static tricg_code find_order(tricg_direct *direct, const tricg_system_options *options,
-                             tricg_error *error)
+/* Takes that ordering if it is the first, or better than the one before. */
+static tricg_code try_order(tricg_direct *direct, const tcg_csr *K, int method, tricg_error *error)
 {
     tcg_cholesky C;
     tcg_cholesky_start(&C, "K", 0);
-    double bytes = ANALYSIS_BYTES_PER_ENTRY * (double)triangle_entries(direct->system);
-    tricg_code code = tcg_admit(options, bytes, "analysing K", error);
-    code = code ? code : analyse(&C, direct, error);
-    if (code == TRICG_OK) {
+    C.common.nmethods = 1;
+    C.common.method[0].ordering = method;
+    tricg_code code = tcg_cholesky_analyse(&C, K, NULL, error);
+    if (code == TRICG_OK && (!direct->root.order || C.common.fl < direct->info.flops)) {
         /* The simplicial factor, at 16 bytes an entry, outweighs the panels that take its place. */
         direct->info.entries = (int64_t)C.common.lnz;
         direct->info.flops = C.common.fl;
@@ -114,6 +117,22 @@ static tricg_code find_order(tricg_direct *direct, const tricg_system_options *o
         code = tcg_cholesky_order(&C, &direct->root) ? TRICG_OK : tcg_no_memory(error, "K");
     }
     tcg_cholesky_finish(&C);
+    return code;
+}
+
+/* CHOLMOD's own rule for trying METIS is meant for its supernodal method, which is much faster. */
+static tricg_code find_order(tricg_direct *direct, const tricg_system_options *options,
+                             tricg_error *error)
+{
+    double entries = (double)triangle_entries(direct->system);
+    tcg_csr K = {0};
+    tricg_code code = tcg_admit(options, ANALYSIS_BYTES_PER_ENTRY * entries, "analysing K", error);
+    code = code || assemble_lower(&K, direct->system) ? code : tcg_no_memory(error, "K");
+    code = code ? code : try_order(direct, &K, CHOLMOD_AMD, error);
+    if (code == TRICG_OK && direct->info.flops > DISSECTION_FLOPS_PER_ENTRY * entries) {
+        try_order(direct, &K, CHOLMOD_METIS, NULL);
+    }
+    tcg_csr_free(&K);
     return code;
 }
 

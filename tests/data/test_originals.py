@@ -135,7 +135,7 @@ class MatrixMarket(unittest.TestCase):
         self.assertEqual(result.returncode, 0, result.stderr)
         try:
             expected = sp.coo_matrix(scipy.io.mmread(path)).toarray()
-        except (ValueError, IndexError, AttributeError, UnboundLocalError):
+        except (ValueError, TypeError):
             expected = read_plainly(path)
         np.save("A.npy", expected.astype(float))
         self.assertIn("already loaded", ctl("load", "s", "--url=ipc://socket", "-A=A.npy").stdout)

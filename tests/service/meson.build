@@ -25,7 +25,12 @@ foreach name : [
 ]
   test(
     name,
-    executable('test_' + name, 'test_' + name + '.c', parts.get(name, []), dependencies: service_dep),
+    executable(
+      'test_' + name,
+      ['test_' + name + '.c', parts.get(name, [])],
+      c_args: '-DFIXTURES="@0@"'.format(meson.current_source_dir() / 'fixtures'),
+      dependencies: service_dep,
+    ),
     suite: 'service',
     timeout: 300,
     kwargs: end_to_end,

@@ -207,6 +207,19 @@ void source_blame(source *input, long long line)
     input->line = line;
 }
 
+/* Word processors and spreadsheets have their own minus and blanks. DOS ends a file with ^Z. */
+static void simplify(char *text)
+{
+    char *to = text;
+    for (const char *from = text; *from;) {
+        size_t minus = strncmp(from, "\xE2\x88\x92", 3) == 0 ? 3 : 0;
+        size_t blank = strncmp(from, "\xC2\xA0", 2) == 0 ? 2 : *from == '\x1A' || *from == '\xA0';
+        *to++ = (char)(minus ? '-' : blank ? ' ' : *from);
+        from += minus ? minus : blank ? blank : 1;
+    }
+    *to = '\0';
+}
+
 static const char *any_line(source *input)
 {
     while (!input->failed) {
@@ -237,6 +250,9 @@ static const char *any_line(source *input)
         input->after_return = line[length] == '\r';
         input->begin += length + ended;
         line[length] = '\0';
+        if (strpbrk(line, "\xE2\xA0\x1A")) {
+            simplify(line);
+        }
         return line;
     }
     return NULL;

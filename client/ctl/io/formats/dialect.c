@@ -15,12 +15,41 @@ static bool is_special_value(const char *word)
                      (strncasecmp(word, "inf", 3) == 0 && !isalpha((unsigned char)word[3]));
 }
 
+bool is_missing_value(const char *text)
+{
+    static const char *const WORDS[] = {"NA",      "N/A",     "#N/A",  "null",  "None",
+                                        "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+    size_t length = strcspn(text, BETWEEN);
+    bool found = false;
+    for (size_t i = 0; i < sizeof WORDS / sizeof *WORDS; i++) {
+        found = found || (length == strlen(WORDS[i]) && strncasecmp(text, WORDS[i], length) == 0);
+    }
+    return found;
+}
+
+static int count_separators(const char *text)
+{
+    int count = 0;
+    for (; (text = strpbrk(text, ",;\t")); text++) {
+        count++;
+    }
+    return count;
+}
+
+bool line_is_spoilt(const char *text, const char *next)
+{
+    const char *rest = strpbrk(text, ",;\t");
+    return rest && line_is_data(rest) && strpbrk(rest + 1, ".,") && line_is_data(next) &&
+           count_separators(text) == count_separators(next);
+}
+
 bool line_is_data(const char *text)
 {
     const char *word = text + strspn(text, BETWEEN);
     const char *first = word + strspn(word, "([+-.");
-    bool data = isdigit((unsigned char)*first) || is_special_value(first);
-    for (; data && *word; word += strspn(word, BETWEEN)) {
+    bool data = isdigit((unsigned char)*first) || is_special_value(first) || is_missing_value(word);
+    bool is_sentence = !strpbrk(text, ",;\t") && !is_missing_value(word);
+    for (; data && is_sentence && *word; word += strspn(word, BETWEEN)) {
         data = !isalpha((unsigned char)word[0]) || !isalpha((unsigned char)word[1]) ||
                !isalpha((unsigned char)word[2]) || is_special_value(word);
         word += strcspn(word, BETWEEN);

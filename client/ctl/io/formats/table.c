@@ -19,19 +19,6 @@ typedef struct table {
     bool point, comma; /* has been seen in a number */
 } table;
 
-/* Word processors and spreadsheets have their own minus and blanks. DOS ends a file with ^Z. */
-static void simplify(char *text)
-{
-    char *to = text;
-    for (const char *from = text; *from;) {
-        size_t minus = strncmp(from, "\xE2\x88\x92", 3) == 0 ? 3 : 0;
-        size_t blank = strncmp(from, "\xC2\xA0", 2) == 0 ? 2 : *from == '\x1A' || *from == '\xA0';
-        *to++ = (char)(minus ? '-' : blank ? ' ' : *from);
-        from += minus ? minus : blank ? blank : 1;
-    }
-    *to = '\0';
-}
-
 static bool keep_line(table *T, const char *text)
 {
     if (T->count == T->capacity) {
@@ -47,7 +34,7 @@ static bool keep_line(table *T, const char *text)
     if (!copy) {
         return false;
     }
-    simplify(copy);
+
     if (copy[strspn(copy, " \t,;\"")] == '\0') { /* an empty row of a spreadsheet */
         free(copy);
     } else {
@@ -56,12 +43,17 @@ static bool keep_line(table *T, const char *text)
     return true;
 }
 
+static bool is_comment(const char *text)
+{
+    return *text == '%' || (*text == '#' && !is_missing_value(text));
+}
+
 static bool gather(table *T)
 {
     for (const char *text; (text = source_line(T->input));) {
         if (strncasecmp(text, "sep=", 4) == 0 && T->count == 0) {
             T->separator = (char)(text[4] == '\t' || !text[4] ? ' ' : text[4]);
-        } else if (*text != '#' && *text != '%' && !keep_line(T, text)) {
+        } else if (!is_comment(text) && !keep_line(T, text)) {
             return source_fail(T->input, "out of memory");
         }
     }
@@ -72,7 +64,7 @@ static bool gather(table *T)
 static char *next_field(char **rest, char separator)
 {
     char *field = *rest ? *rest + strspn(*rest, " \t") : NULL;
-    if (!field || !*field || *field == '#') {
+    if (!field || !*field || is_comment(field)) {
         return NULL;
     }
     char *end = field;
@@ -166,11 +158,18 @@ static bool heads_an_index(const table *T, size_t line)
             strncmp(text + 2, text, 1) == 0);
 }
 
+static bool is_data(const table *T, size_t line)
+{
+    const char *text = T->lines[line].text;
+    return line_is_data(text) ||
+           (line + 1 < T->count && line_is_spoilt(text, T->lines[line + 1].text));
+}
+
 static bool interpret(table *T)
 {
     size_t first = 0;
     while (first < T->count && first < MOST_TITLE_LINES &&
-           (!line_is_data(T->lines[first].text) || heads_an_index(T, first))) {
+           (!is_data(T, first) || heads_an_index(T, first))) {
         first++;
     }
     if (first == T->count || first == MOST_TITLE_LINES) {
