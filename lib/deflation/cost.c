@@ -13,7 +13,7 @@ static const double RESOLVED = 1e-2;   /* a relative error that soon converges *
 
 static double vector_bytes(const tricg_learner *learner)
 {
-    return (double)learner->system->B.cols * sizeof(double);
+    return (double)learner->system->short_total * sizeof(double);
 }
 
 static double step_bytes(const tricg_learner *learner)

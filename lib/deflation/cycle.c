@@ -1,5 +1,6 @@
 #include "deflation/learner.h"
 #include "krylov/vector.h"
+#include "system/system.h"
 
 static const double RELATIVE_TOLERANCE = 1e-12;
 static const double CLEAR_GAP = 1.5;
@@ -111,7 +112,7 @@ void tcg_end_cycle(const tcg_operator *op, tricg_learner *learner)
     learner->futile = learner->thrifty && !done &&
                       ((learner->futile && learner->phase == TCG_CYCLING) ||
                        !tcg_learning_pays(learner, learner->options.p - wanted));
-    bool spans_all = P->size >= (int)tcg_total(op, op->n);
+    bool spans_all = P->size >= learner->system->short_total;
     bool last = ++learner->cycles >= learner->options.max_cycles || spans_all || P->overflowed;
 
     /* Unconverged triplets are kept only to be improved. */

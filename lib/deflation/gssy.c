@@ -5,8 +5,8 @@
 tcg_gssy tcg_gssy_take(tcg_arena *arena, int m, int n, int p, bool two_sided)
 {
     tcg_gssy P = {.two_sided = two_sided};
-    P.U = tcg_basis_take(arena, m, two_sided ? p + 1 : 2);
-    P.V = tcg_basis_take(arena, n, p + 1);
+    P.U = tcg_basis_take(arena, TCG_LONG, m, two_sided ? p + 1 : 2);
+    P.V = tcg_basis_take(arena, TCG_SHORT, n, p + 1);
     P.alpha = tcg_take_doubles(arena, p);
     P.beta = tcg_take_doubles(arena, p);
     P.gamma = tcg_take_doubles(arena, p);
@@ -32,11 +32,13 @@ static double normalize(const tcg_operator *op, tcg_gssy *P, const tcg_basis *W,
         tcg_scale(W->length, 1 / norm, w);
         return norm;
     }
+    P->random += (uint64_t)op->rank << 32; /* or the vector would repeat from process to process */
     for (int i = 0; i < W->length; i++) {
         w[i] = uniform(&P->random);
     }
+    double size = op->weigh ? tcg_norm(op, W->side, w) : 1;
     double left = tcg_orthogonalize(op, W, j, w, P->h);
-    tcg_scale(W->length, tcg_vanishes(left, 1) ? 0 : 1 / left, w);
+    tcg_scale(W->length, tcg_vanishes(left, size) ? 0 : 1 / left, w);
     return 0;
 }
 
@@ -46,7 +48,7 @@ static double copy_side(const tcg_operator *op, const tcg_basis *W, const double
         return 0;
     }
     tcg_copy(W->length, from, W->vectors);
-    return tcg_norm(op, W->length, from);
+    return tcg_norm(op, W->side, from);
 }
 
 tcg_pair tcg_gssy_seed(const tcg_operator *op, tcg_gssy *P, const double *b, const double *c)
@@ -83,7 +85,7 @@ static void step_two_sided(const tcg_operator *op, tcg_gssy *P, int j)
     subtract_coupled(op, P, &P->U, P->gamma, q);
     subtract_coupled(op, P, &P->V, P->beta, p);
 
-    double alpha = P->alpha[j] = tcg_dot(op, op->m, u, q);
+    double alpha = P->alpha[j] = tcg_dot(op, TCG_LONG, u, q);
     tcg_axpy(op->m, -alpha, u, q);
     tcg_axpy(op->n, -alpha, v, p);
     double beta = tcg_orthogonalize(op, &P->U, j + 1, q, P->h);
@@ -111,7 +113,7 @@ static void step_one_sided(const tcg_operator *op, tcg_gssy *P, int j)
         tcg_axpy(op->m, -P->gamma[j - 1], tcg_column(&P->U, 1 - j % 2), u);
     }
 
-    double alpha = tcg_norm(op, op->m, u);
+    double alpha = tcg_norm(op, TCG_LONG, u);
     double gamma = 0;
     P->overflowed |= !isfinite(alpha);
     if (tcg_vanishes(alpha, P->largest)) {

@@ -19,6 +19,11 @@ static int at_most(int value, int limit)
     return value < limit ? value : limit;
 }
 
+static int most_triplets(const tricg_system *system)
+{
+    return system->short_total < INT32_MAX ? (int)system->short_total : INT32_MAX;
+}
+
 static tricg_code check_options(const tricg_learner_options *options, int n, tricg_error *error)
 {
     if (options->k < 0 || options->p < 0 || options->max_cycles < 0 ||
@@ -75,7 +80,7 @@ static tricg_code size_to_fit(tricg_learner *learner, const tricg_learner_option
                               tricg_error *error)
 {
     for (int k = DEFAULT_K;; k = k * 3 / 4) {
-        choose_sizes(&learner->options, given, k, learner->system->B.cols);
+        choose_sizes(&learner->options, given, k, most_triplets(learner->system));
         lay_out(learner, &(tcg_arena){0});
         size_t needed = learner->bytes + tricg_learner_subspace_bytes(learner);
         if (given->memory_limit == 0 || needed <= given->memory_limit) {
@@ -97,7 +102,7 @@ tricg_code tricg_learner_create(tricg_learner **learner, const tricg_system *sys
     tricg_learner_options given;
     tricg_code code = tcg_read_sized(&given, sizeof given, options, "the options", error);
     code = code ? code : tcg_system_check(system, error);
-    code = code ? code : check_options(&given, system->B.cols, error);
+    code = code ? code : check_options(&given, most_triplets(system), error);
     tricg_learner plan = {.system = system, .options = given, .automatic = given.k == 0};
     code = code ? code : size_to_fit(&plan, &given, error);
     if (code != TRICG_OK) {
@@ -105,7 +110,7 @@ tricg_code tricg_learner_create(tricg_learner **learner, const tricg_system *sys
     }
     plan.floor = INFINITY;
     plan.thrifty =
-        plan.automatic && !given.p && !given.max_cycles && plan.options.p < system->B.cols;
+        plan.automatic && !given.p && !given.max_cycles && plan.options.p < system->short_total;
     if (given.max_cycles == 0) {
         plan.options.max_cycles = plan.automatic ? AUTOMATIC_CYCLES : REQUESTED_CYCLES;
     }

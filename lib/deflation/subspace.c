@@ -11,16 +11,16 @@ static tcg_long_side *lay_out(tcg_arena *arena, tcg_draft *arrays, int n, int co
 {
     arrays->sigma = tcg_take_doubles(arena, count);
     arrays->error = tcg_take_doubles(arena, count);
-    arrays->V = tcg_basis_take(arena, n, count);
+    arrays->V = tcg_basis_take(arena, TCG_SHORT, n, count);
     return tcg_take(arena, 1, sizeof(tcg_long_side));
 }
 
 static bool allocate_basis(tcg_basis *U, int length, int count)
 {
     tcg_arena arena = {0};
-    tcg_basis_take(&arena, length, count);
+    tcg_basis_take(&arena, TCG_LONG, length, count);
     bool ok = tcg_arena_allocate(&arena);
-    *U = tcg_basis_take(&arena, length, count);
+    *U = tcg_basis_take(&arena, TCG_LONG, length, count);
     return ok;
 }
 

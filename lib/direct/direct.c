@@ -142,7 +142,7 @@ tricg_code tricg_direct_create(tricg_direct **direct, const tricg_system *system
 {
     tricg_system_options limits;
     *direct = NULL;
-    tricg_code code = tcg_system_check(system, error);
+    tricg_code code = tcg_system_check_matrices(system, error);
     code = code ? code : tcg_read_sized(&limits, sizeof limits, options, "the options", error);
     tricg_direct *made = code ? NULL : tcg_alloc(1, sizeof *made);
     if (!made) {

@@ -26,7 +26,7 @@ static void put_order(tcg_image *image, const int32_t *order, int n)
 tricg_code tricg_system_save(const tricg_system *system, tricg_writer write, void *context,
                              tricg_error *error)
 {
-    tricg_code code = tcg_system_check(system, error);
+    tricg_code code = tcg_system_check_matrices(system, error);
     if (code != TRICG_OK) {
         return code;
     }

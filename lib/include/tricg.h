@@ -119,6 +119,31 @@ TRICG_API tricg_code tricg_system_create_assembled(tricg_system **system, const 
                                                    const tricg_system_options *options,
                                                    tricg_error *error);
 
+/* out = X in. It is called on the thread of the solve; to give up, have the monitor return false.
+ */
+typedef void (*tricg_product)(void *context, const double *in, double *out);
+
+/* A system without matrices. Its symmetry and definiteness are the caller's word. */
+typedef struct tricg_products {
+    size_t size;
+    int64_t m, n;
+    void *context;
+    tricg_product A, At;
+    tricg_product M, M_inverse, N, N_inverse; /* both NULL for the identity */
+    double step_bytes; /* that A, At and both inverses read, to weigh deflation by; 0: a guess */
+
+    /* For a system that is spread over processes, of which m, n and every vector are then this
+     * one's share. All make the same calls, with monitors that agree and no timeout or memory
+     * limit. */
+    void (*sum)(void *context, double *values, int count); /* over all processes, in place */
+    int rank;
+} tricg_products;
+
+/* It needs no factoring, and cannot be saved, updated or solved directly. */
+TRICG_API tricg_code tricg_system_create_products(tricg_system **system,
+                                                  const tricg_products *products,
+                                                  tricg_error *error);
+
 /* Factors M and N, once the analysis of both has shown that they fit. Needed once, before the
  * system is shared or solved; cannot be interrupted. */
 TRICG_API tricg_code tricg_system_factor(tricg_system *system, tricg_error *error);
@@ -180,6 +205,11 @@ typedef struct tricg_subspace_info {
 } tricg_subspace_info;
 
 TRICG_API void tricg_subspace_describe(const tricg_subspace *subspace, tricg_subspace_info *info);
+
+/* One triplet's vectors, of m and n values, with u'M u = v'N v = 1. */
+TRICG_API tricg_code tricg_subspace_vectors(const tricg_subspace *subspace,
+                                            const tricg_system *system, tricg_workspace *workspace,
+                                            int index, double *u, double *v, tricg_error *error);
 TRICG_API void tricg_subspace_free(tricg_subspace *subspace);
 
 /* The state of gSSY-DR(p, k), which finds the k largest triplets in a basis of p vectors. */
@@ -322,6 +352,7 @@ typedef struct tricg_result {
     double residual;          /* recomputed from x and y with the caller's matrices */
     double relative_residual; /* residual / |f|; 0 when f is zero */
     double seconds;
+    double rhs_norm; /* |f|, in the same norm */
 } tricg_result;
 
 /* TRICG_OK means that x, y and result hold the best iterate, converged or not. After an error,

@@ -13,10 +13,10 @@ typedef struct product {
     double *out;
 } product;
 
-tcg_basis tcg_basis_take(tcg_arena *arena, int length, int count)
+tcg_basis tcg_basis_take(tcg_arena *arena, tcg_side side, int length, int count)
 {
     int stride = (length / 8 + 1) * 8; /* columns start on cache lines */
-    return (tcg_basis){length, stride, tcg_take_doubles(arena, (size_t)stride * count)};
+    return (tcg_basis){length, stride, tcg_take_doubles(arena, (size_t)stride * count), side};
 }
 
 static int run(const tcg_team *team, tcg_task task, product *P)
@@ -37,19 +37,25 @@ static void dots_part(void *context, int part, int parts)
                 P->V->stride, P->in + from, 1, 1, sums, 1);
 }
 
-void tcg_basis_dots(const tcg_operator *op, const tcg_basis *V, int count, const double *x,
-                    double *h)
+void tcg_basis_local_dots(const tcg_operator *op, const tcg_basis *V, int count, const double *Wx,
+                          double *h)
 {
     double sums[TCG_MAX_PARTS][GROUP];
     tcg_zero(count, h);
     for (int first = 0; first < count; first += GROUP) {
         int group = count - first < GROUP ? count - first : GROUP;
-        product P = {.V = V, .first = first, .count = group, .in = x, .out = sums[0]};
+        product P = {.V = V, .first = first, .count = group, .in = Wx, .out = sums[0]};
         int parts = run(&op->team, dots_part, &P);
         for (int part = 0; part < parts; part++) {
             tcg_axpy(group, 1, sums[part], h + first);
         }
     }
+}
+
+void tcg_basis_dots(const tcg_operator *op, const tcg_basis *V, int count, const double *x,
+                    double *h)
+{
+    tcg_basis_local_dots(op, V, count, tcg_weighed(op, V->side, x), h);
     tcg_sum(op, h, count);
 }
 

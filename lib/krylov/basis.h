@@ -8,19 +8,22 @@
 typedef struct tcg_basis {
     int length, stride;
     double *vectors;
+    tcg_side side;
 } tcg_basis;
 
 /* Rows that tcg_basis_rotate handles at a time. */
 enum { TCG_ROTATION_ROWS = 512 };
 
-tcg_basis tcg_basis_take(tcg_arena *arena, int length, int count);
+tcg_basis tcg_basis_take(tcg_arena *arena, tcg_side side, int length, int count);
 
 static inline double *tcg_column(const tcg_basis *V, int j)
 {
     return V->vectors + (ptrdiff_t)j * V->stride;
 }
 
-/* h = V' x */
+/* This process's part of h = V' x, given W x; and all of it, given x. */
+void tcg_basis_local_dots(const tcg_operator *op, const tcg_basis *V, int count, const double *Wx,
+                          double *h);
 void tcg_basis_dots(const tcg_operator *op, const tcg_basis *V, int count, const double *x,
                     double *h);
 
@@ -34,7 +37,7 @@ void tcg_basis_rotate(const tcg_team *team, const tcg_basis *V, int count, const
                       int kept, const tcg_basis *W, double *scratch);
 
 /* Makes x orthogonal to V to working precision, and returns what is left of its norm. h is scratch,
- * a value for each column. */
+ * a value for each column and one more. */
 double tcg_orthogonalize(const tcg_operator *op, const tcg_basis *V, int count, double *x,
                          double *h);
 
@@ -42,5 +45,10 @@ double tcg_orthogonalize(const tcg_operator *op, const tcg_basis *V, int count, 
  * removed[i] the squared norm of what x[i] lost. */
 void tcg_project_pairs(const tcg_operator *op, const tcg_basis *V, const int *which, int count,
                        double *const *x, int pairs, double *removed);
+
+/* The same for one pair and an operator with weights, in one sum, which also gives the squared norm
+ * that x[0] had. scratch is a vector, and h has 2 count + 1 values. */
+double tcg_project_weighted(const tcg_operator *op, const tcg_basis *V, const int *which, int count,
+                            double *const x[2], double *scratch, double *h, double *removed);
 
 #endif

@@ -10,7 +10,7 @@ tcg_cg tcg_cg_take(tcg_arena *arena, const tcg_operator *op, int triplets)
     cg.y = tcg_take_doubles(arena, op->n);
     cg.lag = tcg_take_doubles(arena, op->n);
     cg.galerkin = tcg_take_doubles(arena, triplets);
-    cg.h = tcg_take_doubles(arena, triplets);
+    cg.h = tcg_take_doubles(arena, 2 * (size_t)triplets + 1);
     cg.due = tcg_take(arena, triplets, sizeof *cg.due);
     cg.drift.r = tcg_take_doubles(arena, triplets);
     cg.drift.d = tcg_take_doubles(arena, triplets);
@@ -40,7 +40,7 @@ static void deflated_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg
     tcg_basis_add(op, &S->V, S->count, -1, cg->h, cg->problem.g);
 
     double removed = cblas_dnrm2(S->count, cg->h, 1);
-    double left = tcg_norm(op, op->n, cg->problem.g);
+    double left = tcg_norm(op, TCG_SHORT, cg->problem.g);
     if (removed > 1e4 * left) {
         left = tcg_orthogonalize(op, &S->V, S->count, cg->problem.g, cg->h);
         removed = 0;
@@ -66,7 +66,7 @@ void tcg_cg_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg)
     tcg_zero(op->n, cg->y);
     tcg_zero(op->n, cg->lag);
     tcg_copy(op->n, cg->problem.g, cg->d);
-    cg->rr = cg->dd = cg->smoothed = tcg_dot(op, op->n, cg->d, cg->d);
+    cg->rr = cg->dd = cg->smoothed = tcg_dot(op, TCG_SHORT, cg->d, cg->d);
     check(cg);
 }
 

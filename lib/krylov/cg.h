@@ -20,8 +20,8 @@ typedef struct tcg_cg {
     double rr, dd;    /* r'r and d'd */
     double smoothed;  /* the squared residual of y */
     double *galerkin; /* y's coefficients on V, added at the end */
-    double *h;        /* scratch, a value for each triplet */
-    int *due;         /* likewise */
+    double *h;        /* scratch, two values for each triplet and one more */
+    int *due;         /* scratch, for each triplet */
     tcg_drift drift;
     bool done;
 } tcg_cg;

@@ -1,4 +1,8 @@
-/* One step of CG, in every lane. */
+/* One step of CG, in every lane.
+ *
+ * The fused kernels give Euclidean sums for free. With weights those are taken apart, and gathered
+ * into two sums over processes: one for the curvature, and one for r'r and the projection together.
+ */
 #include "krylov/cg.h"
 #include "krylov/vector.h"
 
@@ -25,6 +29,9 @@ static void project(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const
                     const tcg_cg_update *by, double *rr)
 {
     int *due = lanes[0]->due;
+    for (int l = 0; op->weigh && l < count; l++) {
+        rr[l] = lanes[l]->rr; /* the new one is not known yet */
+    }
     int listed = list_due(S, lanes, count, by, rr, due);
     double *columns[2 * TCG_MAX_LANES] = {0};
     double removed[2 * TCG_MAX_LANES] = {0};
@@ -32,7 +39,13 @@ static void project(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const
         columns[l] = lanes[l]->problem.g;
         columns[count + l] = lanes[l]->d;
     }
-    tcg_project_pairs(op, &S->V, due, listed, columns, count, removed);
+    if (!op->weigh) {
+        tcg_project_pairs(op, &S->V, due, listed, columns, count, removed);
+    }
+    for (int l = 0; op->weigh && l < count; l++) {
+        rr[l] = tcg_project_weighted(op, &S->V, due, listed, (double *[]){columns[l], lanes[l]->d},
+                                     lanes[l]->s, lanes[l]->h, &removed[l]);
+    }
     for (int l = 0; l < count && listed > 0; l++) {
         if (removed[l] < 0.5 * rr[l]) {
             rr[l] -= removed[l];
@@ -91,7 +104,6 @@ static void run_update(update *U, tcg_task task, double *sums)
     for (int part = 0; part < parts; part++) {
         tcg_axpy(U->count, 1, U->sums[part], sums);
     }
-    tcg_sum(op, sums, U->count);
 }
 
 void tcg_cg_step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count)
@@ -100,14 +112,18 @@ void tcg_cg_step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *l
     double *d[TCG_MAX_LANES] = {0};
     double *s[TCG_MAX_LANES] = {0};
     double rr[TCG_MAX_LANES];
-    double sums[TCG_MAX_LANES];
+    double sums[2 * TCG_MAX_LANES];
     for (int l = 0; l < count; l++) {
         d[l] = lanes[l]->d;
         s[l] = lanes[l]->s;
     }
     op->apply_gram(op->context, count, d, s, sums);
-    tcg_sum(op, sums, count);
     for (int l = 0; l < count; l++) {
+        sums[count + l] = op->weigh ? tcg_local_dot(op, TCG_SHORT, d[l], d[l]) : lanes[l]->dd;
+    }
+    tcg_sum(op, sums, 2 * count);
+    for (int l = 0; l < count; l++) {
+        lanes[l]->dd = sums[count + l];
         U.by[l].a = lanes[l]->rr / (lanes[l]->dd + sums[l]); /* r'r / d'(I + A'A) d */
     }
     run_update(&U, residual_part, rr);
@@ -129,6 +145,6 @@ void tcg_cg_step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *l
     }
     run_update(&U, advance_part, sums);
     for (int l = 0; l < count; l++) {
-        lanes[l]->dd = sums[l];
+        lanes[l]->dd = op->weigh && U.by[l].a != 0 ? lanes[l]->dd : sums[l];
     }
 }

@@ -3,11 +3,16 @@
  *     [I A; A' -I] [x; y] = [b; c],
  *
  * turned so that y is the shorter side. Vectors of m + n values hold x, then y.
+ *
+ * If `weigh` is set, each side has an inner product of its own, and A' is the adjoint in those.
+ * Every transpose and norm in the methods' formulas is then meant in that sense.
  */
 #ifndef TCG_OPERATOR_H
 #define TCG_OPERATOR_H
 
 #include "kernels/kernels.h"
+
+typedef enum tcg_side { TCG_LONG, TCG_SHORT } tcg_side;
 
 typedef struct tcg_operator {
     int m, n; /* this process's share of each side */
@@ -24,7 +29,28 @@ typedef struct tcg_operator {
 
     /* Sums values over processes, in place; NULL if there is just one. */
     void (*sum)(void *context, double *values, int count);
+    int rank; /* of this process */
+
+    /* out = W x, where the side's inner product is x'W y. Only an operator that has it may have
+     * `sum`. */
+    void (*weigh)(void *context, tcg_side side, const double *x, double *out);
+    double *weighed[2]; /* scratch for that, which apply_gram may use too */
 } tcg_operator;
+
+static inline int tcg_length(const tcg_operator *op, tcg_side side)
+{
+    return side == TCG_LONG ? op->m : op->n;
+}
+
+/* W x, valid until the operator's next use on that side. */
+static inline const double *tcg_weighed(const tcg_operator *op, tcg_side side, const double *x)
+{
+    if (!op->weigh) {
+        return x;
+    }
+    op->weigh(op->context, side, x, op->weighed[side]);
+    return op->weighed[side];
+}
 
 static inline void tcg_sum(const tcg_operator *op, double *values, int count)
 {

@@ -9,17 +9,42 @@ enum {
     STRIP_ROWS = 2048, /* of a block, which stay in the nearest caches for all the pairs */
 };
 
-/* Across processes every block costs a reduction, which outweighs the cache. */
-static int block_width(const tcg_operator *op, const tcg_basis *V, int left, int widest)
+static int block_width(const tcg_basis *V, int left, int widest)
 {
     size_t fitting = BLOCK_BYTES / (V->stride * sizeof(double)) / 4 * 4;
-    int width = op->sum || fitting == 0 || fitting > (size_t)widest ? widest : (int)fitting;
+    int width = fitting == 0 || fitting > (size_t)widest ? widest : (int)fitting;
     return width < left ? width : left;
 }
 
 static tcg_basis columns_from(const tcg_basis *V, int first)
 {
-    return (tcg_basis){V->length, V->stride, tcg_column(V, first)};
+    return (tcg_basis){V->length, V->stride, tcg_column(V, first), V->side};
+}
+
+/* A weight costs a product, and each sum waits for all processes, so a pass has one of each: what
+ * is left follows by Pythagoras, which is accurate just when no further pass is needed. */
+static double weighted_pass(const tcg_operator *op, const tcg_basis *V, int count, double *x,
+                            double *h)
+{
+    const double *Wx = tcg_weighed(op, V->side, x);
+    tcg_basis_local_dots(op, V, count, Wx, h);
+    h[count] = cblas_ddot(V->length, x, 1, Wx, 1);
+    tcg_sum(op, h, count + 1);
+    tcg_basis_add(op, V, count, -1, h, x);
+    double left = h[count] - cblas_ddot(count, h, 1, h, 1);
+    return left < 0 ? 0 : sqrt(left);
+}
+
+static double blocked_pass(const tcg_operator *op, const tcg_basis *V, int count, double *x,
+                           double *h)
+{
+    for (int first = 0, width; first < count; first += width) {
+        tcg_basis block = columns_from(V, first);
+        width = block_width(V, count - first, count);
+        tcg_basis_dots(op, &block, width, x, h + first);
+        tcg_basis_add(op, &block, width, -1, h + first, x);
+    }
+    return tcg_norm(op, V->side, x);
 }
 
 double tcg_orthogonalize(const tcg_operator *op, const tcg_basis *V, int count, double *x,
@@ -27,13 +52,7 @@ double tcg_orthogonalize(const tcg_operator *op, const tcg_basis *V, int count, 
 {
     /* Repeat while a pass removes more than it leaves (Daniel, Gragg, Kaufman and Stewart). */
     for (int pass = 0; pass < 3; pass++) {
-        for (int first = 0, width; first < count; first += width) {
-            tcg_basis block = columns_from(V, first);
-            width = block_width(op, V, count - first, count);
-            tcg_basis_dots(op, &block, width, x, h + first);
-            tcg_basis_add(op, &block, width, -1, h + first, x);
-        }
-        double left = tcg_norm(op, V->length, x);
+        double left = (op->weigh ? weighted_pass : blocked_pass)(op, V, count, x, h);
         if (!(cblas_dnrm2(count, h, 1) > left)) {
             return left;
         }
@@ -94,7 +113,7 @@ void tcg_project_pairs(const tcg_operator *op, const tcg_basis *V, const int *wh
     P.length = V->length;
     for (int first = 0; first < count; first += P.width) {
         /* Many vectors outweigh a narrow block, and would be read again for each. */
-        P.width = pairs == 1 ? block_width(op, V, count - first, WIDEST_BLOCK)
+        P.width = pairs == 1 ? block_width(V, count - first, WIDEST_BLOCK)
                              : (count - first < WIDEST_BLOCK ? count - first : WIDEST_BLOCK);
         for (int j = 0; j < P.width; j++) {
             P.block[j] = tcg_column(V, which[first + j]);
@@ -106,10 +125,41 @@ void tcg_project_pairs(const tcg_operator *op, const tcg_basis *V, const int *wh
         for (int part = 1; part < parts; part++) {
             tcg_axpy(values, 1, P.h[part], P.h[0]);
         }
-        tcg_sum(op, P.h[0], values);
+
         tcg_team_run(&op->team, parts, subtract_part, &P);
         for (int i = 0; i < 2 * pairs; i++) {
             removed[i] += cblas_ddot(P.width, coefficients(&P, 0, i), 1, coefficients(&P, 0, i), 1);
         }
     }
+}
+
+double tcg_project_weighted(const tcg_operator *op, const tcg_basis *V, const int *which, int count,
+                            double *const x[2], double *scratch, double *h, double *removed)
+{
+    const double *W1 = count > 0 ? tcg_weighed(op, V->side, x[1]) : NULL;
+    const double *block[WIDEST_BLOCK];
+    double *k = h + count;
+    op->weigh(op->context, V->side, x[0], scratch);
+    tcg_zero(2 * count, h);
+    k[count] = cblas_ddot(V->length, x[0], 1, scratch, 1);
+    for (int subtracting = 0; subtracting < 2; subtracting++) {
+        if (subtracting) {
+            tcg_sum(op, h, 2 * count + 1);
+        }
+        for (int first = 0; first < count; first += WIDEST_BLOCK) {
+            int width = count - first < WIDEST_BLOCK ? count - first : WIDEST_BLOCK;
+            for (int j = 0; j < width; j++) {
+                block[j] = tcg_column(V, which[first + j]);
+            }
+            if (subtracting) {
+                op->kernels->pair_subtract(0, V->length, width, block, h + first, k + first, x[0],
+                                           x[1]);
+            } else {
+                op->kernels->pair_dots(0, V->length, width, block, scratch, W1, h + first,
+                                       k + first);
+            }
+        }
+    }
+    *removed = cblas_ddot(count, h, 1, h, 1);
+    return k[count];
 }

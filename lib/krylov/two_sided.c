@@ -24,7 +24,7 @@ tcg_tricg_work tcg_tricg_take(tcg_arena *arena, const tcg_operator *op, int trip
     work.g1 = tcg_take_doubles(arena, size);
     work.g2 = tcg_take_doubles(arena, size);
     work.best = tcg_take_doubles(arena, size);
-    work.h = tcg_take_doubles(arena, 2 * (size_t)triplets);
+    work.h = tcg_take_doubles(arena, 2 * (size_t)triplets + 1);
     return work;
 }
 
@@ -74,6 +74,10 @@ static void extend(const tcg_operator *op, const tcg_triplets *S, process *P, do
      * beta / gamma a step, which on a tall A ruins the process: once they part, p takes its own. */
     double alpha[2] = {kernels->axpy_dot(m, -P->gamma, P->previous, q, u),
                        kernels->axpy_dot(n, -P->beta, P->previous + m, p, v)};
+    if (op->weigh) {
+        alpha[0] = tcg_local_dot(op, TCG_LONG, u, q);
+        alpha[1] = tcg_local_dot(op, TCG_SHORT, v, p);
+    }
     tcg_sum(op, alpha, 2);
     P->alpha = alpha[0];
     if (fabs(alpha[0] - alpha[1]) <= (S->count > 0 ? DEFLATED_SKEW : TEXTBOOK_SKEW) * P->gamma) {
@@ -85,6 +89,10 @@ static void extend(const tcg_operator *op, const tcg_triplets *S, process *P, do
         P->beta = tcg_orthogonalize(op, &S->U, S->count, q, h);
         P->gamma = tcg_orthogonalize(op, &S->V, S->count, p, h);
     } else {
+        if (op->weigh) {
+            squares[0] = tcg_local_dot(op, TCG_LONG, q, q);
+            squares[1] = tcg_local_dot(op, TCG_SHORT, p, p);
+        }
         tcg_sum(op, squares, 2);
         P->beta = sqrt(squares[0]);
         P->gamma = sqrt(squares[1]);
@@ -129,7 +137,7 @@ bool tcg_tricg(const tcg_operator *op, const tcg_triplets *S, double *r, double 
     if (S->count > 0) {
         deflated_start(op, S, r, work, z);
     }
-    tcg_pair residual = {tcg_norm(op, op->m, r), tcg_norm(op, op->n, r + op->m)};
+    tcg_pair residual = {tcg_norm(op, TCG_LONG, r), tcg_norm(op, TCG_SHORT, r + op->m)};
     double norm = tcg_pair_norm(residual);
     process P = {work->w[0], work->w[1], r, .beta = residual.x, .gamma = residual.y};
     if (norm <= target || !shift(op, &P, norm)) {

@@ -37,15 +37,23 @@ static inline void tcg_subtract_from(int n, const double *x, double *y)
     }
 }
 
-static inline double tcg_dot(const tcg_operator *op, int n, const double *x, const double *y)
+/* This process's part of an inner product. */
+static inline double tcg_local_dot(const tcg_operator *op, tcg_side side, const double *x,
+                                   const double *y)
 {
-    return tcg_total(op, cblas_ddot(n, x, 1, y, 1));
+    return cblas_ddot(tcg_length(op, side), x, 1, tcg_weighed(op, side, y), 1);
+}
+
+static inline double tcg_dot(const tcg_operator *op, tcg_side side, const double *x,
+                             const double *y)
+{
+    return tcg_total(op, tcg_local_dot(op, side, x, y));
 }
 
 /* Unscaled: the methods work on residuals of norm one. */
-static inline double tcg_norm(const tcg_operator *op, int n, const double *x)
+static inline double tcg_norm(const tcg_operator *op, tcg_side side, const double *x)
 {
-    return sqrt(tcg_dot(op, n, x, x));
+    return sqrt(tcg_dot(op, side, x, x));
 }
 
 #endif

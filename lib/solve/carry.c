@@ -46,6 +46,10 @@ tricg_code tricg_history_carry(tricg_history *fresh, const tricg_history *old,
         return tcg_fail(error, TRICG_INVALID,
                         "a history is carried into an empty one of the same window and sizes");
     }
+    tricg_code usable = tcg_system_check_matrices(old->system, error);
+    if (usable || (usable = tcg_system_check_matrices(fresh->system, error))) {
+        return usable;
+    }
     carrier C;
     tcg_arena arena = {0};
     lay_out(&C, &arena, old, fresh->system, workspace->pool);

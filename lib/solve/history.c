@@ -12,7 +12,7 @@ static const double SMALLEST_NOVELTY = 1e-15;
 static void lay_out(tricg_history *history, tcg_arena *arena)
 {
     int columns = history->window + 1;
-    history->Y = tcg_basis_take(arena, history->system->B.cols, columns);
+    history->Y = tcg_basis_take(arena, TCG_SHORT, history->system->B.cols, columns);
     history->R = tcg_take_doubles(arena, (size_t)columns * columns);
     history->h = tcg_take_doubles(arena, columns);
     history->block = arena->base;
@@ -98,7 +98,7 @@ static double orthogonalize(const tcg_operator *op, tricg_history *history, doub
     for (int pass = 0; pass < 3; pass++) {
         double energy;
         op->apply_gram(op->context, 1, &y, &s, &energy);
-        energy = tcg_total(op, energy) + tcg_dot(op, op->n, y, y);
+        energy = tcg_total(op, energy + tcg_local_dot(op, TCG_SHORT, y, y));
         tcg_axpy(op->n, 1, y, s);
         tcg_basis_dots(op, &history->Y, count, s, history->h);
         tcg_basis_add(op, &history->Y, count, -1, history->h, y);

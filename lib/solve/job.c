@@ -60,7 +60,9 @@ tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *er
     const tricg_request *request = &job->request;
     job->f_norm = tcg_true_residual(&shared->W, request->b, request->c, NULL, job->r);
     if (!isfinite(job->f_norm)) {
-        return tcg_fail(error, TRICG_NOT_FINITE, "the norm of the right-hand side overflows");
+        return tcg_fail(
+            error, TRICG_NOT_FINITE, "the norm of the right-hand side overflows%s",
+            tcg_has_matrices(shared->W.system) ? "" : ", or M or N is not positive definite");
     }
     job->tolerance = request->atol + request->rtol * job->f_norm;
     job->control = (tcg_control){
@@ -149,5 +151,6 @@ tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
         .residual = job->best_norm,
         .relative_residual = job->f_norm > 0 ? job->best_norm / job->f_norm : 0,
         .seconds = tcg_now() - job->started,
+        .rhs_norm = job->f_norm,
     };
 }

@@ -71,6 +71,22 @@ static tricg_code check_vectors(const tricg_request *request, int m, int n, tric
     return code;
 }
 
+/* All processes must refuse a request, or none. */
+static tricg_code agree(const tricg_products *P, const tricg_request *request, tricg_code code,
+                        tricg_error *error)
+{
+    if (code == TRICG_OK && request->timeout > 0) {
+        code = tcg_fail(error, TRICG_INVALID,
+                        "processes would not agree on a timeout; use the monitor");
+    }
+    double faults[] = {code != TRICG_OK, code == TRICG_NOT_FINITE};
+    P->sum(P->context, faults, 2);
+    return code || faults[0] == 0
+               ? code
+               : tcg_fail(error, faults[1] > 0 ? TRICG_NOT_FINITE : TRICG_INVALID,
+                          "another process has refused its part of the request");
+}
+
 tricg_code tcg_request_read(tricg_request *request, const tricg_request *given,
                             const tricg_system *system, tricg_error *error)
 {
@@ -78,6 +94,9 @@ tricg_code tcg_request_read(tricg_request *request, const tricg_request *given,
     code = code ? code : check_limits(request, error);
     code = code ? code : check_caches(request, system, error);
     code = code ? code : check_vectors(request, system->A.rows, system->A.cols, error);
+    if (system->products.sum) {
+        code = agree(&system->products, request, code, error);
+    }
     if (code == TRICG_OK && request->learner) {
         request->two_sided |= request->learner->options.two_sided;
     }

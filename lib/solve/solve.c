@@ -58,7 +58,7 @@ static void lay_out(batch *B, tcg_arena *arena, const tricg_system *system, tric
 
 size_t tricg_workspace_need(const tricg_system *system, int requests)
 {
-    int triplets = system->B.cols < TCG_LARGEST_K ? system->B.cols : TCG_LARGEST_K;
+    int triplets = system->short_total < TCG_LARGEST_K ? (int)system->short_total : TCG_LARGEST_K;
     tcg_arena arena = {0};
     tcg_whitened W;
     tcg_whitened_take(&W, &arena, system, NULL, requests);

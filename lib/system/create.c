@@ -114,7 +114,8 @@ tricg_code tricg_system_create(tricg_system **system, const tricg_matrix *A, con
 bool tricg_system_equal(const tricg_system *first, const tricg_system *second)
 {
     size_t bytes = ((size_t)first->A.rows + first->A.cols) * sizeof *first->place;
-    return tcg_csr_equal(&first->A, &second->A) && tcg_csr_equal(&first->M, &second->M) &&
+    return tcg_has_matrices(first) && tcg_has_matrices(second) &&
+           tcg_csr_equal(&first->A, &second->A) && tcg_csr_equal(&first->M, &second->M) &&
            tcg_csr_equal(&first->N, &second->N) && first->negated == second->negated &&
            first->options.shift_m == second->options.shift_m &&
            first->options.shift_n == second->options.shift_n &&

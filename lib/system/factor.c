@@ -107,6 +107,7 @@ tricg_code tricg_system_factor(tricg_system *system, tricg_error *error)
     tcg_root *R_N = TCG_ROOT_OF_N(system);
     R_M->n = system->A.rows;
     R_N->n = system->A.cols;
+    system->short_total = system->turned ? R_M->n : R_N->n;
     tcg_cholesky M;
     tcg_cholesky N;
     tcg_cholesky_start(&M, "M", system->m_base);

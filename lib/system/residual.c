@@ -95,6 +95,9 @@ double tcg_true_residual(const tcg_whitened *W, const double *b, const double *c
                          double *r)
 {
     const tricg_system *system = W->system;
+    if (!tcg_has_matrices(system)) {
+        return tcg_products_residual(W, b, c, z, r);
+    }
     tcg_plain_residual(system, b, c, z, system->turned ? W->short_side : W->long_side,
                        system->turned ? W->long_side : W->short_side);
     whiten(W, &system->long_root, system->turned ? -1 : 1, W->long_side, r);

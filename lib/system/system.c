@@ -19,6 +19,9 @@ tricg_code tcg_system_begin(tricg_system **system, const tricg_system_options *o
     int threads = made->options.threads;
     made->parts = threads < 1 ? 1 : threads < TCG_MAX_PARTS ? threads : TCG_MAX_PARTS;
     made->kernels = tcg_kernels_available(0);
+    if (code == TRICG_OK && made->options.previous && !tcg_has_matrices(made->options.previous)) {
+        return tcg_system_check_matrices(made->options.previous, error);
+    }
     double shift_m = made->options.shift_m;
     double shift_n = made->options.shift_n;
     if (code == TRICG_OK &&
@@ -61,8 +64,20 @@ tricg_code tcg_system_check(const tricg_system *system, tricg_error *error)
     return TRICG_OK;
 }
 
+tricg_code tcg_system_check_matrices(const tricg_system *system, tricg_error *error)
+{
+    if (system && !tcg_has_matrices(system)) {
+        return tcg_fail(error, TRICG_INVALID,
+                        "that needs matrices, and the system has only products");
+    }
+    return tcg_system_check(system, error);
+}
+
 double tcg_system_step_bytes(const tricg_system *system)
 {
+    if (!tcg_has_matrices(system)) {
+        return system->products.step_bytes;
+    }
     size_t factors =
         tcg_panels_bytes(&system->long_root.L) + tcg_panels_bytes(&system->short_root.L);
     return (double)(2 * factors + tcg_csr_bytes(&system->B) + tcg_csr_bytes(&system->Bt));

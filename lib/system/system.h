@@ -20,6 +20,10 @@ struct tricg_system {
     bool assembled, negated;
     int32_t *place; /* of each value of (x, y) in theirs; NULL if it is the same */
 
+    /* If it came as products, the matrices and roots hold nothing but this process's sizes. */
+    tricg_products products;
+    int64_t short_total; /* min(m, n), over all processes */
+
     bool restored, factored, turned;
     int parts; /* the most that one operation is split into */
     const tcg_kernels *kernels;
@@ -66,7 +70,16 @@ double tcg_solve_allowance(const tricg_system *system);
 /* The bytes that a product with the whitened block and one with its transpose must read. */
 double tcg_system_step_bytes(const tricg_system *system);
 
-/* Requires a system that has been factored. */
+/* A guess at that, for products. */
+#define TCG_STEP_BYTES_PER_UNKNOWN 400
+
+static inline bool tcg_has_matrices(const tricg_system *system)
+{
+    return !system->products.A;
+}
+
+/* Require a system that has been factored; and one with matrices. */
 tricg_code tcg_system_check(const tricg_system *system, tricg_error *error);
+tricg_code tcg_system_check_matrices(const tricg_system *system, tricg_error *error);
 
 #endif

@@ -152,6 +152,10 @@ void tcg_whitened_take(tcg_whitened *W, tcg_arena *arena, const tricg_system *sy
     };
     lanes = tcg_lanes_for(system->kernels, lanes)->lanes;
     W->system = system;
+    if (!tcg_has_matrices(system)) {
+        tcg_products_take(W, arena);
+        return;
+    }
     W->long_side = take_side(arena, &system->long_root, lanes);
     W->short_side = take_side(arena, &system->short_root, lanes);
 }

@@ -39,4 +39,10 @@ void tcg_rewhiten_short_side(const tcg_whitened *from, const tcg_whitened *to, c
 /* z += a dz, where dz is whitened. */
 void tcg_add_correction(const tcg_whitened *W, double a, const double *dz, double *z);
 
+/* The other halves of tcg_whitened_take and tcg_true_residual, for a system of products. There the
+ * "whitened" residual is inv(H) (f - K z), and a correction needs no change. */
+void tcg_products_take(tcg_whitened *W, tcg_arena *arena);
+double tcg_products_residual(const tcg_whitened *W, const double *b, const double *c,
+                             const double *z, double *r);
+
 #endif

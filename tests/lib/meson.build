@@ -28,6 +28,7 @@ foreach name : [
   'kernels',
   'outcomes',
   'paper',
+  'products',
   'properties',
   'sharing',
   'small',

@@ -51,7 +51,7 @@ static bool is_harwell_boeing(const char *text)
 {
     for (int line = 0; line < 2 && text; line++) {
         text = strchr(text, '\n');
-        text += text != NULL;
+        text = text ? text + 1 : NULL;
     }
     const char *next = text ? strchr(text, '\n') : NULL;
     return next && next - text > 4 && strchr("RPCIQrpciq", text[0]) &&

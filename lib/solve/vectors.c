@@ -1,0 +1,42 @@
+/* A subspace's vectors in the caller's terms. */
+#include "base/error.h"
+#include "deflation/subspace.h"
+#include "krylov/vector.h"
+#include "solve/workspace.h"
+#include "system/whitened.h"
+
+static double *lay_out(tcg_whitened *W, tcg_arena *arena, const tricg_system *system,
+                       tricg_pool *pool)
+{
+    tcg_whitened_take(W, arena, system, pool, 1);
+    return tcg_take_doubles(arena, 2 * ((size_t)W->op.m + W->op.n));
+}
+
+tricg_code tricg_subspace_vectors(const tricg_subspace *subspace, const tricg_system *system,
+                                  tricg_workspace *workspace, int index, double *u, double *v,
+                                  tricg_error *error)
+{
+    if (!subspace || subspace->system != system || !workspace || index < 0 ||
+        index >= subspace->info.triplets || !u || !v) {
+        return tcg_fail(error, TRICG_INVALID,
+                        "the system has no such triplet, or an argument is NULL");
+    }
+    tcg_whitened W;
+    tcg_arena arena = {0};
+    lay_out(&W, &arena, system, workspace->pool);
+    tricg_code code = tcg_workspace_lend(workspace, &arena, error);
+    if (code != TRICG_OK) {
+        return code;
+    }
+    double *pair = lay_out(&W, &arena, system, workspace->pool);
+    const tcg_operator *op = &W.op;
+    double *z = pair + op->m + op->n;
+    tcg_copy(op->n, tcg_column(&subspace->V, index), pair + op->m);
+    op->apply(op->context, pair + op->m, pair);
+    tcg_scale(op->m, 1 / tcg_norm(op, TCG_LONG, pair), pair);
+    tcg_scale(op->n, system->turned ? -1 : 1, pair + op->m); /* which a correction undoes */
+    tcg_zero(op->m + op->n, z);
+    tcg_add_correction(&W, 1, pair, z);
+    tcg_to_caller(system, z, u, v);
+    return TRICG_OK;
+}
