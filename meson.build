@@ -26,18 +26,28 @@ add_project_arguments(
   language: 'c',
 )
 
+with_solver = get_option('solver').disable_auto_if(meson.is_subproject()).allowed()
 math_dep = cc.find_library('m')
 threads_dep = dependency('threads')
 nng_dep = cc.find_library('nng', has_headers: 'nng/nng.h') # it has no pkg-config file
 
-subdir('lib')
-subdir('proto')
-subdir('daemon')
-subdir('client/lib')
-subdir('client/ctl')
-subdir('client/examples')
-subdir('deploy')
+# Debian's Python comes first, since the modules are Debian's.
+python = find_program('/usr/bin/python3', 'python3', required: with_solver)
 
-if get_option('tests').allowed()
+subdir('proto')
+subdir('client/lib')
+if with_solver
+  subdir('lib')
+  subdir('daemon')
+  subdir('client/models')
+  subdir('client/ctl')
+  subdir('client/examples')
+  subdir('lib/petsc')
+endif
+if python.found() and not meson.is_subproject()
+  subdir('client/python')
+endif
+subdir('deploy')
+if with_solver and get_option('tests').allowed()
   subdir('tests')
 endif

@@ -13,9 +13,6 @@ int main(int argc, char **argv)
     bool ok = settings_read(&given, argc, argv, &error);
     if (ok) {
         given.most_connections = process_allow_connections(given.most_connections);
-        if (given.follow_parent) {
-            process_follow_parent();
-        }
     }
     if (!ok || !server_run(&given, signals, &error)) {
         log_error("%s", error.message);

@@ -34,6 +34,8 @@ daemon_dep = declare_dependency(
       'ops/ops.c',
       'ops/restore.c',
       'ops/solve.c',
+      'ops/trace.c',
+      'ops/triplets.c',
       'ops/unload.c',
       'ops/update.c',
       'process.c',
@@ -62,4 +64,10 @@ daemon_dep = declare_dependency(
   dependencies: daemon_deps,
 )
 
-tricgd_exe = executable('tricgd', 'main.c', dependencies: daemon_dep, install: true)
+tricgd_exe = executable(
+  'tricgd',
+  'main.c',
+  dependencies: daemon_dep,
+  install: true,
+  install_rpath: '$ORIGIN/..' / get_option('libdir'),
+)

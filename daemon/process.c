@@ -8,7 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
 #include <sys/un.h>
@@ -109,15 +108,6 @@ int process_allow_connections(int wanted)
 
     /* The other half is for those that must be turned away, and for the state folder. */
     return files.rlim_max / 2 < (rlim_t)wanted ? (int)(files.rlim_max / 2) : wanted;
-}
-
-void process_follow_parent(void)
-{
-    pid_t parent = getppid();
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
-    if (getppid() != parent) {
-        kill(getpid(), SIGTERM);
-    }
 }
 
 void process_notify(const char *state)

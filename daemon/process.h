@@ -18,8 +18,6 @@ size_t process_memory(void);
 /* Raises the limit on descriptors, and returns how many of the wanted connections it allows. */
 int process_allow_connections(int wanted);
 
-void process_follow_parent(void);
-
 /* Tells systemd, if it is listening: "READY=1", for one. */
 void process_notify(const char *state);
 

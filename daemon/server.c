@@ -23,6 +23,10 @@ static void tick(uv_timer_t *ticker)
     connections_tend(S);
     endpoint_tend(&S->endpoint);
     scheduler_prune(&S->scheduler);
+    if (S->settings.parent && getppid() != S->settings.parent) {
+        server_stop(
+            S, "the end of its parent"); /* the kernel's signal for that follows a thread instead */
+    }
     if (getenv("WATCHDOG_USEC")) {
         process_notify("WATCHDOG=1");
     }

@@ -3,7 +3,7 @@
 #include "log.h"
 #include "process.h"
 #include "proto/operation.h"
-#include "proto/text.h"
+#include "proto/suggest.h"
 
 #include <ctype.h>
 #include <getopt.h>
@@ -14,6 +14,7 @@
 #include <stdlib.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include <uv.h>
 
 enum {
@@ -71,6 +72,18 @@ static const struct option FLAGS[] = {
 static _Noreturn void misuse(const char *subject, const char *complaint)
 {
     fprintf(stderr, "tricgd: %s %s. Try `tricgd --help`.\n", subject, complaint);
+    exit(EXIT_USAGE);
+}
+
+/* getopt has said what is wrong. */
+static _Noreturn void misspelt(char *word)
+{
+    suggestion nearest = {.typed = word};
+    word[strcspn(word, "=")] = '\0';
+    for (const struct option *flag = FLAGS; flag->name && optopt == 0; flag++) {
+        suggestion_offer(&nearest, "--", flag->name);
+    }
+    fprintf(stderr, "Try `tricgd --help`%s.\n", nearest.text);
     exit(EXIT_USAGE);
 }
 
@@ -182,15 +195,14 @@ static void read_flags(settings *given, int argc, char **argv, const char **url,
             given->ready = whole("--ready-fd", optarg, 1, INT32_MAX);
             break;
         case 'p':
-            given->follow_parent = true;
+            given->parent = getppid();
             break;
         case 'V':
         case 'h':
             fputs(flag == 'h' ? HELP : "tricgd " TRICG_VERSION "\n", stdout);
             exit(EXIT_SUCCESS);
         default:
-            fputs("Try `tricgd --help`.\n", stderr);
-            exit(EXIT_USAGE);
+            misspelt(argv[optind - 1]);
         }
     }
     if (optind < argc) {

@@ -24,8 +24,8 @@ typedef struct settings {
     int most_requests, most_connections;
     double upload_seconds, drain_seconds;
 
-    int ready; /* gets a line and is closed once clients can connect; or -1 */
-    bool follow_parent;
+    int ready;    /* gets a line and is closed once clients can connect; or -1 */
+    pid_t parent; /* to stop with; or 0 */
 } settings;
 
 /* Exits after --help, --version or a usage error. False if what the flags name cannot be used. */

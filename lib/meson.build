@@ -114,6 +114,9 @@ tricg_dep = declare_dependency(
   dependencies: [openblas_dep, threads_dep],
 )
 
+meson.override_dependency('tricg', tricg_dep)
+install_headers('include/tricg.h')
+
 # For tests and benchmarks of the parts.
 tricg_internal_dep = declare_dependency(
   link_with: tricg_static,

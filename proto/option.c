@@ -1,5 +1,7 @@
 #include "proto/option.h"
 
+#include "proto/suggest.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
@@ -58,12 +60,17 @@ const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
 
 static int find(const char *name, proto_error *error)
 {
+    suggestion nearest = {.typed = name ? name : ""};
     for (int id = 0; name && id < PROTO_OPTION_COUNT; id++) {
         if (strcmp(name, PROTO_OPTIONS[id].name) == 0) {
             return id;
         }
     }
-    proto_set_error(error, PROTO_INVALID, "there is no option \"%.100s\"", name ? name : "");
+    for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
+        suggestion_offer(&nearest, "", PROTO_OPTIONS[id].name);
+    }
+    proto_set_error(error, PROTO_INVALID, "there is no option \"%.100s\"%s", nearest.typed,
+                    nearest.text);
     return -1;
 }
 

@@ -19,7 +19,7 @@ elif [[ -z ${TRICG_TEST_DATA:-} ]]; then
     echo "No data folder given: the suite of public systems will be skipped."
 fi
 
-"$root/deploy/build.sh" python3-scipy
+"$root/deploy/build.sh" gfortran python3-scipy
 
 log=$build/meson-logs/testlog.json
 rm -f "$log"

@@ -1,6 +1,7 @@
 #include "arguments.h"
 
 #include "command.h"
+#include "proto/suggest.h"
 
 #include <string.h>
 
@@ -14,11 +15,18 @@ const flag FLAGS[FLAG_COUNT] = {
     [FLAG_B] = {"-b", "FILE", TAKES_VECTORS, "m rows, a column for each system; by default zero"},
     [FLAG_C] = {"-c", "FILE", TAKES_VECTORS, "n rows, a column for each system; by default zero"},
     [FLAG_RHS] = {"--rhs", "FILE", TAKES_VECTORS, "b stacked on c, in place of -b and -c"},
-    [FLAG_OUTPUT] = {"-o", "FILE", TAKES_VECTORS,
-                     "where to write x stacked on y: .mtx, .npy, .csv or .txt"},
+    [FLAG_OUTPUT] = {"-o", "FILE", TAKES_VECTORS | TAKES_SPECTRUM,
+                     "where to write the stacked vectors: .mtx, .npy, .csv or .txt"},
     [FLAG_GUESS] = {"--guess", "FILE", TAKES_VECTORS, "x stacked on y, to start each column from"},
     [FLAG_INDEPENDENT] = {"--independent", NULL, TAKES_VECTORS,
                           "the columns are unrelated: solve them together, without history"},
+    [FLAG_TRACE] = {"--trace", "FILE", TAKES_VECTORS,
+                    "save the residual at each iteration, as CSV"},
+    [FLAG_PLOT] = {"--plot", "FILE", TAKES_VECTORS | TAKES_SPECTRUM, "draw the result, as SVG"},
+    [FLAG_FOLDER] = {"-o", "FOLDER", TAKES_MODEL, "where to write the files; by default NAME"},
+    [FLAG_CELLS] = {"--cells", "N", TAKES_MODEL,
+                    "along a side of the Stokes channel; by default 64, or 12 in 3D"},
+    [FLAG_COLUMNS] = {"--columns", "N", TAKES_MODEL, "right-hand sides; by default 4"},
     [FLAG_URL] = {"--url", "URL", TAKES_URL,
                   "ipc:///PATH or tcp://HOST:PORT; by default TRICG_URL, or your own daemon"},
     [FLAG_TOKEN_FILE] = {"--token-file", "FILE", TAKES_URL,
@@ -51,6 +59,29 @@ static const char *take_value(char ***rest, bool takes_one, proto_error *error)
     return !takes_one ? word : attached ? attached + 1 : *++*rest;
 }
 
+static bool refuse_flag(const char *word, proto_error *error)
+{
+    char typed[100];
+    snprintf(typed, sizeof typed, "%.*s", (int)strcspn(word, "="), word);
+    suggestion nearest = {.typed = typed};
+    for (int id = 0; id < FLAG_COUNT; id++) {
+        suggestion_offer(&nearest, "", FLAGS[id].spelling);
+    }
+    for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
+        suggestion_offer(&nearest, "--", PROTO_OPTIONS[id].name);
+    }
+    return proto_fail(error, PROTO_INVALID, "there is no flag %s%s", typed, nearest.text);
+}
+
+static bool refuse_command(const char *word, proto_error *error)
+{
+    suggestion nearest = {.typed = word};
+    for (const command *each = COMMANDS; each->name; each++) {
+        suggestion_offer(&nearest, "", each->name);
+    }
+    return proto_fail(error, PROTO_INVALID, "there is no command \"%s\"%s", word, nearest.text);
+}
+
 /* Takes the flag at *rest, and moves *rest to its last word. */
 static bool take_flag(arguments *given, char ***rest, proto_error *error)
 {
@@ -72,7 +103,7 @@ static bool take_flag(arguments *given, char ***rest, proto_error *error)
                                               option->placeholder ? value : "true", error);
         }
     }
-    return proto_fail(error, PROTO_INVALID, "there is no flag %s", word);
+    return refuse_flag(word, error);
 }
 
 static bool take_word(arguments *given, const char *word, proto_error *error)
@@ -83,8 +114,7 @@ static bool take_word(arguments *given, const char *word, proto_error *error)
     }
     if (!given->command) {
         given->command = command_find(word);
-        return given->command ||
-               proto_fail(error, PROTO_INVALID, "there is no command \"%s\"", word);
+        return given->command || refuse_command(word, error);
     }
     if (given->name || !(given->command->takes & TAKES_NAME)) {
         return proto_fail(error, PROTO_INVALID, "%s did not expect \"%s\"", given->command->name,
@@ -99,12 +129,15 @@ static bool check_flags_fit(const arguments *given, proto_error *error)
     const char *name = given->command->name;
     int takes = given->command->takes | TAKES_ANY;
     int from_stdin = 0;
+    int to_stdout = 0;
     for (int id = 0; id < FLAG_COUNT; id++) {
         if (given->flag[id] && !(FLAGS[id].group & takes)) {
             return proto_fail(error, PROTO_INVALID, "%s does not take %s", name,
                               FLAGS[id].spelling);
         }
-        from_stdin += id != FLAG_OUTPUT && given->flag[id] && strcmp(given->flag[id], "-") == 0;
+        bool is_output = id == FLAG_OUTPUT || id == FLAG_TRACE || id == FLAG_PLOT;
+        *(is_output ? &to_stdout : &from_stdin) +=
+            given->flag[id] && strcmp(given->flag[id], "-") == 0;
     }
     for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
         if (given->options.given[id] && !(option_group(&PROTO_OPTIONS[id]) & takes)) {
@@ -112,8 +145,9 @@ static bool check_flags_fit(const arguments *given, proto_error *error)
                               PROTO_OPTIONS[id].name);
         }
     }
-    return from_stdin < 2 ||
-           proto_fail(error, PROTO_INVALID, "only one file can be standard input");
+    return (from_stdin < 2 && to_stdout < 2) ||
+           proto_fail(error, PROTO_INVALID, "only one file can be standard %s",
+                      from_stdin > 1 ? "input" : "output");
 }
 
 /* What the command still lacks, or NULL. */
@@ -122,7 +156,8 @@ static const char *missing(const arguments *given)
     int takes = given->command->takes;
     bool blocks = given->flag[FLAG_B] || given->flag[FLAG_C];
     if (takes & TAKES_NAME && !given->name) {
-        return "the name of a system";
+        return takes & TAKES_MODEL ? "outliers, cluster, stokes2d or stokes3d"
+                                   : "the name of a system";
     }
     bool parts = given->flag[FLAG_A] || given->flag[FLAG_M] || given->flag[FLAG_N];
     bool updating = given->command->op == PROTO_UPDATE;
@@ -162,6 +197,10 @@ bool arguments_parse(arguments *given, int argc, char **argv, proto_error *error
     }
     if (!given->command) {
         return proto_fail(error, PROTO_INVALID, "a command is missing");
+    }
+    if (given->command->takes & TAKES_MODEL) { /* whose -o is another flag */
+        given->flag[FLAG_FOLDER] = given->flag[FLAG_OUTPUT];
+        given->flag[FLAG_OUTPUT] = NULL;
     }
     const char *lack = missing(given);
     return check_flags_fit(given, error) &&

@@ -11,7 +11,9 @@ enum {
     TAKES_URL = 2,
     TAKES_MATRICES = 4,
     TAKES_VECTORS = 8,
-    TAKES_ANY = 16, /* every command */
+    TAKES_SPECTRUM = 16,
+    TAKES_MODEL = 32,
+    TAKES_ANY = 64, /* every command */
 };
 
 /* tricgctl's own flags; the rest are PROTO_OPTIONS. */
@@ -27,6 +29,11 @@ typedef enum flag_id {
     FLAG_OUTPUT,
     FLAG_GUESS,
     FLAG_INDEPENDENT,
+    FLAG_TRACE,
+    FLAG_PLOT,
+    FLAG_FOLDER,
+    FLAG_CELLS,
+    FLAG_COLUMNS,
     FLAG_URL,
     FLAG_TOKEN_FILE,
     FLAG_JSON,

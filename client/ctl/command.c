@@ -1,5 +1,7 @@
 #include "command.h"
 
+#include "io/output.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
@@ -8,15 +10,15 @@ enum { ON_A_SYSTEM = TAKES_URL | TAKES_NAME };
 
 const command COMMANDS[] = {
     {"load", command_load, "Give a system to the daemon, which factors M and N",
-     " flow -A A.mtx -M M.mtx -N N.mtx", ON_A_SYSTEM | TAKES_MATRICES, PROTO_LOAD, NULL},
+     " flow -A A.mtx -M M.mtx -N N.mtx", ON_A_SYSTEM | TAKES_MATRICES, PROTO_LOAD, show_load},
     {"update", command_load, "Give a loaded system new values for some of its blocks",
-     " flow -M M2.mtx", ON_A_SYSTEM | TAKES_MATRICES, PROTO_UPDATE, NULL},
+     " flow -M M2.mtx", ON_A_SYSTEM | TAKES_MATRICES, PROTO_UPDATE, show_update},
     {"submit", command_submit, "Solve a loaded system for each column of a right-hand side",
      " flow -b b.mtx -c c.mtx -o z.mtx --rtol 1e-10", .takes = ON_A_SYSTEM | TAKES_VECTORS},
     {"solve", command_solve, "Load and submit in one go, on a private daemon",
      " -A A.mtx -M M.mtx -b b.mtx -o z.mtx", .takes = TAKES_MATRICES | TAKES_VECTORS},
-    {"svd", command_query, "Print the singular values that were learnt, or learn them", " flow",
-     ON_A_SYSTEM, PROTO_SVD, show_svd},
+    {"svd", command_svd, "Print the singular values that were learnt, or learn them",
+     " flow --plot spectrum.svg -o uv.npy", ON_A_SYSTEM | TAKES_SPECTRUM, PROTO_SVD, show_svd},
     {"list", command_query, "List the loaded systems", "", TAKES_URL, PROTO_LIST, show_list},
     {"info", command_query, "Describe a system and its subspace", " flow --json", ON_A_SYSTEM,
      PROTO_INFO, show_info},
@@ -27,6 +29,8 @@ const command COMMANDS[] = {
      PROTO_STATS, show_stats},
     {"shutdown", command_shutdown, "Stop the daemon, and wait until it has gone", "", TAKES_URL,
      PROTO_SHUTDOWN, NULL},
+    {"generate", command_generate, "Write a model problem: outliers, cluster, stokes2d or stokes3d",
+     " stokes2d --cells 128 -o flow", .takes = TAKES_NAME | TAKES_MODEL},
     {0},
 };
 
@@ -47,6 +51,7 @@ exit_status complain(exit_status status, const char *format, ...)
     vsnprintf(text, sizeof text, format, values);
     va_end(values);
     proto_make_printable(text);
+    progress_clear();
     fflush(stdout);
     fprintf(stderr, "tricgctl: %s\n", text);
     return status;
@@ -68,12 +73,19 @@ exit_status print_json(FILE *out, tricg_client *client, const cJSON *tree)
     return STATUS_DONE;
 }
 
-exit_status command_query(tricg_client *client, const arguments *given)
+bool uses_stdout(const arguments *given)
 {
-    tricg_client_code code = client_call(client, given->command->op, given->name);
-    if (code != TRICG_CLIENT_OK) {
-        return complain_of_call(client, code);
+    static const flag_id OUTPUTS[] = {FLAG_OUTPUT, FLAG_TRACE, FLAG_PLOT};
+    bool used = false;
+    for (size_t i = 0; i < sizeof OUTPUTS / sizeof *OUTPUTS; i++) {
+        used = used || (given->flag[OUTPUTS[i]] && output_is_stdout(given->flag[OUTPUTS[i]]));
     }
+    return used;
+}
+
+exit_status print_reply(tricg_client *client, const arguments *given)
+{
+    progress_clear();
     if (given->flag[FLAG_JSON]) {
         return print_json(stdout, client, client->reply);
     }
@@ -81,6 +93,12 @@ exit_status command_query(tricg_client *client, const arguments *given)
         given->command->show(client->reply);
     }
     return STATUS_DONE;
+}
+
+exit_status command_query(tricg_client *client, const arguments *given)
+{
+    tricg_client_code code = client_call(client, given->command->op, given->name);
+    return code ? complain_of_call(client, code) : print_reply(client, given);
 }
 
 exit_status command_shutdown(tricg_client *client, const arguments *given)

@@ -4,6 +4,7 @@
 
 #include "arguments.h"
 #include "client.h"
+#include "progress.h"
 
 #include <stdio.h>
 
@@ -20,9 +21,9 @@ typedef struct command {
     exit_status (*run)(tricg_client *, const arguments *);
     const char *summary, *example;
 
-    int takes; /* without TAKES_URL, it runs on a private daemon */
+    int takes; /* with matrices but no URL, it runs on a private daemon */
 
-    /* For command_query and command_load: */
+    /* The request, and how people see its reply: */
     proto_op op;
     void (*show)(const cJSON *reply);
 } command;
@@ -34,6 +35,8 @@ const command *command_find(const char *name);
 exit_status command_load(tricg_client *client, const arguments *given);
 exit_status command_submit(tricg_client *client, const arguments *given);
 exit_status command_solve(tricg_client *client, const arguments *given);
+exit_status command_svd(tricg_client *client, const arguments *given);
+exit_status command_generate(tricg_client *client, const arguments *given); /* takes no client */
 exit_status command_shutdown(tricg_client *client, const arguments *given);
 exit_status command_query(tricg_client *client, const arguments *given);
 
@@ -46,6 +49,11 @@ __attribute__((format(printf, 2, 3))) exit_status complain(exit_status status, c
 exit_status complain_of_call(const tricg_client *client, tricg_client_code code);
 
 exit_status print_json(FILE *out, tricg_client *client, const cJSON *tree);
+
+exit_status print_reply(tricg_client *client, const arguments *given);
+
+/* Whether a file that the command writes takes standard output. */
+bool uses_stdout(const arguments *given);
 
 /* Replies for people. */
 void show_ping(const cJSON *reply);

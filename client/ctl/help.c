@@ -6,7 +6,7 @@ static void print_flag(const char *dashes, const char *name, const char *placeho
                        const char *help)
 {
     int width = printf("  %s%s %s", dashes, name, placeholder ? placeholder : "");
-    printf("%*s%s", width < 27 ? 27 - width : 1, "", help);
+    printf("%*s%s", width < 26 ? 27 - width : 2, "", help);
 }
 
 static void print_flags(int group)
@@ -39,6 +39,7 @@ static void print_overview(void)
     putchar('\n');
     print_flags(TAKES_URL | TAKES_ANY);
     puts("\nExample:\n"
+         "  tricgctl generate stokes2d -o .\n"
          "  tricgd &\n"
          "  tricgctl load flow -A A.mtx -M M.mtx -N N.mtx\n"
          "  tricgctl submit flow -b b.mtx -c c.mtx -o z.mtx\n\n"
@@ -59,7 +60,7 @@ void help_print(const command *subject)
            takes & TAKES_VECTORS ? " {[-b FILE] [-c FILE] | --rhs FILE} -o FILE" : "",
            subject->summary);
     print_flags(takes & TAKES_MATRICES);
-    print_flags(takes & TAKES_VECTORS);
+    print_flags(takes & (TAKES_VECTORS | TAKES_SPECTRUM | TAKES_MODEL));
     print_flags((takes & TAKES_URL) | TAKES_ANY);
     printf("\nExample:\n  tricgctl %s%s\n", subject->name, subject->example);
 }

@@ -13,7 +13,9 @@ static exit_status run_at(const char *url, const arguments *given)
         if (!(given->command->takes & TAKES_URL)) {
             tricg_client_set(client, "reconnect", "0"); /* a private daemon never comes back */
         }
+        progress_watch(client);
         status = given->command->run(client, given);
+        progress_clear();
     } else {
         status = complain_of_call(client, code);
     }
@@ -33,6 +35,9 @@ static exit_status run(const arguments *given)
     }
     if (given->command->takes & TAKES_URL) {
         return run_at(given->flag[FLAG_URL], given);
+    }
+    if (given->command->takes & TAKES_MODEL) {
+        return given->command->run(NULL, given);
     }
     failure why;
     const char *url = private_start(&why);

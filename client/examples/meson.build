@@ -1,11 +1,10 @@
-stokes_dep = declare_dependency(
-  link_with: static_library('stokes', 'stokes.c', dependencies: math_dep),
-  include_directories: '.',
-  dependencies: math_dep,
-)
-
 stokes_flow_exe = executable(
   'stokes-flow',
   'stokes-flow.c',
   dependencies: [stokes_dep, tricg_client_dep],
 )
+
+wave_exes = []
+foreach name, library : {'client': tricg_client_dep, 'overlap': tricg_client_dep, 'library': tricg_dep}
+  wave_exes += executable('wave-' + name, 'wave-' + name + '.c', dependencies: [library, math_dep])
+endforeach

@@ -1,7 +1,7 @@
 /* libtricg-client: solve [M A; A' -N][x; y] = [b; c] on a running tricgd.
  *
  * A handle serves one thread at a time. No call prints, exits, has a request run twice or waits
- * for ever on a dead daemon. Arrays stay the caller's and are not kept after a call returns.
+ * for ever on a dead daemon. Arrays stay the caller's; only tricg_client_start keeps any.
  *
  * A struct that starts with `size` may gain fields at its end, for which zero will mean "as
  * before". Set `size` to the sizeof the struct and leave unused fields zero. Enums may gain values.
@@ -23,14 +23,16 @@ typedef struct tricg_client tricg_client;
 
 typedef enum tricg_client_code {
     TRICG_CLIENT_OK = 0,
-    TRICG_CLIENT_INVALID = 1,   /* a bad argument, option, matrix or vector */
-    TRICG_CLIENT_NO_DAEMON = 2, /* nothing answers, or the connection was lost */
-    TRICG_CLIENT_NOT_FOUND = 3, /* no system has that name */
-    TRICG_CLIENT_EXISTS = 4,    /* the name holds other matrices; set "replace" */
-    TRICG_CLIENT_NO_MEMORY = 5, /* here or in the daemon */
-    TRICG_CLIENT_REFUSED = 6,   /* any other refusal by the daemon */
-    TRICG_CLIENT_PROTOCOL = 7,  /* the peer is not a tricgd that this library understands */
-    TRICG_CLIENT_DENIED = 8,    /* the token is wrong, or the system is another user's */
+    TRICG_CLIENT_INVALID = 1,     /* a bad argument, option, matrix or vector */
+    TRICG_CLIENT_NO_DAEMON = 2,   /* nothing answers, or the connection was lost */
+    TRICG_CLIENT_NOT_FOUND = 3,   /* no system has that name */
+    TRICG_CLIENT_EXISTS = 4,      /* the name holds other matrices; set "replace" */
+    TRICG_CLIENT_NO_MEMORY = 5,   /* here or in the daemon */
+    TRICG_CLIENT_REFUSED = 6,     /* any other refusal by the daemon */
+    TRICG_CLIENT_PROTOCOL = 7,    /* the peer is not a tricgd that this library understands */
+    TRICG_CLIENT_DENIED = 8,      /* the token is wrong, or the system is another user's */
+    TRICG_CLIENT_INTERRUPTED = 9, /* by tricg_client_cancel or the watcher */
+    TRICG_CLIENT_PENDING = 10,    /* from tricg_client_wait: the solve is still running */
 } tricg_client_code;
 
 /* A NULL url means TRICG_URL, or else the user's default socket. *client is set even when the
@@ -41,6 +43,9 @@ TRICG_CLIENT_API void tricg_client_close(tricg_client *client);
 /* Like tricg_client_connect, but leaves connecting to the first call, so that "token-file" can be
  * set before. */
 TRICG_CLIENT_API tricg_client_code tricg_client_create(tricg_client **client, const char *url);
+
+/* Checks that the daemon answers, connecting if need be. */
+TRICG_CLIENT_API tricg_client_code tricg_client_ping(tricg_client *client);
 
 /* Why the last call failed, valid until the next call. Accepts NULL. */
 TRICG_CLIENT_API const char *tricg_client_error(const tricg_client *client);
@@ -155,6 +160,43 @@ TRICG_CLIENT_API tricg_client_code tricg_client_solve_many(tricg_client *client,
                                                            int64_t m, int64_t n, int count,
                                                            const double *f, double *z,
                                                            tricg_client_result *results);
+
+/* tricg_client_solve in two halves. b and c are copied; x and y must be left alone, and the handle
+ * takes only wait, cancel and close, until a wait has returned something other than
+ * TRICG_CLIENT_PENDING. It waits for at most `seconds`, or to the end if that is negative. */
+TRICG_CLIENT_API tricg_client_code tricg_client_start(tricg_client *client, const char *name,
+                                                      int64_t m, int64_t n, const double *b,
+                                                      const double *c, double *x, double *y);
+TRICG_CLIENT_API tricg_client_code tricg_client_wait(tricg_client *client, double seconds,
+                                                     tricg_client_result *result);
+
+/* Ends the call in progress, if there is one, within about half a second. Any thread or signal
+ * handler may call it. The handle stays usable, but loses its own history. */
+TRICG_CLIENT_API void tricg_client_cancel(tricg_client *client);
+
+typedef enum tricg_client_stage {
+    TRICG_CLIENT_SENDING = 0,
+    TRICG_CLIENT_WAITING = 1, /* for a worker, or for a daemon that is busy or restarting */
+    TRICG_CLIENT_WORKING = 2,
+    TRICG_CLIENT_RECEIVING = 3,
+} tricg_client_stage;
+
+typedef struct tricg_client_progress {
+    size_t size;
+    tricg_client_stage stage;
+    int triplets;               /* converged so far, or in use */
+    int64_t bytes, total_bytes; /* of a transfer */
+    int64_t iterations;
+    double residual; /* an estimate; 0 before the first */
+} tricg_client_progress;
+
+/* Called for each megabyte of a long transfer and about four times a second of a long wait, on the
+ * thread that makes the call; after tricg_client_start, that is the library's own. It must not use
+ * the handle. False cancels the call. */
+typedef bool (*tricg_client_watcher)(void *context, const tricg_client_progress *progress);
+
+TRICG_CLIENT_API void tricg_client_watch(tricg_client *client, tricg_client_watcher watcher,
+                                         void *context);
 
 #ifdef __cplusplus
 }

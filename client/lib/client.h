@@ -24,13 +24,25 @@ struct tricg_client {
     cJSON *reply;      /* the header of the last reply, valid until the next call */
     char *text;        /* likewise */
     proto_error error; /* the message of the last failure, and the daemon's code if it refused */
+
+    /* The header's flag that asks for more doubles behind a reply's arrays, or NULL; and those. */
+    const char *extra_wanted;
+    double *extra;
+    size_t extra_bytes;
+
+    tricg_client_watcher watcher;
+    void *watcher_context;
+    atomic_bool cancelled;
+    struct client_background *background; /* a solve that has been started and not waited for */
 };
+
+/* Seconds of the monotonic clock. */
+double client_now(void);
 
 /* Any operation that needs no more than a name, which may be NULL. Sets client->reply. */
 tricg_client_code client_call(tricg_client *client, proto_op op, const char *name);
 
-/* Waits until a daemon that is stopping has gone; false if the deadline, in seconds of the
- * monotonic clock, comes first. */
+/* Waits until a daemon that is stopping has gone; false if the deadline comes first. */
 bool client_await_departure(tricg_client *client, double deadline);
 
 /* `tree`, which is part of client->reply, as one line with exact numbers; NULL if memory ran out.
@@ -73,6 +85,18 @@ typedef struct client_body {
 
 #define client_fail(client, code, ...) \
     (proto_set_error(&(client)->error, PROTO_OK, __VA_ARGS__), (code))
+
+/* Whether nng's threads were left behind in a parent process. */
+bool client_is_forked(void);
+
+/* Whether another thread is running a solve on the handle. */
+bool client_is_occupied(const tricg_client *client);
+
+tricg_client_code client_check_handle(tricg_client *client);
+
+/* Tells the watcher, and fails if the call has been cancelled. The second reads client->reply. */
+tricg_client_code client_report(tricg_client *client, tricg_client_progress progress);
+tricg_client_code client_report_pending(tricg_client *client);
 
 /* Starts a call: forgets the last one, checks the name, and makes the request's header. */
 tricg_client_code client_begin(tricg_client *client, proto_op op, const char *name, cJSON **header);

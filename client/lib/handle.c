@@ -4,6 +4,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+tricg_client_code client_check_handle(tricg_client *client)
+{
+    if (!client || client_is_occupied(client) || !client->address.url[0]) {
+        return TRICG_CLIENT_INVALID; /* the message of a failed connect stands */
+    }
+    if (client_is_forked()) {
+        return client_fail(client, TRICG_CLIENT_INVALID,
+                           "the library cannot be used after a fork, until exec; start the process "
+                           "afresh, or fork before the first connection");
+    }
+    return TRICG_CLIENT_OK;
+}
+
 tricg_client_code tricg_client_create(tricg_client **client, const char *url)
 {
     if (!client) {
@@ -17,7 +30,7 @@ tricg_client_code tricg_client_create(tricg_client **client, const char *url)
         made->address = (proto_address){0};
         return TRICG_CLIENT_INVALID;
     }
-    return TRICG_CLIENT_OK;
+    return client_check_handle(made);
 }
 
 tricg_client_code tricg_client_connect(tricg_client **client, const char *url)
@@ -29,7 +42,13 @@ tricg_client_code tricg_client_connect(tricg_client **client, const char *url)
 void tricg_client_close(tricg_client *client)
 {
     if (client) {
+        if (client->background) {
+            tricg_client_cancel(client);
+            tricg_client_wait(client, -1,
+                              &(tricg_client_result){.size = sizeof(tricg_client_result)});
+        }
         client_hang_up(client);
+        free(client->extra);
         cJSON_Delete(client->reply);
         cJSON_free(client->text);
         free(client);
@@ -38,7 +57,9 @@ void tricg_client_close(tricg_client *client)
 
 const char *tricg_client_error(const tricg_client *client)
 {
-    return client ? client->error.message : "there is no handle; memory may have run out";
+    return !client                      ? "there is no handle; memory may have run out"
+           : client_is_occupied(client) ? "a solve has been started, and must be waited for"
+                                        : client->error.message;
 }
 
 static bool set_option(tricg_client *client, const char *option, const char *value)
@@ -54,7 +75,9 @@ static bool set_option(tricg_client *client, const char *option, const char *val
 
 tricg_client_code tricg_client_set(tricg_client *client, const char *option, const char *value)
 {
-    return client && set_option(client, option, value) ? TRICG_CLIENT_OK : TRICG_CLIENT_INVALID;
+    return client && !client_is_occupied(client) && set_option(client, option, value)
+               ? TRICG_CLIENT_OK
+               : TRICG_CLIENT_INVALID;
 }
 
 tricg_client_code tricg_client_set_number(tricg_client *client, const char *option, double value)
@@ -67,8 +90,11 @@ tricg_client_code tricg_client_set_number(tricg_client *client, const char *opti
 tricg_client_code client_begin(tricg_client *client, proto_op op, const char *name, cJSON **header)
 {
     *header = NULL;
-    if (!client || !client->address.url[0]) {
-        return TRICG_CLIENT_INVALID; /* and the message of the failed connect stands */
+    if (client_check_handle(client) != TRICG_CLIENT_OK) {
+        return TRICG_CLIENT_INVALID;
+    }
+    if (!client->background) {
+        atomic_store(&client->cancelled, false);
     }
     client->error = (proto_error){0};
     bool named = op != PROTO_PING && op != PROTO_LIST && op != PROTO_STATS && op != PROTO_SHUTDOWN;
@@ -78,6 +104,7 @@ tricg_client_code client_begin(tricg_client *client, proto_op op, const char *na
     cJSON *made = cJSON_CreateObject();
     if (!cJSON_AddStringToObject(made, "op", PROTO_OPS[op]) ||
         (named && !cJSON_AddStringToObject(made, "name", name)) ||
+        (client->extra_wanted && !cJSON_AddTrueToObject(made, client->extra_wanted)) ||
         !proto_options_write(&client->options, op, made)) {
         cJSON_Delete(made);
         return client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the request");
@@ -100,6 +127,11 @@ const char *client_json(tricg_client *client, const cJSON *tree)
     client->text = json_freeze_numbers(copy) ? cJSON_PrintUnformatted(copy) : NULL;
     cJSON_Delete(copy);
     return client->text;
+}
+
+tricg_client_code tricg_client_ping(tricg_client *client)
+{
+    return client_call(client, PROTO_PING, NULL);
 }
 
 tricg_client_code tricg_client_unload(tricg_client *client, const char *name)

@@ -9,12 +9,21 @@
 #include <nng/protocol/reqrep0/req.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
     SILENCE_MS = 20000,
     GREETING_MS = 2500,
     GREETINGS = 4,
 };
+
+static atomic_int starter; /* the process in which we started nng */
+
+bool client_is_forked(void)
+{
+    int process = atomic_load(&starter);
+    return process != 0 && process != getpid();
+}
 
 static void note_loss(nng_pipe pipe, nng_pipe_ev event, void *context)
 {
@@ -25,7 +34,7 @@ static void note_loss(nng_pipe pipe, nng_pipe_ev event, void *context)
 
 void client_hang_up(tricg_client *client)
 {
-    if (client->open) {
+    if (client->open && !client_is_forked()) {
         nng_close(client->socket);
         client->open = false;
     }
@@ -39,6 +48,7 @@ static int set_patience(nng_socket socket, nng_duration milliseconds)
 
 static int open_socket(tricg_client *client)
 {
+    atomic_store(&starter, getpid());
     int status = nng_req0_open(&client->socket);
     nng_socket socket = client->socket;
     client->open = status == 0;

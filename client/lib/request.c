@@ -2,6 +2,7 @@
 #include "client.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* A place in a body. */
@@ -62,6 +63,14 @@ static tricg_client_code send_chunk(tricg_client *client, const char *header, cu
     return client_exchange(client, message, answer, frame);
 }
 
+static tricg_client_code report_transfer(tricg_client *client, tricg_client_stage stage,
+                                         const cursor *place, size_t total)
+{
+    return client_report(client, (tricg_client_progress){.stage = stage,
+                                                         .bytes = (int64_t)(total - place->left),
+                                                         .total_bytes = (int64_t)total});
+}
+
 static tricg_client_code send_all(tricg_client *client, cJSON *header, cursor *out,
                                   nng_msg **answer, proto_frame *frame, client_stage *reached)
 {
@@ -72,6 +81,7 @@ static tricg_client_code send_all(tricg_client *client, cJSON *header, cursor *o
         snprintf(put, sizeof put, "{\"op\":\"put\",\"offset\":%zu,\"total\":%zu}",
                  total - out->left, total);
         code = send_chunk(client, put, out, answer, frame);
+        code = code ? code : report_transfer(client, TRICG_CLIENT_SENDING, out, total);
     }
     if (code == TRICG_CLIENT_OK) {
         *reached = atomic_load(&client->lost) ? CLIENT_UNSENT : CLIENT_SENT;
@@ -83,7 +93,8 @@ static tricg_client_code send_all(tricg_client *client, cJSON *header, cursor *o
         cJSON_free(text);
     }
     while (code == TRICG_CLIENT_OK && json_flag(client->reply, "pending")) {
-        code = send_chunk(client, "{\"op\":\"wait\"}", out, answer, frame);
+        code = client_report_pending(client);
+        code = code ? code : send_chunk(client, "{\"op\":\"wait\"}", out, answer, frame);
     }
     return code;
 }
@@ -93,6 +104,7 @@ static tricg_client_code receive_all(tricg_client *client, cursor *in, nng_msg *
 {
     cJSON *reply = client->reply; /* which the chunks' own headers must not displace */
     client->reply = NULL;
+    size_t total = in->left;
     tricg_client_code code = TRICG_CLIENT_OK;
     while (code == TRICG_CLIENT_OK && in->left > 0) {
         if (frame->payload_bytes == 0 || frame->payload_bytes > in->left) {
@@ -102,12 +114,37 @@ static tricg_client_code receive_all(tricg_client *client, cursor *in, nng_msg *
         }
         transfer(in, frame->payload_bytes, NULL, frame->payload);
         if (in->left > 0) {
-            code = send_chunk(client, "{\"op\":\"get\"}", &(cursor){0}, answer, frame);
+            code = report_transfer(client, TRICG_CLIENT_RECEIVING, in, total);
+            code =
+                code ? code : send_chunk(client, "{\"op\":\"get\"}", &(cursor){0}, answer, frame);
         }
     }
     cJSON_Delete(client->reply);
     client->reply = reply;
     return code;
+}
+
+/* The same, with whatever follows the caller's arrays going to client->extra. */
+static tricg_client_code receive_with_extra(tricg_client *client, client_body in, nng_msg **answer,
+                                            proto_frame *frame)
+{
+    client_array arrays[2 * PROTO_COLUMNS_MAX + 1];
+    int64_t remaining = 0;
+    json_integer(client->reply, "remaining", 0, (int64_t)1 << 48, &remaining, &(proto_error){0});
+    size_t total = frame->payload_bytes + remaining;
+    client->extra_bytes = total - at_most(start_of(in).left, total);
+    free(client->extra);
+    client->extra = malloc(client->extra_bytes + 1);
+    if (!client->extra) {
+        client_hang_up(client);
+        return client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the reply");
+    }
+    for (int i = 0; i < in.count; i++) {
+        arrays[i] = in.arrays[i];
+    }
+    arrays[in.count] = (client_array){.to = client->extra, .bytes = client->extra_bytes};
+    cursor received = start_of((client_body){arrays, in.count + 1});
+    return receive_all(client, &received, answer, frame);
 }
 
 tricg_client_code client_attempt(tricg_client *client, cJSON *header, client_body out,
@@ -121,7 +158,8 @@ tricg_client_code client_attempt(tricg_client *client, cJSON *header, client_bod
     tricg_client_code code = send_all(client, header, &sent, &answer, &frame, reached);
     if (code == TRICG_CLIENT_OK) {
         *reached = CLIENT_ANSWERED;
-        code = receive_all(client, &received, &answer, &frame);
+        code = client->extra_wanted ? receive_with_extra(client, in, &answer, &frame)
+                                    : receive_all(client, &received, &answer, &frame);
     }
     nng_msg_free(answer);
     return code;

@@ -4,7 +4,6 @@
 
 #include <math.h>
 #include <nng/supplemental/util/platform.h>
-#include <time.h>
 
 static const double FIRST_PAUSE = 0.005;
 static const double LONGEST_PAUSE = 0.5;
@@ -19,17 +18,11 @@ typedef struct patience {
     bool resent;
 } patience;
 
-static double now(void)
+/* Sleeps, unless that would pass the deadline or the call is cancelled. */
+static bool pause_for(tricg_client *client, double seconds, double deadline)
 {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
-/* Sleeps, unless that would pass the deadline. */
-static bool pause_for(double seconds, double deadline)
-{
-    if (now() + seconds >= deadline) {
+    if (client_now() + seconds >= deadline ||
+        client_report(client, (tricg_client_progress){.stage = TRICG_CLIENT_WAITING})) {
         return false;
     }
     nng_msleep((nng_duration)ceil(1000 * seconds));
@@ -43,9 +36,9 @@ static double reconnect_seconds(const tricg_client *client)
 
 static tricg_client_code redial(tricg_client *client, double seconds, double deadline)
 {
-    deadline = fmin(deadline, now() + seconds);
+    deadline = fmin(deadline, client_now() + seconds);
     tricg_client_code code = client_dial(client);
-    while (code == TRICG_CLIENT_NO_DAEMON && pause_for(REDIAL_PAUSE, deadline)) {
+    while (code == TRICG_CLIENT_NO_DAEMON && pause_for(client, REDIAL_PAUSE, deadline)) {
         code = client_dial(client);
     }
     return code;
@@ -53,18 +46,19 @@ static tricg_client_code redial(tricg_client *client, double seconds, double dea
 
 bool client_await_departure(tricg_client *client, double deadline)
 {
-    while (client->open && pause_for(REDIAL_PAUSE, deadline)) {
+    while (client->open && pause_for(client, REDIAL_PAUSE, deadline)) {
         client_ping(client);
     }
     return !client->open;
 }
 
 /* Clients that were refused together must not come back together. */
-static bool back_off(patience *P)
+static bool back_off(tricg_client *client, patience *P)
 {
     double jitter = 0.5 + (double)(nng_random() % 1024) / 2048;
     P->pause = fmin(2 * P->pause, LONGEST_PAUSE);
-    return pause_for(fmin(jitter * P->pause, 0.5 * (P->deadline - now())) + 1e-3, P->deadline);
+    return pause_for(client, fmin(jitter * P->pause, 0.5 * (P->deadline - client_now())) + 1e-3,
+                     P->deadline);
 }
 
 static bool is_harmless(proto_op op)
@@ -75,7 +69,7 @@ static bool is_harmless(proto_op op)
 static bool may_repeat(tricg_client *client, proto_op op, client_stage reached, patience *P)
 {
     if (client->error.code == PROTO_BUSY) {
-        return back_off(P);
+        return back_off(client, P);
     }
     if (op == PROTO_SHUTDOWN || reconnect_seconds(client) == 0) {
         return false;
@@ -101,7 +95,7 @@ static bool shorten_timeout(cJSON *header, double deadline)
         return true;
     }
     cJSON_DeleteItemFromObjectCaseSensitive(options, "timeout");
-    return json_add_number(options, "timeout", fmax(deadline - now(), 1e-9));
+    return json_add_number(options, "timeout", fmax(deadline - client_now(), 1e-9));
 }
 
 tricg_client_code client_request(tricg_client *client, cJSON *header, client_body out,
@@ -110,8 +104,8 @@ tricg_client_code client_request(tricg_client *client, cJSON *header, client_bod
     const proto_options *options = &client->options;
     proto_op op = proto_find_word(PROTO_OPS, json_text(header, "op"));
     patience P = {
-        .deadline =
-            options->given[PROTO_TIMEOUT] ? now() + options->number[PROTO_TIMEOUT] : INFINITY,
+        .deadline = options->given[PROTO_TIMEOUT] ? client_now() + options->number[PROTO_TIMEOUT]
+                                                  : INFINITY,
         .pause = FIRST_PAUSE / 2,
     };
     tricg_client_code code = TRICG_CLIENT_OK;
@@ -127,8 +121,12 @@ tricg_client_code client_request(tricg_client *client, cJSON *header, client_bod
         client_stage reached;
         client->error = (proto_error){0};
         code = client_attempt(client, header, out, in, &reached);
-        again = code != TRICG_CLIENT_OK && may_repeat(client, op, reached, &P);
+        again = code != TRICG_CLIENT_OK && !atomic_load(&client->cancelled) &&
+                may_repeat(client, op, reached, &P);
     }
     cJSON_Delete(header);
+    if (code != TRICG_CLIENT_OK && atomic_load(&client->cancelled)) {
+        return client_fail(client, TRICG_CLIENT_INTERRUPTED, "the call was cancelled");
+    }
     return code;
 }

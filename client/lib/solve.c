@@ -122,7 +122,7 @@ tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name
                                           int64_t n, int count, const double *f, double *z,
                                           tricg_client_result *results)
 {
-    if (!client) {
+    if (client_check_handle(client) != TRICG_CLIENT_OK) {
         return TRICG_CLIENT_INVALID;
     }
     if (count < 1 || !f || !z || !results) {

@@ -53,6 +53,18 @@ bool buffer_append(server *owner, buffer *body, const char *piece, size_t bytes,
     return true;
 }
 
+bool buffer_resize(buffer *body, size_t bytes, proto_error *error)
+{
+    char *longer = bytes > body->capacity ? realloc(body->bytes, bytes) : body->bytes;
+    if (!longer) {
+        return proto_fail(error, PROTO_NO_MEMORY, "out of memory for %zu bytes", bytes);
+    }
+    body->bytes = longer;
+    body->capacity = bytes > body->capacity ? bytes : body->capacity;
+    body->length = body->total = bytes;
+    return true;
+}
+
 void buffer_free(buffer *body)
 {
     free(body->bytes);

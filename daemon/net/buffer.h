@@ -16,6 +16,9 @@ bool buffer_begin(struct server *owner, buffer *body, size_t total, proto_error 
 bool buffer_append(struct server *owner, buffer *body, const char *piece, size_t bytes,
                    proto_error *error);
 
+/* Gives a whole body another length, keeping its bytes. The charge is the caller's to raise. */
+bool buffer_resize(buffer *body, size_t bytes, proto_error *error);
+
 void buffer_free(buffer *body);
 
 #endif

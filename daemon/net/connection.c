@@ -10,7 +10,7 @@
 
 enum { MOST_STRANGERS = 256 };
 
-static const double HEARTBEAT_SECONDS = 0.75;
+static const double HEARTBEAT_SECONDS = 0.2;
 static const double STRANGER_SECONDS = 10;
 static const double CROWDED_STRANGER_SECONDS = 1;
 
@@ -137,7 +137,7 @@ void connections_tend(server *S)
     for (connection *C = S->connections, *next; C; C = next) {
         next = C->next;
         if (C->waiting && now - C->since > HEARTBEAT_SECONDS) {
-            connection_reply(C, "{\"pending\":true}", NULL, 0);
+            connection_say_pending(C);
         }
         if (now - C->wire.heard > S->settings.upload_seconds) {
             expire(C);

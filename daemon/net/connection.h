@@ -45,9 +45,17 @@ typedef struct request {
     bool admitted;            /* to the queue */
     bool begun;               /* a worker has had it */
     atomic_bool cancelled;
+
+    /* From a worker, for the client's display: */
+    atomic_int_least64_t iterations;
+    _Atomic double residual;
+    atomic_int triplets;
 } request;
 
 void request_begin(request *R);
+
+/* On any thread. */
+void request_report(request *R, int64_t iterations, double residual, int triplets);
 
 /* Each request ends in exactly one of these, which frees it. They take over `reply`, where NULL
  * means that memory ran out. The reply's body is bytes first to last - 1 of the request's. */
@@ -72,7 +80,8 @@ void connections_tend(struct server *S);
 /* Sends the next message of the reply, if there is one and the client is waiting for it. */
 void connection_deliver(connection *C);
 
-/* Answers the message that is waiting. */
+/* These answer the message that is waiting. */
+void connection_say_pending(connection *C);
 void connection_reply(connection *C, const char *header, char *payload, size_t bytes);
 
 /* Answers any message. */

@@ -31,6 +31,21 @@ static void send_reply(connection *C, uint32_t id, cJSON *header, char *payload,
     cJSON_Delete(header);
 }
 
+void connection_say_pending(connection *C)
+{
+    const request *R = C->request;
+    cJSON *header = cJSON_CreateObject();
+    bool built = cJSON_AddTrueToObject(header, "pending") &&
+                 (!R || !R->begun ||
+                  (json_add_number(header, "iterations", (double)atomic_load(&R->iterations)) &&
+                   json_add_number(header, "residual", atomic_load(&R->residual)) &&
+                   json_add_number(header, "triplets", atomic_load(&R->triplets))));
+    char *text = built ? cJSON_PrintUnformatted(header) : NULL;
+    connection_reply(C, text ? text : "{\"pending\":true}", NULL, 0);
+    cJSON_free(text);
+    cJSON_Delete(header);
+}
+
 void connection_refuse(connection *C, uint32_t id, const proto_error *error)
 {
     send_reply(C, id, refusal(error), NULL, 0);
@@ -59,6 +74,13 @@ void request_begin(request *R)
         histogram_add(&R->server->metrics.queue_seconds, process_seconds() - R->arrived);
     }
     R->begun = true;
+}
+
+void request_report(request *R, int64_t iterations, double residual, int triplets)
+{
+    atomic_store_explicit(&R->iterations, iterations, memory_order_relaxed);
+    atomic_store_explicit(&R->residual, residual, memory_order_relaxed);
+    atomic_store_explicit(&R->triplets, triplets, memory_order_relaxed);
 }
 
 static void account(const request *R, const cJSON *reply)

@@ -41,7 +41,10 @@ static void done(void *context, int index, const tricg_result *result, const tri
 static bool is_still_wanted(void *context, const tricg_progress *progress)
 {
     column *C = context;
-    column_report(C, progress);
+    int64_t iterations =
+        C->result.iterations + progress->iterations; /* those of a first try count */
+    trace_record(&C->trace, iterations, progress->residual);
+    request_report(C->job.request, iterations, progress->residual, progress->triplets);
     C->batch->looked += work_yield(&C->batch->work);
     return !atomic_load(&C->job.request->cancelled);
 }

@@ -35,6 +35,7 @@ static bool may_go_on(void *context, const tricg_progress *progress)
     slice *S = context;
     S->improved = progress->triplets > S->published;
     if (S->job.request) {
+        request_report(S->job.request, progress->iterations, 0, progress->triplets);
         work_yield(&S->work);
         return !atomic_load(&S->job.request->cancelled);
     }
@@ -67,17 +68,6 @@ static void run(work *W)
     }
 }
 
-static void answer_svd(request *R, const entry *E, const cache *C)
-{
-    tricg_subspace_info info = C->snapshot ? C->snapshot->info : (tricg_subspace_info){0};
-    cJSON *reply = cJSON_CreateObject();
-    bool built = json_add_numbers(reply, "singular_values", info.singular_values, info.triplets) &&
-                 json_add_numbers(reply, "errors", info.errors, info.triplets) &&
-                 json_add_number(reply, "cycles", info.cycles) &&
-                 json_add_number(reply, "version", (double)E->version);
-    request_answer(R, json_complete(reply, built));
-}
-
 static bool is_settled(const cache *C)
 {
     return C->state == CACHE_READY || C->state == CACHE_OFF;
@@ -102,7 +92,7 @@ static void finish(work *W)
         S->cache->credit -= S->spent;
         S->server->learning = false;
     } else if (is_settled(S->cache)) {
-        answer_svd(R, S->entry, S->cache);
+        triplets_answer(R, S->entry, S->cache->snapshot);
     } else {
         request_refuse(R, S->lesson.error.code ? &S->lesson.error : &error);
     }
@@ -184,7 +174,7 @@ bool op_svd(request *R, entry *E, proto_error *error)
 {
     static const job_kind KIND = {claim, drop, is_ready, .exclusive = false};
     if (is_settled(E->cache)) {
-        answer_svd(R, E, E->cache);
+        triplets_answer(R, E, E->cache->snapshot);
         return true;
     }
     slice *S = slice_create(R->server, E);

@@ -3,6 +3,7 @@
 
 #include "process.h"
 #include "proto/frame.h"
+#include "proto/suggest.h"
 #include "server.h"
 
 #include <unistd.h>
@@ -73,6 +74,16 @@ static bool shut_down(request *R, proto_error *error)
     return true;
 }
 
+static bool refuse_name(const request *R, proto_error *error)
+{
+    suggestion nearest = {.typed = R->name};
+    for (const entry *E = R->server->registry.first; E; E = E->next) {
+        suggestion_offer(&nearest, "", E->name);
+    }
+    return proto_fail(error, PROTO_NOT_FOUND, "there is no system named \"%s\"%s", R->name,
+                      nearest.text);
+}
+
 static bool handle_named(request *R, proto_error *error)
 {
     scheduler *jobs = &R->server->scheduler;
@@ -85,7 +96,7 @@ static bool handle_named(request *R, proto_error *error)
     }
     entry *E = registry_find(&R->server->registry, R->name);
     if (!E) {
-        return proto_fail(error, PROTO_NOT_FOUND, "there is no system named \"%s\"", R->name);
+        return refuse_name(R, error);
     }
     if (R->op == PROTO_INFO) {
         request_answer(R, entry_describe(E));

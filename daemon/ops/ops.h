@@ -17,6 +17,9 @@ bool op_restore(request *R, proto_error *error);
 bool op_solve(request *R, entry *E, proto_error *error);
 bool op_svd(request *R, entry *E, proto_error *error);
 
+/* Ends an `svd` with what was learnt, which may be NULL. */
+void triplets_answer(request *R, entry *E, snapshot *learnt);
+
 /* Registers what the state folder holds, to be read on demand. */
 bool restore_registry(struct server *owner, proto_error *error);
 

@@ -15,7 +15,10 @@ static bool add_result(cJSON *results, const column *C)
            json_add_number(object, "relative_residual", result->relative_residual) &&
            json_add_number(object, "deflation", result->deflation) &&
            json_add_number(object, "seconds", result->seconds) &&
-           json_add_number(object, "version", (double)C->solve->entry->version);
+           json_add_number(object, "rhs_norm", result->rhs_norm) &&
+           json_add_number(object, "version", (double)C->solve->entry->version) &&
+           (!C->trace.memory.ledger ||
+            json_add_number(object, "trace_length", (double)C->trace.length));
 }
 
 static void count_result(metrics *M, const tricg_result *result)
@@ -25,7 +28,29 @@ static void count_result(metrics *M, const tricg_result *result)
     histogram_add(&M->solve_seconds, result->seconds);
 }
 
-static void reply(const solve *S)
+/* Each trace ends with the true residual, and follows the solutions. Without room, it is left out.
+ */
+static void append_traces(solve *S)
+{
+    request *R = S->request;
+    for (column *C = S->columns; C < S->columns + S->count; C++) {
+        trace *T = &C->trace;
+        proto_error ignored;
+        trace_record(T, C->result.iterations, C->result.residual);
+        size_t end = S->last_byte + T->length * sizeof *T->residuals;
+        if (T->length > 0 &&
+            (end <= R->body.memory.bytes ||
+             memory_reserve(R->server, &R->body.memory, end, "a trace", &ignored)) &&
+            buffer_resize(&R->body, end, &ignored)) {
+            memcpy(R->body.bytes + S->last_byte, T->residuals, end - S->last_byte);
+            S->last_byte = end;
+        } else {
+            T->length = 0;
+        }
+    }
+}
+
+static void reply(solve *S)
 {
     for (int i = 0; i < S->count; i++) {
         proto_error error = S->columns[i].error;
@@ -38,6 +63,7 @@ static void reply(const solve *S)
             return;
         }
     }
+    append_traces(S);
     cJSON *header = cJSON_CreateObject();
     cJSON *results = cJSON_AddArrayToObject(header, "results");
     bool built = results != NULL;
@@ -51,12 +77,6 @@ static void reply(const solve *S)
     request_answer_with_body(S->request, json_complete(header, built), S->first_byte, S->last_byte);
 }
 
-void column_report(column *C, const tricg_progress *progress)
-{
-    (void)C;
-    (void)progress;
-}
-
 void column_end(column *C)
 {
     solve *S = C->solve;
@@ -65,6 +85,9 @@ void column_end(column *C)
     }
     if (--S->unfinished == 0) {
         reply(S);
+        for (int i = 0; i < S->count; i++) {
+            trace_free(&S->columns[i].trace);
+        }
         release(S->stream);
         release(S->entry);
         free(S);
@@ -167,6 +190,8 @@ bool op_solve(request *R, entry *E, proto_error *error)
         job *next = i + 1 < count ? &S->columns[i + 1].job : NULL;
         S->columns[i] =
             (column){{next, &COLUMN_KIND, R, E, need}, S, .request = column_request(S, i)};
+        S->columns[i].trace.memory =
+            charge_on(json_flag(R->header, "trace") ? &R->server->ledger : NULL, USE_WORKSPACES);
     }
     scheduler_add(&R->server->scheduler, &S->columns[0].job);
     if (count == 1 && !S->columns[0].request.two_sided && !solve_is_direct(S)) {

@@ -4,6 +4,7 @@
 #define DAEMON_SOLVE_H
 
 #include "ops/ops.h"
+#include "ops/trace.h"
 
 typedef struct column {
     job job;
@@ -15,6 +16,7 @@ typedef struct column {
     /* From the worker, by way of `ended`: */
     const char *method;
     tricg_result result;
+    trace trace;
     proto_error error;
     event ended;
 } column;
@@ -39,9 +41,6 @@ extern const job_kind COLUMN_KIND;
 
 work *batch_claim(job *J);
 bool batch_is_ready(const job *J);
-
-/* On the worker, before each iteration. */
-void column_report(column *C, const tricg_progress *progress);
 
 /* On the loop, once for each column. The last one frees the solve. */
 void column_end(column *C);

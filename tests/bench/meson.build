@@ -1,4 +1,4 @@
-shared_library('bench-stokes', '../../client/examples/stokes.c', dependencies: math_dep)
+shared_library('bench-stokes', '../../client/models/stokes.c', dependencies: math_dep)
 
 executable('bench-step', 'step.c', dependencies: lib_support_dep)
 

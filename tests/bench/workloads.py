@@ -40,7 +40,7 @@ class _Matrix(ctypes.Structure):
 
 
 class _Flow(ctypes.Structure):
-    """The leading fields of `stokes` in client/examples/stokes.h."""
+    """The leading fields of `stokes` in client/models/stokes.h."""
 
     _fields_ = [("sizes", ctypes.c_int32 * 4), ("M", _Matrix), ("A", _Matrix), ("N", _Matrix)]
 

@@ -19,5 +19,7 @@ test(
 )
 
 if has_scipy
-  test('formats', python, args: files('test_formats.py'), suite: 'ctl', timeout: 300, kwargs: end_to_end)
+  foreach name : ['formats', 'seeing']
+    test(name, python, args: files('test_' + name + '.py'), suite: 'ctl', timeout: 300, kwargs: end_to_end)
+  endforeach
 endif

@@ -13,6 +13,7 @@ parts = {'fairness': files('../../daemon/state/counted.c', '../../daemon/work/sh
 
 foreach name : [
   'access',
+  'background',
   'changing',
   'fairness',
   'lifetime',

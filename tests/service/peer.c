@@ -68,7 +68,7 @@ size_t call(const char *text, const void *payload, size_t bytes, const char *exp
 {
     send_frame(text, payload, bytes);
     size_t received = receive();
-    while (strcmp(header, "{\"pending\":true}") == 0) {
+    while (strstr(header, "\"pending\":true")) {
         send_frame("{\"op\":\"wait\"}", "", 0);
         received = receive();
     }

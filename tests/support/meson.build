@@ -15,8 +15,10 @@ end_to_end = {
   'env': {
     'OPENBLAS_NUM_THREADS': '1',
     'OMP_THREAD_LIMIT': '1',
+    'PYTHONDONTWRITEBYTECODE': '1',
     'STOKES_FLOW': stokes_flow_exe.full_path(),
     'TRICGCTL': tricgctl_exe.full_path(),
     'TRICGD': tricgd_exe.full_path(),
+    'TRICG_BUILD_DIR': meson.project_build_root(),
   },
 }

@@ -21,6 +21,7 @@ ctl_io_dep = declare_dependency(
       'matrix.c',
       'number.c',
       'output.c',
+      'plot.c',
       'scan.c',
       'source.c',
     ),

@@ -71,12 +71,5 @@ exit_status load_files(tricg_client *client, const arguments *given, const char 
 exit_status command_load(tricg_client *client, const arguments *given)
 {
     exit_status status = load_files(client, given, given->name);
-    if (status != STATUS_DONE) {
-        return status;
-    }
-    if (given->flag[FLAG_JSON]) {
-        return print_json(stdout, client, client->reply);
-    }
-    (given->command->op == PROTO_UPDATE ? show_update : show_load)(client->reply);
-    return STATUS_DONE;
+    return status == STATUS_DONE ? print_reply(client, given) : status;
 }

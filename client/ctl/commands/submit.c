@@ -1,6 +1,7 @@
 /* Solving the columns of a right-hand side, in order as one stream, or in independent groups. */
 #include "command.h"
 #include "io/output.h"
+#include "traces.h"
 #include "vectors.h"
 
 #include <inttypes.h>
@@ -13,6 +14,7 @@ typedef struct submission {
     const char *name;
     vectors vectors;
     FILE *report;
+    traces traces;
     double *f, *z; /* one group's right-hand sides, and all the solutions */
     int64_t solved, unconverged;
     tricg_client_status fault; /* of the last column that did not converge */
@@ -54,7 +56,11 @@ static exit_status solve_group(submission *S, int count)
     }
     tricg_client_code code = client_solve_columns(S->client, S->name, V->m, V->n, columns, count,
                                                   V->given->flag[FLAG_GUESS] != NULL);
+    progress_clear();
     exit_status status = code ? complain_of_call(S->client, code) : STATUS_DONE;
+    if (!code && traces_are_wanted(V->given) && !traces_take(&S->traces, S->client)) {
+        complain(STATUS_DONE, "warning: a trace is missing, for lack of memory");
+    }
     for (int i = 0; i < count && status == STATUS_DONE; i++) {
         status = report(S, i, &results[i]);
     }
@@ -72,6 +78,7 @@ static exit_status solve_all(submission *S)
             column_bytes * PROTO_COLUMNS_MAX <= GROUP_BYTES ? PROTO_COLUMNS_MAX : SMALLEST_GROUP;
         tricg_client_set(S->client, "history", "0");
     }
+    S->client->extra_wanted = traces_are_wanted(V->given) ? "trace" : NULL;
     S->f = calloc(group, column_bytes);
     S->z = calloc(V->columns, column_bytes);
     if (!S->f || !S->z) {
@@ -112,7 +119,8 @@ static exit_status conclude(const submission *S, exit_status status)
     const vectors *V = &S->vectors;
     const char *path = V->given->flag[FLAG_OUTPUT];
     failure why;
-    if (S->solved > 0 && !output_write(path, V->m + V->n, S->solved, S->z, &why)) {
+    if (S->solved > 0 && !(output_write(path, V->m + V->n, S->solved, S->z, &why) &&
+                           traces_write(&S->traces, V->given, &why))) {
         return complain(STATUS_REFUSED, "%s", why.message);
     }
     if (status != STATUS_DONE && S->solved > 0) {
@@ -160,9 +168,10 @@ static exit_status submit(tricg_client *client, const arguments *given, const ch
                           bool loading)
 {
     const char *path = given->flag[FLAG_OUTPUT];
-    submission S = {client, name, .report = output_is_stdout(path) ? stderr : stdout};
+    submission S = {client, name, .report = uses_stdout(given) ? stderr : stdout};
     failure why;
-    exit_status status = vectors_read(&S.vectors, given, &why) && output_check_format(path, &why)
+    exit_status status = vectors_read(&S.vectors, given, &why) && output_check_format(path, &why) &&
+                                 traces_check(given, &why)
                              ? find_system(&S, loading)
                              : complain(STATUS_REFUSED, "%s", why.message);
     if (status == STATUS_DONE) {
@@ -170,6 +179,7 @@ static exit_status submit(tricg_client *client, const arguments *given, const ch
                                          : complain(STATUS_REFUSED, "%s", why.message);
     }
     vectors_free(&S.vectors);
+    traces_free(&S.traces);
     free(S.f);
     free(S.z);
     return status;

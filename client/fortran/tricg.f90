@@ -1,0 +1,356 @@
+! libtricg-client for Fortran 2008. Compile this file with your program, and link -ltricg-client.
+!
+! Indices count from 1. Each function returns tricg_ok or a code of tricg-client.h, and tricg_error
+! then says why. Trailing blanks are not part of a name.
+module tricg
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+
+  public :: tricg_connect, tricg_close, tricg_error, tricg_set, tricg_csr, tricg_csc, tricg_triplets
+  public :: tricg_load, tricg_load_assembled, tricg_update, tricg_update_assembled, tricg_unload
+  public :: tricg_solve, tricg_solve_stacked
+
+  integer, parameter, public :: tricg_ok = 0, tricg_invalid = 1, tricg_no_daemon = 2, &
+    tricg_not_found = 3, tricg_exists = 4, tricg_no_memory = 5, tricg_refused = 6, &
+    tricg_protocol = 7, tricg_denied = 8
+  integer, parameter, public :: tricg_converged = 0, tricg_iteration_limit = 1, &
+    tricg_deadline = 2, tricg_stagnated = 3, tricg_cancelled = 4
+
+  type, public :: tricg_client
+    private
+    type(c_ptr) :: handle = c_null_ptr
+    character(len=:), allocatable :: fault ! one that was found on this side
+  end type
+
+  ! A copy of the caller's arrays, so that they may be sections or temporaries.
+  type, public :: tricg_matrix
+    private
+    integer(c_int) :: layout = 0
+    logical :: one_triangle = .false., complete = .false.
+    integer :: rows = 0, cols = 0, entries = 0
+    integer(c_int32_t), allocatable :: row(:), col(:)
+    real(c_double), allocatable :: value(:)
+  end type
+
+  type, public :: tricg_result
+    integer :: status = tricg_cancelled, deflation = 0
+    integer(c_int64_t) :: iterations = 0, version = 0
+    real(c_double) :: residual = 0, relative_residual = 0, seconds = 0
+    character(len=15) :: method = ""
+  end type
+
+  type, bind(c) :: c_matrix
+    integer(c_size_t) :: size
+    integer(c_int) :: layout, base, index_bytes
+    logical(c_bool) :: one_triangle
+    integer(c_int64_t) :: rows, cols, entries
+    type(c_ptr) :: row, col, value
+  end type
+
+  type, bind(c) :: c_result
+    integer(c_size_t) :: size
+    integer(c_int) :: status, deflation
+    integer(c_int64_t) :: iterations
+    real(c_double) :: residual, relative_residual, seconds
+    character(kind=c_char) :: method(16)
+    integer(c_int64_t) :: version
+  end type
+
+  abstract interface
+    integer(c_int) function sends_blocks(handle, name, A, M, N) bind(c)
+      import
+      type(c_ptr), value :: handle, A, M, N
+      character(kind=c_char), intent(in) :: name(*)
+    end function
+    integer(c_int) function sends_whole(handle, name, K) bind(c)
+      import
+      type(c_ptr), value :: handle, K
+      character(kind=c_char), intent(in) :: name(*)
+    end function
+    integer(c_int) function solves(handle, name, m, n, b, c, x, y, result) bind(c)
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value :: m, n
+      real(c_double), intent(in) :: b(*), c(*)
+      real(c_double), intent(inout) :: x(*), y(*)
+      type(c_result), intent(inout) :: result
+    end function
+  end interface
+
+  procedure(sends_blocks), bind(c, name="tricg_client_load") :: c_load
+  procedure(sends_blocks), bind(c, name="tricg_client_update") :: c_update
+  procedure(sends_whole), bind(c, name="tricg_client_load_assembled") :: c_load_assembled
+  procedure(sends_whole), bind(c, name="tricg_client_update_assembled") :: c_update_assembled
+  procedure(solves), bind(c, name="tricg_client_solve") :: c_solve
+  procedure(solves), bind(c, name="tricg_client_solve_from") :: c_solve_from
+
+  interface
+    integer(c_int) function c_connect(handle, url) bind(c, name="tricg_client_connect")
+      import
+      type(c_ptr), intent(out) :: handle
+      type(c_ptr), value :: url
+    end function
+    subroutine c_close(handle) bind(c, name="tricg_client_close")
+      import
+      type(c_ptr), value :: handle
+    end subroutine
+    type(c_ptr) function c_error(handle) bind(c, name="tricg_client_error")
+      import
+      type(c_ptr), value :: handle
+    end function
+    integer(c_int) function c_set(handle, option, text) bind(c, name="tricg_client_set")
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: option(*), text(*)
+    end function
+    integer(c_int) function c_unload(handle, name) bind(c, name="tricg_client_unload")
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: name(*)
+    end function
+    integer(c_int) function c_solve_stacked(handle, name, length, f, z, use_guess, result) &
+        bind(c, name="tricg_client_solve_stacked")
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value :: length
+      real(c_double), intent(in) :: f(*)
+      real(c_double), intent(inout) :: z(*)
+      logical(c_bool), value :: use_guess
+      type(c_result), intent(inout) :: result
+    end function
+    integer(c_size_t) function c_length(text) bind(c, name="strlen")
+      import
+      type(c_ptr), value :: text
+    end function
+  end interface
+
+contains
+
+  ! Without a url: TRICG_URL, or else the user's own socket. Close the client even if this fails.
+  integer function tricg_connect(client, url) result(code)
+    type(tricg_client), intent(out) :: client
+    character(len=*), intent(in), optional :: url
+    character(kind=c_char), allocatable, target :: letters(:)
+    if (present(url)) then
+      letters = transfer(c_text(url), [c_null_char])
+      code = c_connect(client%handle, c_loc(letters))
+    else
+      code = c_connect(client%handle, c_null_ptr)
+    end if
+  end function
+
+  subroutine tricg_close(client)
+    type(tricg_client), intent(inout) :: client
+    call c_close(client%handle)
+    client%handle = c_null_ptr
+  end subroutine
+
+  function tricg_error(client) result(message)
+    type(tricg_client), intent(in) :: client
+    character(len=:), allocatable :: message
+    character(kind=c_char), pointer :: letters(:)
+    if (allocated(client%fault)) then
+      message = client%fault
+    else
+      call c_f_pointer(c_error(client%handle), letters, [c_length(c_error(client%handle))])
+      message = fortran_text(letters)
+    end if
+  end function
+
+  ! As tricgctl's flags: ("rtol", "1e-10").
+  integer function tricg_set(client, option, text) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: option, text
+    code = require(client, .true., "")
+    code = c_set(client%handle, c_text(option), c_text(adjustl(text)))
+  end function
+
+  type(tricg_matrix) function tricg_csr(rows, cols, start, col, value, one_triangle) result(X)
+    integer, intent(in) :: rows, cols, start(:), col(:)
+    real(c_double), intent(in) :: value(:)
+    logical, intent(in), optional :: one_triangle
+    X = copied(0, rows, cols, compressed_entries(start, rows), start, col, value, one_triangle)
+    X%complete = X%entries >= 0 .and. X%entries <= min(size(col), size(value))
+  end function
+
+  type(tricg_matrix) function tricg_csc(rows, cols, start, row, value, one_triangle) result(X)
+    integer, intent(in) :: rows, cols, start(:), row(:)
+    real(c_double), intent(in) :: value(:)
+    logical, intent(in), optional :: one_triangle
+    X = copied(1, rows, cols, compressed_entries(start, cols), row, start, value, one_triangle)
+    X%complete = X%entries >= 0 .and. X%entries <= min(size(row), size(value))
+  end function
+
+  type(tricg_matrix) function tricg_triplets(rows, cols, row, col, value, one_triangle) result(X)
+    integer, intent(in) :: rows, cols, row(:), col(:)
+    real(c_double), intent(in) :: value(:)
+    logical, intent(in), optional :: one_triangle
+    X = copied(2, rows, cols, size(value), row, col, value, one_triangle)
+    X%complete = size(row) == size(value) .and. size(col) == size(value)
+  end function
+
+  ! An absent M or N is the identity.
+  integer function tricg_load(client, name, A, M, N) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    type(tricg_matrix), intent(in), target :: A
+    type(tricg_matrix), intent(in), target, optional :: M, N
+    code = send_blocks(client, c_load, name, A, M, N)
+  end function
+
+  ! An absent block is kept.
+  integer function tricg_update(client, name, A, M, N) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    type(tricg_matrix), intent(in), target, optional :: A, M, N
+    code = send_blocks(client, c_update, name, A, M, N)
+  end function
+
+  integer function tricg_load_assembled(client, name, K) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    type(tricg_matrix), intent(in), target :: K
+    code = send_whole(client, c_load_assembled, name, K)
+  end function
+
+  integer function tricg_update_assembled(client, name, K) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    type(tricg_matrix), intent(in), target :: K
+    code = send_whole(client, c_update_assembled, name, K)
+  end function
+
+  integer function tricg_unload(client, name) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    code = require(client, .true., "")
+    code = c_unload(client%handle, c_text(name))
+  end function
+
+  ! tricg_ok means that x and y hold the best iterate; result%status says whether it converged.
+  integer function tricg_solve(client, name, b, c, x, y, result, use_guess) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    real(c_double), intent(in) :: b(:), c(:)
+    real(c_double), intent(inout) :: x(:), y(:)
+    type(tricg_result), intent(out) :: result
+    logical, intent(in), optional :: use_guess
+    procedure(solves), pointer :: solve
+    type(c_result) :: report
+    solve => c_solve
+    if (is_set(use_guess)) solve => c_solve_from
+    report%size = c_sizeof(report)
+    code = require(client, size(x) == size(b) .and. size(y) == size(c), &
+                   "x and y must have the sizes of b and c")
+    if (code == tricg_ok) code = solve(client%handle, c_text(name), size(b, kind=c_int64_t), &
+                                       size(c, kind=c_int64_t), b, c, x, y, report)
+    if (code == tricg_ok) result = converted(report)
+  end function
+
+  ! The same for whole vectors, in the order of an assembled K.
+  integer function tricg_solve_stacked(client, name, f, z, result, use_guess) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    real(c_double), intent(in) :: f(:)
+    real(c_double), intent(inout) :: z(:)
+    type(tricg_result), intent(out) :: result
+    logical, intent(in), optional :: use_guess
+    type(c_result) :: report
+    report%size = c_sizeof(report)
+    code = require(client, size(z) == size(f), "z must have the size of f")
+    if (code == tricg_ok) code = c_solve_stacked(client%handle, c_text(name), &
+      size(f, kind=c_int64_t), f, z, logical(is_set(use_guess), c_bool), report)
+    if (code == tricg_ok) result = converted(report)
+  end function
+
+  integer function require(client, condition, fault) result(code)
+    type(tricg_client), intent(inout) :: client
+    logical, intent(in) :: condition
+    character(len=*), intent(in) :: fault
+    if (allocated(client%fault)) deallocate(client%fault)
+    if (.not. condition) client%fault = fault
+    code = merge(tricg_ok, tricg_invalid, condition)
+  end function
+
+  integer function send_blocks(client, send, name, A, M, N) result(code)
+    type(tricg_client), intent(inout) :: client
+    procedure(sends_blocks) :: send
+    character(len=*), intent(in) :: name
+    type(tricg_matrix), intent(in), target, optional :: A, M, N
+    type(c_matrix), target :: views(3)
+    code = require(client, is_complete(A) .and. is_complete(M) .and. is_complete(N), &
+                   "the arrays of a matrix do not fit each other")
+    if (code == tricg_ok) code = send(client%handle, c_text(name), viewed(views(1), A), &
+                                      viewed(views(2), M), viewed(views(3), N))
+  end function
+
+  integer function send_whole(client, send, name, K) result(code)
+    type(tricg_client), intent(inout) :: client
+    procedure(sends_whole) :: send
+    character(len=*), intent(in) :: name
+    type(tricg_matrix), intent(in), target :: K
+    type(c_matrix), target :: view
+    code = require(client, K%complete, "the arrays of K do not fit each other")
+    if (code == tricg_ok) code = send(client%handle, c_text(name), viewed(view, K))
+  end function
+
+  pure integer function compressed_entries(start, lines) result(entries)
+    integer, intent(in) :: start(:), lines
+    entries = -1
+    if (lines >= 0 .and. size(start) > lines) entries = start(lines + 1) - 1
+  end function
+
+  ! Each array gets a spare element, since an empty one has no address.
+  type(tricg_matrix) function copied(layout, rows, cols, entries, row, col, value, one_triangle)
+    integer, intent(in) :: layout, rows, cols, entries, row(:), col(:)
+    real(c_double), intent(in) :: value(:)
+    logical, intent(in), optional :: one_triangle
+    copied = tricg_matrix(int(layout, c_int), is_set(one_triangle), .false., rows, cols, entries, &
+                          int([row, 0], c_int32_t), int([col, 0], c_int32_t), [value, 0.0_c_double])
+  end function
+
+  type(c_ptr) function viewed(view, X)
+    type(c_matrix), intent(out), target :: view
+    type(tricg_matrix), intent(in), target, optional :: X
+    viewed = c_null_ptr
+    if (.not. present(X)) return
+    view = c_matrix(c_sizeof(view), X%layout, 1_c_int, 4_c_int, logical(X%one_triangle, c_bool), &
+                    X%rows, X%cols, X%entries, c_loc(X%row), c_loc(X%col), c_loc(X%value))
+    viewed = c_loc(view)
+  end function
+
+  pure logical function is_complete(X)
+    type(tricg_matrix), intent(in), optional :: X
+    is_complete = .true.
+    if (present(X)) is_complete = X%complete
+  end function
+
+  pure logical function is_set(flag)
+    logical, intent(in), optional :: flag
+    is_set = .false.
+    if (present(flag)) is_set = flag
+  end function
+
+  type(tricg_result) function converted(report)
+    type(c_result), intent(in) :: report
+    converted = tricg_result(report%status, report%deflation, report%iterations, report%version, &
+                             report%residual, report%relative_residual, report%seconds, "")
+    converted%method = fortran_text(report%method(:findloc(report%method, c_null_char, 1) - 1))
+  end function
+
+  pure function c_text(text)
+    character(len=*), intent(in) :: text
+    character(kind=c_char, len=len_trim(text) + 1) :: c_text
+    c_text = trim(text) // c_null_char
+  end function
+
+  pure function fortran_text(letters) result(text)
+    character(kind=c_char), intent(in) :: letters(:)
+    character(len=size(letters)) :: text
+    text = transfer(letters, text)
+  end function
+
+end module

@@ -1,0 +1,55 @@
+"""NumPy's and SciPy's arrays as the C library takes them."""
+import ctypes
+from typing import Any, Optional
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import InvalidInput
+from ._library import Matrix
+
+Doubles = NDArray[np.float64]
+AnyMatrix = Any  # sparse in any of SciPy's formats, or dense
+LAYOUTS = {"csr": 0, "csc": 1, "coo": 2}
+
+
+def doubles(values: ArrayLike, name: str) -> Doubles:
+    if np.iscomplexobj(values):
+        raise InvalidInput(f"{name} is complex; only real systems can be solved")
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def vector(values: Optional[ArrayLike], length: int, name: str) -> Doubles:
+    """None is zero, and a single row or column will do."""
+    array = np.zeros(length) if values is None else doubles(values, name)
+    if array.size != length or length not in array.shape:
+        raise InvalidInput(f"{name} has the shape {array.shape}, but needs {length} values")
+    return array.reshape(length)
+
+
+def view(X: AnyMatrix, name: str) -> Optional[Matrix]:
+    """The view keeps its arrays alive."""
+    if X is None:
+        return None
+    if not scipy.sparse.issparse(X):
+        X = doubles(X, name)
+    if X.ndim != 2:
+        raise InvalidInput(f"{name} has the shape {X.shape}, but must be a matrix")
+    if getattr(X, "format", None) not in LAYOUTS:
+        X = scipy.sparse.csr_matrix(X)
+    if X.format == "coo":
+        row, col = X.row, X.col
+    else:
+        row, col = (X.indptr, X.indices) if X.format == "csr" else (X.indices, X.indptr)
+    index = np.promote_types(np.promote_types(row.dtype, col.dtype), np.int32)
+    arrays = [np.ascontiguousarray(row, index), np.ascontiguousarray(col, index),
+              doubles(X.data, name)]
+    lengths = [X.shape[0] + 1 if X.format == "csr" else X.nnz,
+               X.shape[1] + 1 if X.format == "csc" else X.nnz, X.nnz]
+    if any(len(array) < length for array, length in zip(arrays, lengths)):
+        raise InvalidInput(f"the arrays of {name} are shorter than its shape calls for")
+    seen = Matrix(ctypes.sizeof(Matrix), LAYOUTS[X.format], 0, index.itemsize, False, *X.shape,
+                  X.nnz, *(array.ctypes.data for array in arrays))
+    seen.arrays = arrays
+    return seen

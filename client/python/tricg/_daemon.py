@@ -1,0 +1,65 @@
+"""A connection to tricgd."""
+import json
+from typing import Optional
+
+from ._arrays import AnyMatrix
+from ._errors import InvalidInput
+from ._handle import Handle, Option, Watcher
+from ._private import PrivateDaemon
+from ._system import System, send
+
+
+class Daemon:
+    """From connect. Threads may share it, and then take turns."""
+
+    def __init__(self, handle: Handle, url: Optional[str], own: Optional[PrivateDaemon]) -> None:
+        self._handle = handle
+        self._own = own
+        self.url = url
+
+    def __enter__(self) -> "Daemon":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Systems stay loaded, unless the daemon is private."""
+        self._handle.close()
+        if self._own:
+            self._own.stop()
+
+    def cancel(self) -> None:
+        """Makes the call that another thread is in raise Cancelled."""
+        self._handle.cancel()
+
+    def load(self, name: str, A: AnyMatrix = None, M: AnyMatrix = None, N: AnyMatrix = None, *,
+             K: AnyMatrix = None, progress: Optional[Watcher] = None, **options: Option) -> System:
+        """From A, with M and N unless they are the identity, or from the assembled K."""
+        blocks = {"A": A, "M": M, "N": N, "K": K}
+        return System(self._handle, send(self._handle, "load", name, blocks, options, progress))
+
+    def system(self, name: str) -> System:
+        """One that is loaded already."""
+        return System(self._handle, json.loads(self._handle.describe(name)))
+
+
+def connect(url: Optional[str] = None, *, private: bool = False, workers: Optional[int] = None,
+            **options: Option) -> Daemon:
+    """Connects to `url`, TRICG_URL or the user's own socket; or starts a private daemon.
+
+    The options, such as rtol or token_file, are the defaults of every call.
+    """
+    if (url is not None and private) or (workers is not None and not private):
+        raise InvalidInput("a private daemon takes no url, and only a private one takes workers")
+    own = PrivateDaemon(workers) if private else None
+    try:
+        url = own.url if own else url
+        handle = Handle(url, {"reconnect": 0, **options} if own else options)
+        handle.call("ping")
+    except BaseException:
+        if own:
+            own.stop()
+        raise
+    handle.dependent = own
+    return Daemon(handle, url, own)

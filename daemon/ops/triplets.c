@@ -1,0 +1,91 @@
+/* The reply to `svd`, and its vectors if they are asked for. */
+#include "ops/ops.h"
+#include "server.h"
+#include "work/worker.h"
+
+typedef struct export
+{
+    job job;
+    work work;
+    entry *entry;
+    snapshot *snapshot;
+    proto_error error;
+}
+export;
+
+static void answer(request *R, const entry *E, const snapshot *learnt, size_t bytes)
+{
+    tricg_subspace_info info = learnt ? learnt->info : (tricg_subspace_info){0};
+    cJSON *reply = cJSON_CreateObject();
+    bool built = json_add_numbers(reply, "singular_values", info.singular_values, info.triplets) &&
+                 json_add_numbers(reply, "errors", info.errors, info.triplets) &&
+                 json_add_number(reply, "cycles", info.cycles) &&
+                 json_add_number(reply, "version", (double)E->version);
+    request_answer_with_body(R, json_complete(reply, built), 0, bytes);
+}
+
+static void run(work *W)
+{
+    export *X = OWNER_OF(W, export, work);
+    buffer *body = &X->job.request->body;
+    const entry *E = X->entry;
+    int64_t length = E->info.m + E->info.n;
+    int count = X->snapshot->info.triplets;
+    size_t bytes = count * length * sizeof(double);
+    tricg_workspace *workspace = work_workspace(W, tricg_workspace_need(E->system, 1), &X->error);
+    bool ok = workspace &&
+              (bytes <= body->memory.bytes ||
+               work_reserve(W, &body->memory, bytes, "the vectors", &X->error)) &&
+              buffer_resize(body, bytes, &X->error);
+    for (int i = 0; ok && i < count; i++) {
+        double *u = (double *)(void *)body->bytes + i * length;
+        tricg_error cause;
+        work_yield(W);
+        ok = ops_succeeded(tricg_subspace_vectors(X->snapshot->subspace, E->system, workspace, i, u,
+                                                  u + E->info.m, &cause),
+                           &cause, &X->error);
+    }
+}
+
+static void drop(job *J, const proto_error *why)
+{
+    export *X = OWNER_OF(J, export, job);
+    if (why->code == PROTO_OK) {
+        answer(J->request, X->entry, X->snapshot, J->request->body.length);
+    } else {
+        request_refuse(J->request, why);
+    }
+    release(X->snapshot);
+    release(X->entry);
+    free(X);
+}
+
+static void finish(work *W)
+{
+    export *X = OWNER_OF(W, export, work);
+    drop(&X->job, &X->error);
+}
+
+static work *claim(job *J)
+{
+    export *X = OWNER_OF(J, export, job);
+    X->work = (work){.run = run, .finish = finish};
+    return &X->work;
+}
+
+void triplets_answer(request *R, entry *E, snapshot *learnt)
+{
+    static const job_kind KIND = {claim, drop, .exclusive = false};
+    if (!learnt || !R->connection || !json_flag(R->header, "vectors")) {
+        answer(R, E, learnt, 0);
+        return;
+    }
+    proto_error error;
+    export *X = ops_queue(R, sizeof *X, &KIND, &error);
+    if (X) {
+        X->entry = hold(E);
+        X->snapshot = hold(learnt);
+    } else {
+        request_refuse(R, &error);
+    }
+}

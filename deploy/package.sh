@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Builds Debian packages of this checkout into a folder, by default build-packages/. Installs what
+# that needs. The PETSc plug-in gets a package if petsc-dev is installed.
+#
+#     deploy/package.sh [FOLDER]
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+folder=$(realpath -m -- "${1:-$root/build-packages}")
+version=$(sed -nE "s/^  version: '(.*)',$/\1/p" "$root/meson.build")
+
+"$root/deploy/dependencies.sh" build-essential debhelper dh-python python3
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+mkdir -p "$scratch/tricg" "$folder"
+cd "$root"
+cp -R README.md meson.build meson_options.txt client daemon deploy docs lib proto tests \
+    deploy/debian "$scratch/tricg"
+
+cd "$scratch/tricg"
+cat >debian/changelog <<END
+tricg ($version) unstable; urgency=medium
+
+  * Built from a checkout.
+
+ -- ${DEBFULLNAME:-Local build} <${DEBEMAIL:-root@localhost}>  $(date -R)
+END
+if ! pkg-config --exists PETSc; then
+    export DEB_BUILD_PROFILES=pkg.tricg.nopetsc
+fi
+dpkg-buildpackage --build=binary --no-sign
+mv ../*.deb "$folder"
+echo "Install them with: sudo apt-get install $folder/*.deb"

@@ -1,0 +1,14 @@
+petsc_dep = dependency('PETSc', version: '>=3.18', required: get_option('petsc'), include_type: 'system')
+mpi_dep = dependency('mpi-c', required: get_option('petsc'), include_type: 'system')
+with_petsc = petsc_dep.found() and mpi_dep.found()
+if with_petsc
+  petsc_deps = [petsc_dep, mpi_dep, math_dep]
+  tricg_petsc = shared_library(
+    'tricg-petsc',
+    files('blocks.c', 'ksp.c', 'options.c', 'products.c', 'solve.c', 'weight.c'),
+    dependencies: [tricg_dep, petsc_deps],
+    gnu_symbol_visibility: 'hidden',
+    install: true,
+    install_rpath: '$ORIGIN',
+  )
+endif

@@ -1,0 +1,112 @@
+/* -ksp_tricgdr_* and -ksp_view. */
+#include "plugin.h"
+
+#include <petsc/private/kspimpl.h>
+
+static bool differ(const settings *a, const settings *b)
+{
+    return a->deflate != b->deflate || a->subspace != b->subspace ||
+           a->max_cycles != b->max_cycles || a->history != b->history || a->svd_tol != b->svd_tol ||
+           a->two_sided != b->two_sided || a->plain != b->plain;
+}
+
+/* Names of two words may have tricgctl's hyphen, or PETSc's underscore. */
+static PetscErrorCode read_hyphenated(KSP ksp, settings *S)
+{
+    PetscOptions options = ((PetscObject)ksp)->options;
+    const char *prefix = ((PetscObject)ksp)->prefix;
+    PetscFunctionBegin;
+    PetscCall(PetscOptionsGetReal(options, prefix, "-ksp_tricgdr_svd-tol", &S->svd_tol, NULL));
+    PetscCall(PetscOptionsGetInt(options, prefix, "-ksp_tricgdr_max-cycles", &S->max_cycles, NULL));
+    PetscCall(PetscOptionsGetBool(options, prefix, "-ksp_tricgdr_two-sided", &S->two_sided, NULL));
+    PetscFunctionReturn(0);
+}
+
+PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsObject)
+{
+    static const char *const METHODS[] = {"deflated", "tricg"};
+    plugin *P = ksp->data;
+    settings S = P->settings;
+    PetscInt method = S.plain;
+    PetscFunctionBegin;
+    PetscOptionsHeadBegin(PetscOptionsObject, "KSP TriCG-DR options");
+    PetscCall(PetscOptionsInt("-ksp_tricgdr_deflate",
+                              "Triplets to learn; by default as many as pay, up to 100", NULL,
+                              S.deflate, &S.deflate, NULL));
+    PetscCall(PetscOptionsBoundedInt("-ksp_tricgdr_subspace",
+                                     "Vectors in the basis while learning; by default 2k", NULL,
+                                     S.subspace, &S.subspace, NULL, 0));
+    PetscCall(PetscOptionsReal("-ksp_tricgdr_svd_tol",
+                               "Absolute error of a triplet; by default 1e-12 of the largest value",
+                               NULL, S.svd_tol, &S.svd_tol, NULL));
+    PetscCall(PetscOptionsBoundedInt("-ksp_tricgdr_max_cycles",
+                                     "Restarts while learning; by default 10, or 100 if k is given",
+                                     NULL, S.max_cycles, &S.max_cycles, NULL, 0));
+    PetscCall(PetscOptionsRangeInt("-ksp_tricgdr_history",
+                                   "Earlier solutions to start from; 0 for none", NULL, S.history,
+                                   &S.history, NULL, 0, TRICG_HISTORY_MAX));
+    PetscCall(PetscOptionsBool("-ksp_tricgdr_two_sided",
+                               "Iterate on both blocks, as published; uses no history", NULL,
+                               S.two_sided, &S.two_sided, NULL));
+    PetscCall(PetscOptionsEList("-ksp_tricgdr_method", "TriCG-DR and then D-TriCG, or plain TriCG",
+                                NULL, METHODS, 2, METHODS[method], &method, NULL));
+    PetscOptionsHeadEnd();
+    PetscCall(read_hyphenated(ksp, &S));
+    S.plain = method == 1;
+    if (differ(&S, &P->settings)) {
+        plugin_forget(P);
+    }
+    P->settings = S;
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode view_weight(const weight *W, PetscViewer viewer)
+{
+    PetscInt order;
+    PetscFunctionBegin;
+    PetscCall(ISGetSize(W->rows, &order));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s of order %" PetscInt_FMT " is %s\n", W->name,
+                                     order,
+                                     W->identity   ? "the identity"
+                                     : W->diagonal ? "diagonal"
+                                                   : "solved by"));
+    if (!W->diagonal) {
+        PetscCall(PetscViewerASCIIPushTab(viewer));
+        PetscCall(KSPView(W->solver, viewer));
+        PetscCall(PetscViewerASCIIPopTab(viewer));
+    }
+    PetscFunctionReturn(0);
+}
+
+PetscErrorCode plugin_view(KSP ksp, PetscViewer viewer)
+{
+    const plugin *P = ksp->data;
+    PetscBool is_text;
+    PetscFunctionBegin;
+    PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_text));
+    if (!is_text) {
+        PetscFunctionReturn(0);
+    }
+    PetscCall(PetscViewerASCIIPrintf(
+        viewer,
+        "  %s, history of %" PetscInt_FMT "; residuals are in the norm of inv(diag(M, N))\n",
+        P->settings.two_sided || P->settings.plain ? "two-sided" : "one-sided",
+        P->settings.history));
+    if (P->solves > 0) {
+        PetscCall(PetscViewerASCIIPrintf(
+            viewer, "  solves on this operator: %" PetscInt_FMT ", the last by %s\n", P->solves,
+            P->method));
+    }
+    if (P->subspace) {
+        tricg_subspace_info info = {.size = sizeof info};
+        tricg_subspace_describe(P->subspace, &info);
+        PetscCall(PetscViewerASCIIPrintf(viewer,
+                                         "  triplets %d, in use %d; k = %d, p = %d, cycles %d\n",
+                                         info.triplets, info.used, info.k, info.p, info.cycles));
+    }
+    if (P->system) {
+        PetscCall(view_weight(&P->blocks.M, viewer));
+        PetscCall(view_weight(&P->blocks.N, viewer));
+    }
+    PetscFunctionReturn(0);
+}

@@ -1,0 +1,116 @@
+"""Progress, traces, plots, vectors, model problems, suggestions and completion."""
+import json
+import os
+import pty
+import signal
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import scipy.io
+import scipy.linalg
+import scipy.sparse as sp
+
+CTL = os.environ["TRICGCTL"]
+COMPLETION = Path(__file__).resolve().parents[2] / "deploy/completion.bash"
+NAME = "<flow> & $(touch bad)"
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def ctl(*words):
+    return subprocess.run([CTL, *words], capture_output=True, text=True)
+
+
+def setUpModule():
+    folder = tempfile.TemporaryDirectory()
+    unittest.addModuleCleanup(folder.cleanup)
+    os.chdir(folder.name)
+    os.environ.update(TRICG_URL="ipc://socket", TERM="xterm")
+    daemon = subprocess.Popen([os.environ["TRICGD"], "--ready-fd=1", "--exit-with-parent",
+                               "--log-level=error"], stdout=subprocess.PIPE)
+    unittest.addModuleCleanup(daemon.communicate)
+    unittest.addModuleCleanup(daemon.terminate)
+    daemon.stdout.readline()
+    ctl("generate", "stokes2d", "--cells=10", "-o", ".").check_returncode()
+    ctl("load", NAME, "-A=A.mtx", "-M=M.mtx", "-N=N.mtx", "--deflate=6").check_returncode()
+    sp.save_npz("endless", sp.diags(np.logspace(0, 8, 50000)))
+    np.save("ones", np.ones(50000))
+    ctl("load", "endless", "-A=endless.npz", "--deflate=0").check_returncode()
+
+
+class Seeing(unittest.TestCase):
+    ENDLESS = ["submit", "endless", "-b=ones.npy", "-o=z.npy", "--max-iter=1e12"]
+
+    def test_progress_is_for_terminals(self):
+        child, terminal = pty.fork()
+        if child == 0:
+            os.execv(CTL, [CTL, *self.ENDLESS])
+        shown = b""
+        while shown.count(b"\riteration ") < 2:
+            shown += os.read(terminal, 1000)
+        os.write(terminal, b"\3")
+        self.assertEqual(os.waitpid(child, 0)[1], signal.SIGINT)
+        os.close(terminal)
+        self.assertRegex(shown, rb"iteration \d+, residual \d\.\de[-+]\d+, triplets 0")
+        piped = ctl(*self.ENDLESS, "--timeout=1")
+        self.assertRegex(piped.stderr, r"^tricgctl: 1 of 1 columns did not converge.*--method.*\n$")
+
+    def test_trace_and_plot(self):
+        for flags in [], ["--independent"], ["--method=direct"], ["--method=tricg"]:
+            result = ctl("submit", NAME, "-b=b.mtx", "-c=c.mtx", "-o=z.npy", "--trace=t.csv",
+                         "--plot=t.svg", "--json", *flags)
+            trace = np.genfromtxt("t.csv", delimiter=",", names=True)
+            reports = list(map(json.loads, result.stdout.splitlines()))
+            for report in reports:
+                rows = trace[trace["column"] == report["column"]]
+                self.assertEqual(list(rows["iteration"]), list(range(report["iterations"] + 1)))
+                np.testing.assert_allclose(tuple(rows[-1])[2:],
+                                           (report["residual"], report["relative_residual"]))
+            drawing = ElementTree.parse("t.svg").getroot()
+            self.assertEqual((len(reports), len(drawing.findall(SVG + "polyline"))), (4, 4))
+            self.assertIn(f"Convergence on {NAME}", drawing.itertext())
+
+    def test_triplets(self):
+        report = json.loads(ctl("svd", NAME, "-o=uv.npy", "--plot=s.svg", "--json").stdout)
+        A, M, N = (scipy.io.mmread(name + ".mtx").toarray() for name in "AMN")
+        U, V = np.split(np.load("uv.npy"), [len(A)])
+        sigma = np.sqrt(scipy.linalg.eigvalsh(A.T @ np.linalg.solve(M, A), N)[:-7:-1])
+        np.testing.assert_allclose(report["singular_values"], sigma, rtol=1e-7)
+        np.testing.assert_allclose(A @ V, M @ U * sigma, atol=1e-7 * sigma[0])
+        np.testing.assert_allclose(V.T @ N @ V, np.eye(6), atol=1e-7)
+        self.assertEqual(len(ElementTree.parse("s.svg").findall(SVG + "circle")), 6)
+
+    def test_model_problems(self):
+        spectra = {"outliers": np.r_[np.linspace(0, 800, 2000), np.linspace(1e3, 1e5, 60)],
+                   "cluster": np.r_[np.linspace(0, 100, 1960), np.linspace(1000, 1020, 40)]}
+        for name, spectrum in 2 * list(spectra.items()):
+            ctl("generate", name).check_returncode()
+            np.testing.assert_allclose(scipy.io.mmread(f"{name}/A.mtx").diagonal(), spectrum)
+            self.assertAlmostEqual(scipy.io.mmread(f"{name}/b.mtx").std(), 1, delta=0.05)
+        Path("cluster/c.mtx").write_text("mine")
+        self.assertIn("c.mtx exists", ctl("generate", "cluster").stderr)
+        self.assertEqual(Path("cluster/c.mtx").read_text(), "mine")
+
+    def test_suggestions(self):
+        for words, meant in ((["sumbit"], "submit"), (["info", "endles"], "endless"),
+                             (["submit", "--max_iter=3"], "--max-iter"), (["load", "-k"], "-K"),
+                             (["generate", "clusters"], "cluster")):
+            self.assertIn(f'(did you mean "{meant}"?)', ctl(*words).stderr)
+        self.assertNotIn("did you mean", ctl("frobnicate").stderr)
+
+    def test_completion(self):
+        script = 'source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); ' \
+                 '_tricg "$1" "${@: -1}" "${@: -2:1}"; printf "%s\\n" "${COMPREPLY[@]}"'
+        for words, offered in ((["s"], "submit solve svd stats shutdown"),
+                               (["load", "--sh"], "--shift-m --shift-n"), (["info", "e"], "endless"),
+                               (["info", "\\<"], r"\<flow\>\ \&\ \$\(touch\ bad\)")):
+            output = subprocess.check_output(["bash", "-c", script, "", COMPLETION, CTL, *words])
+            self.assertEqual(output.decode().split(), offered.split())
+        self.assertFalse(Path("bad").exists())
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,153 @@
+"""The plug-in on several ranks, against the daemon and against SciPy."""
+import functools
+import json
+import os
+import re
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+
+from launch import PLUGIN, by_node, launch
+
+RTOL = 1e-10
+
+
+def ctl(*words, **keywords):
+    return subprocess.check_output([os.environ["TRICGCTL"], *words], text=True, **keywords)
+
+
+class Problem:
+    def __init__(self, *words):
+        with tempfile.TemporaryDirectory() as folder:
+            ctl("generate", *words, "--columns=3", "-o", folder)
+            self.A, self.M, self.N, b, c = (scipy.io.mmread(Path(folder, name + ".mtx"))
+                                            for name in "AMNbc")
+        self.m, self.n = self.A.shape
+        self.f = np.r_[b, c].T
+        self.K = sp.bmat([[self.M, self.A], [self.A.T, -self.N]], "csc")
+        self.H = sp.block_diag([self.M, self.N], "csc")
+        self.divide = splu(self.H).solve
+
+    def norm(self, r):
+        return np.sqrt(r @ self.divide(r))
+
+    @functools.lru_cache
+    def serial(self, k):
+        """The daemon's iterations and solutions, if it may finish learning after the first."""
+        with tempfile.TemporaryDirectory() as folder:
+            daemon = subprocess.Popen(
+                [os.environ["TRICGD"], "--listen=ipc://socket", "--ready-fd=1", "--log-level=error",
+                 "--exit-with-parent"], stdout=subprocess.PIPE, cwd=folder)
+            daemon.stdout.readline()
+            at = functools.partial(ctl, "--url=ipc://socket", cwd=folder)
+            sp.save_npz(Path(folder, "K"), self.K)
+            at("load", "s", "-K", "K.npz", f"--deflate={k}")
+            iterations, z = [], []
+            for f in self.f:
+                np.save(Path(folder, "f"), f)
+                line = at("submit", "s", "--rhs=f.npy", "-o=z.npy", f"--rtol={RTOL}", "--stream=s",
+                          "--json")
+                iterations.append(json.loads(line)["iterations"])
+                z.append(np.load(Path(folder, "z.npy"))[:, 0])
+                at("svd", "s")
+            daemon.terminate()
+            daemon.communicate()
+        return iterations, z
+
+    def run(self, ranks, *flags, K=None, f=None, order=None, rtol=RTOL):
+        f = self.f if f is None else f
+        return launch(ranks, self.K if K is None else K, self.m, f, [rtol] * len(f),
+                      [*PLUGIN, *flags], order)
+
+
+def setUpModule():
+    global CLUSTER, STOKES, SMALL
+    CLUSTER = Problem("cluster")
+    STOKES = Problem("stokes2d", "--cells=24")
+    SMALL = Problem("stokes2d", "--cells=8")
+
+
+class Plugin(unittest.TestCase):
+    def check(self, P, outcome, K=None, f=None, rtol=RTOL):
+        f = P.f if f is None else f
+        self.assertEqual([report.get("reason") for report in outcome.reports],
+                         ["CONVERGED_RTOL"] * len(f), outcome.output)
+        for report, rhs, z in zip(outcome.reports, f, outcome.z):
+            residual = P.norm(rhs - (P.K if K is None else K) @ z)
+            self.assertLessEqual(residual, 1.001 * rtol * P.norm(rhs))
+            self.assertAlmostEqual(float(report["residual"]) / P.norm(rhs), residual / P.norm(rhs),
+                                   delta=1e-13)
+        return [report["iterations"] for report in outcome.reports]
+
+    def test_ranks_match_the_daemon(self):
+        for P, k, order in (CLUSTER, 40, None), (STOKES, 30, by_node(STOKES.m, STOKES.n)):
+            for ranks, *flags in [1], [2, "-nest"], [4], [4, "-nest", "-empty_rank"]:
+                with self.subTest(m=P.m, ranks=ranks, flags=flags):
+                    outcome = P.run(ranks, "-ksp_tricgdr_deflate", str(k), *flags, order=order)
+                    iterations, solutions = P.serial(k)
+                    print(P.m, ranks, *flags, self.check(P, outcome), "serial", iterations)
+                    np.testing.assert_allclose(self.check(P, outcome), iterations, rtol=0.1)
+                    for f, z, serial in zip(P.f, outcome.z, solutions):
+                        error = np.sqrt((z - serial) @ P.H @ (z - serial))
+                        self.assertLessEqual(error, 2 * RTOL * P.norm(f))
+
+    def test_either_sign_and_every_method(self):
+        for flags in (["-nest"], ["-ksp_tricgdr_two-sided"], ["-ksp_tricgdr_method", "tricg"],
+                      ["-ksp_tricgdr_m_ksp_type", "cg", "-ksp_tricgdr_m_pc_type", "jacobi"]):
+            with self.subTest(flags):
+                outcome = SMALL.run(2, *flags, K=-SMALL.K, rtol=1e-8)
+                self.check(SMALL, outcome, K=-SMALL.K, rtol=1e-8)
+
+    def test_a_changed_operator_starts_afresh(self):
+        for flags in [], ["-nest"]:
+            f = STOKES.f[[0, 0, 0]]
+            outcome = STOKES.run(2, "-double_at", "2", "-ksp_view", *flags, f=f)
+            self.assertEqual(re.findall(r"operator: (\d), the last by (\S+)", outcome.output),
+                             [("1", "tricg-dr"), ("2", "d-tricg"), ("1", "tricg-dr")])
+            self.assertLess(outcome.reports[1]["iterations"], outcome.reports[0]["iterations"] / 4)
+            change = sp.block_diag([STOKES.M, 0 * STOKES.N]) if flags else STOKES.K
+            self.assertLess(STOKES.norm(f[2] - (STOKES.K + change) @ outcome.z[2]),
+                            2 * RTOL * STOKES.norm(f[2]))
+            self.assertIn("mumps", outcome.output)
+
+    def test_monitor_guess_and_reasons(self):
+        f = SMALL.f[[1, 1]]
+        outcome = SMALL.run(2, "-ksp_monitor", "-from_last", "-ksp_tricgdr_history", "0", f=f)
+        first, second = self.check(SMALL, outcome, f=f)
+        lines = re.findall(r"(\d+) KSP Residual norm (\S+)", outcome.output)
+        self.assertEqual([int(number) for number, _ in lines], [*range(first + 1), 0])
+        self.assertAlmostEqual(float(lines[0][1]) / SMALL.norm(f[0]), 1, places=9)
+        self.assertEqual(second, 0)
+
+        for flags, keywords, reason in ((["-ksp_max_it", "3"], {}, "DIVERGED_ITS"),
+                                        (["-ksp_atol", "1e-3"], {}, "CONVERGED_ATOL"),
+                                        ([], {"rtol": 1e-30}, "DIVERGED_BREAKDOWN"),
+                                        ([], {"f": np.r_[f[0, :-1], np.nan][None]},
+                                         "DIVERGED_NANORINF")):
+            with self.subTest(reason):
+                self.assertEqual(SMALL.run(2, *flags, **keywords).reports[0]["reason"], reason)
+
+    def test_what_is_not_quasi_definite_fails_on_every_rank(self):
+        P = SMALL
+        hollow = P.M - 0.9 * sp.diags(P.M.diagonal())
+        skewed = P.M + 0.1 * sp.triu(P.M, 1)
+        for blocks, flags, words in (
+                ([P.M, P.A, P.A.T, 0 * P.N], [], "diagonal are zero"),
+                ([P.M, P.A, P.A.T, P.N], ["-nest"], "N(",),
+                ([P.M, P.A, 2 * P.A.T, -P.N], [], "not each other's transposes"),
+                ([skewed, P.A, P.A.T, -P.N], ["-nest"], "M is not symmetric"),
+                ([hollow, P.A, P.A.T, -P.N], ["-empty_rank"], "negative eigenvalues")):
+            with self.subTest(words):
+                reports = P.run(3, *flags, K=sp.bmat([blocks[:2], blocks[2:]])).reports
+                self.assertEqual([words in report.get("error", "") for report in reports],
+                                 [True] * 3, reports)
+
+
+if __name__ == "__main__":
+    unittest.main()
