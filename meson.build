@@ -42,7 +42,7 @@ if with_solver
   subdir('client/models')
   subdir('client/ctl')
   subdir('client/examples')
-  subdir('lib/petsc')
+  subdir('petsc')
 endif
 if python.found() and not meson.is_subproject()
   subdir('client/python')

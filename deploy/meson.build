@@ -54,7 +54,11 @@ documents = get_option('datadir') / 'doc/tricg'
 install_data('../README.md', install_dir: documents)
 install_subdir('../docs', install_dir: documents)
 install_data('slurm-job.sh', install_dir: documents / 'deploy')
-install_subdir('../client/examples', install_dir: documents / 'client', exclude_files: 'meson.build')
+install_subdir(
+  '../client/examples',
+  install_dir: documents / 'client',
+  exclude_files: ['meson.build', 'stokes-flow.c'], # which needs client/models
+)
 
 unit_files = []
 foreach manager : ['system', 'user']

@@ -14,7 +14,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 mkdir -p "$scratch/tricg" "$folder"
 cd "$root"
-cp -R README.md meson.build meson_options.txt client daemon deploy docs lib proto tests \
+cp -R README.md meson.build meson_options.txt client daemon deploy docs lib petsc proto tests \
     deploy/debian "$scratch/tricg"
 
 cd "$scratch/tricg"

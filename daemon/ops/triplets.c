@@ -3,15 +3,13 @@
 #include "server.h"
 #include "work/worker.h"
 
-typedef struct export
-{
+typedef struct extraction {
     job job;
     work work;
     entry *entry;
     snapshot *snapshot;
     proto_error error;
-}
-export;
+} extraction;
 
 static void answer(request *R, const entry *E, const snapshot *learnt, size_t bytes)
 {
@@ -26,7 +24,7 @@ static void answer(request *R, const entry *E, const snapshot *learnt, size_t by
 
 static void run(work *W)
 {
-    export *X = OWNER_OF(W, export, work);
+    extraction *X = OWNER_OF(W, extraction, work);
     buffer *body = &X->job.request->body;
     const entry *E = X->entry;
     int64_t length = E->info.m + E->info.n;
@@ -49,7 +47,7 @@ static void run(work *W)
 
 static void drop(job *J, const proto_error *why)
 {
-    export *X = OWNER_OF(J, export, job);
+    extraction *X = OWNER_OF(J, extraction, job);
     if (why->code == PROTO_OK) {
         answer(J->request, X->entry, X->snapshot, J->request->body.length);
     } else {
@@ -62,13 +60,13 @@ static void drop(job *J, const proto_error *why)
 
 static void finish(work *W)
 {
-    export *X = OWNER_OF(W, export, work);
+    extraction *X = OWNER_OF(W, extraction, work);
     drop(&X->job, &X->error);
 }
 
 static work *claim(job *J)
 {
-    export *X = OWNER_OF(J, export, job);
+    extraction *X = OWNER_OF(J, extraction, job);
     X->work = (work){.run = run, .finish = finish};
     return &X->work;
 }
@@ -81,7 +79,7 @@ void triplets_answer(request *R, entry *E, snapshot *learnt)
         return;
     }
     proto_error error;
-    export *X = ops_queue(R, sizeof *X, &KIND, &error);
+    extraction *X = ops_queue(R, sizeof *X, &KIND, &error);
     if (X) {
         X->entry = hold(E);
         X->snapshot = hold(learnt);

@@ -24,7 +24,7 @@ def _or_identity(W: Weight, n: int) -> sp.spmatrix:
     return sp.identity(n, format="csr") if W is None else W
 
 
-def _assemble(A: sp.csr_matrix, M: Weight, N: Weight) -> sp.csr_matrix:
+def assemble(A: sp.csr_matrix, M: Weight, N: Weight) -> sp.csr_matrix:
     m, n = A.shape
     return sp.bmat([[_or_identity(M, m), A], [A.T, -_or_identity(N, n)]], format="csr")
 
@@ -79,7 +79,7 @@ class Judge:
     """Residuals in the norm of inv(H), from SciPy's products and CHOLMOD's own solves."""
 
     def __init__(self, A: sp.csr_matrix, M: Weight, N: Weight) -> None:
-        self.K = _assemble(A, M, N)
+        self.K = assemble(A, M, N)
         self.pc = _inverse_of_h(A, M, N)
 
     def norm(self, r: np.ndarray) -> float:
@@ -95,7 +95,7 @@ class Minres:
     """MINRES on K, preconditioned by CHOLMOD's factor of H, which minimises the judge's norm."""
 
     def __init__(self, A: sp.csr_matrix, M: Weight, N: Weight) -> None:
-        self.ksp = _krylov("minres", _mat(_assemble(A, M, N), True), _inverse_of_h(A, M, N))
+        self.ksp = _krylov("minres", _mat(assemble(A, M, N), True), _inverse_of_h(A, M, N))
 
     def solve(self, f: np.ndarray, z: np.ndarray, f_norm: float, tolerance: float, _: bool) -> int:
         self.ksp.setTolerances(rtol=tolerance / f_norm)
@@ -166,7 +166,7 @@ class Mumps:
     """MUMPS's LDL' of K."""
 
     def __init__(self, A: sp.csr_matrix, M: Weight, N: Weight) -> None:
-        K = _assemble(A, M, N)
+        K = assemble(A, M, N)
         has_dense_rows = np.diff(K.indptr).max() > 10 * np.sqrt(K.shape[0])
         PETSc.Options()["mat_mumps_icntl_7"] = 6 if has_dense_rows else 7  # QAMD, or its own choice
         self.pc = _inverse(K, K.shape[0], "mumps")

@@ -12,6 +12,7 @@ import scipy.io
 
 import workloads
 from race import excess
+from ranks import mpi
 from service import BUILD, Client, Daemon, memory
 from workloads import Workload
 
@@ -113,4 +114,4 @@ def growth(cells: int) -> Figures:
     return {"small": _footprint(cells), "large": _footprint(round((cells + 1) * 10**0.5) - 1)}
 
 
-PROBES = {probe.__name__: probe for probe in (step, batch, threads, overhead, growth, read)}
+PROBES = {probe.__name__: probe for probe in (step, batch, threads, overhead, growth, read, mpi)}

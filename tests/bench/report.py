@@ -50,7 +50,8 @@ def _speed_ups(case: str, runs: dict[str, Run]) -> Row:
 
 
 def methods_row(case: str, runs: dict[str, Any]) -> Row:
-    times = [("over " if "stopped" in run else "") + _short(run["seconds"]) for run in runs.values()]
+    times = [("over " if "stopped" in run else "") + _short(run["seconds"])
+             for run in runs.values()]
     ratio = runs["auto"]["seconds"] / min(runs["deflated"]["seconds"], runs["direct"]["seconds"])
     return [case, *times, f"{ratio:.2f}×", str(runs["auto"]["iterated"])]
 
@@ -79,6 +80,12 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
         size = f"{p['bytes'] // 10**6} MB" if p["bytes"] >= 10**6 else f"{p['bytes'] // 1000} KB"
         yield [f"Overhead against a bare nng echo, {size}", f"{p['overhead'] / p['echo']:.2f}×",
                f"{_ms(p['overhead'])} against {_ms(p['echo'])}"]
+    if p := probes.get("mpi"):
+        ours, peer = p["tricgdr"], p["minres"]
+        yield ["The PETSc plug-in against MINRES, on two ranks",
+               f"{peer['seconds'] / ours['seconds']:.2f}×",
+               " against ".join(f"{_short(run['seconds'])} s and {run['iterations']} iterations"
+                                for run in (ours, peer))]
     for digits, p in probes.get("read", {}).items():
         yield [f"Reading Matrix Market against `cholmod_read_sparse`, {digits} digits",
                f"{p['cholmod'] / p['ours']:.2f}×",

@@ -9,5 +9,5 @@ build=${TRICG_BUILD_DIR:-$root/build}
 
 # Debian's Python, since the modules are Debian's. No library may start threads of its own.
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 OMP_THREAD_LIMIT=1
-export TRICG_BUILD_DIR=$build PYTHONDONTWRITEBYTECODE=1
+export TRICG_BUILD_DIR=$build PYTHONPATH=$root/tests/petsc PYTHONDONTWRITEBYTECODE=1
 exec /usr/bin/python3 "$root/tests/bench/main.py" "$@"

@@ -105,7 +105,8 @@ class Seeing(unittest.TestCase):
         script = 'source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); ' \
                  '_tricg "$1" "${@: -1}" "${@: -2:1}"; printf "%s\\n" "${COMPREPLY[@]}"'
         for words, offered in ((["s"], "submit solve svd stats shutdown"),
-                               (["load", "--sh"], "--shift-m --shift-n"), (["info", "e"], "endless"),
+                               (["load", "--sh"], "--shift-m --shift-n"),
+                               (["info", "e"], "endless"),
                                (["info", "\\<"], r"\<flow\>\ \&\ \$\(touch\ bad\)")):
             output = subprocess.check_output(["bash", "-c", script, "", COMPLETION, CTL, *words])
             self.assertEqual(output.decode().split(), offered.split())

@@ -126,7 +126,8 @@ class MatrixMarket(unittest.TestCase):
         text = path.read_bytes()
         causes = [(path.parent.name == "invalid", ""), (b"complex" in text[:60], "complex"),
                   (path.name == "matrix_coordinate_real_skew-symmetric.mtx", "zeros on its diag"),
-                  (path.suffix == ".rra", "Harwell-Boeing"), (path.suffix == ".tri", "not a Matrix")]
+                  (path.suffix == ".rra", "Harwell-Boeing"),
+                  (path.suffix == ".tri", "not a Matrix")]
         for refusable, cause in causes:
             if refusable:
                 self.assertRegex(result.stderr, rf"{path.name}(:\d+)?: .*{cause}")

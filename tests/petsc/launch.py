@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 BUILD = Path(os.environ["TRICG_BUILD_DIR"])
-PLUGIN = ["-dll_append", str(BUILD / "lib/petsc/libtricg-petsc.so"), "-ksp_type", "tricgdr"]
+PLUGIN = ["-dll_append", str(BUILD / "petsc/libtricg-petsc.so"), "-ksp_type", "tricgdr"]
 MAT_ID, VEC_ID = 1211216, 1211214
 
 

@@ -102,7 +102,7 @@ class Handle:
                 raised.append(error)
             return not raised
 
-        watcher = WATCHER(watch) if progress else WATCHER()
+        watcher = WATCHER(watch) if progress else WATCHER(0)
         try:
             for option, value in options.items():
                 self._set({option: value})

@@ -43,8 +43,8 @@ def send(handle: Handle, verb: str, name: str, blocks: Mapping[str, AnyMatrix],
     *parts, K = (view(blocks[block], block) for block in "AMNK")
     if K and any(parts):
         raise InvalidInput("give either K or its blocks")
-    handle.call(verb + "_assembled" if K else verb, encode(name), *([K] if K else parts),
-                options=options, progress=progress)
+    function, matrices = (verb + "_assembled", (K,)) if K else (verb, tuple(parts))
+    handle.call(function, encode(name), *matrices, options=options, progress=progress)
     info: dict[str, Any] = json.loads(handle.describe(name))
     for block in "MN":
         if info[block]["singular"]:

@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.16)
+project(both CXX)
+find_package(tricg 0.1 REQUIRED)
+add_executable(both both.cpp)
+target_compile_options(both PRIVATE -std=c++11 -Wall -Wextra -pedantic -Werror)
+target_link_libraries(both tricg::client tricg::tricg)
