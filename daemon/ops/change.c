@@ -133,9 +133,8 @@ static bool describe_kept(cJSON *reply, const tricg_system_info *info)
            (!info->n_kept || cJSON_AddItemToArray(kept, cJSON_CreateString("N")));
 }
 
-static void acknowledge(change *C, request *R)
+static void acknowledge(change *C, request *R, entry *E)
 {
-    entry *E = C->added ? C->added : C->existing;
     double seconds = process_seconds() - R->arrived;
     if (C->added) {
         entry_install(E, C->fresh.system, charge_take(&C->fresh.memory));
@@ -164,11 +163,12 @@ void change_end(change *C)
     if (C->existing) {
         build_hand_over(&C->revived, C->existing);
     }
-    if (C->failed) {
+    entry *E = C->added ? C->added : C->existing;
+    if (C->failed || !E) {
         log_warning("refused to %s \"%s\": %s", PROTO_OPS[R->op], R->name, C->error.message);
         request_refuse(R, &C->error);
     } else {
-        acknowledge(C, R);
+        acknowledge(C, R, E);
     }
     release(C->relearning);
     release(C->added);

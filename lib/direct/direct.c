@@ -40,7 +40,10 @@ static void append_weight(tcg_csr *K, const tcg_csr *W, int i, int offset, doubl
 
 static int64_t lower_entries(const tcg_csr *W, int n)
 {
-    int64_t count = W->start ? 0 : n;
+    if (!W->start) {
+        return n;
+    }
+    int64_t count = 0;
     for (int i = 0; i < W->rows; i++) {
         for (int64_t e = W->start[i]; e < W->start[i + 1] && W->col[e] <= i; e++) {
             count++;

@@ -90,7 +90,7 @@ tricg_code tcg_cholesky_analyse(tcg_cholesky *C, const tcg_csr *W, const int32_t
         C->factor = cholmod_l_analyze(C->triangle, &C->common);
         pthread_mutex_unlock(&analysis_lock);
     }
-    if (!C->factor) {
+    if (!C->triangle || !C->factor) {
         return tcg_cholmod_failure(C, error);
     }
 

@@ -121,7 +121,7 @@ char dialect_separator(source *input, const table_line *data, size_t count, cons
         weigh_line(&E, &data[i]);
     }
     if (declared || E.semicolons) {
-        return declared ? declared : ';';
+        return (char)(declared ? declared : ';');
     }
     if (E.with_comma && (E.points || E.separating)) {
         return ',';

@@ -120,7 +120,7 @@ double npy_at(const npy *array, int64_t index)
                : size == 2 ? from_half(item.bits)
                            : (double)item.extended;
     }
-    uint64_t sign = array->kind == 'i' ? UINT64_C(1) << (8 * size - 1) : 0;
+    uint64_t sign = array->kind == 'i' && size > 0 ? UINT64_C(1) << (8 * size - 1) : 0;
     return sign ? (double)(int64_t)((item.bits ^ sign) - sign) : (double)item.bits;
 }
 

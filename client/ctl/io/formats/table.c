@@ -154,8 +154,7 @@ static bool heads_an_index(const table *T, size_t line)
     return line + 1 < T->count && leading_empty_fields(text) == 1 &&
            leading_empty_fields(T->lines[line + 1].text) == 0 &&
            strspn(T->lines[line + 1].text, "\"01") > 0 &&
-           (!line_is_data(text) || strncmp(text + 1, "0", 2) == 0 ||
-            strncmp(text + 2, text, 1) == 0);
+           (!line_is_data(text) || strcmp(text + 1, "0") == 0 || strncmp(text + 2, text, 1) == 0);
 }
 
 static bool is_data(const table *T, size_t line)
