@@ -84,7 +84,8 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
         ours, peer = p["tricgdr"], p["minres"]
         yield ["The PETSc plug-in against MINRES, on two ranks",
                f"{peer['seconds'] / ours['seconds']:.2f}×",
-               " against ".join(f"{_short(run['seconds'])} s and {run['iterations']} iterations"
+               " against ".join(f"{_short(run['seconds'])} s, {run['iterations']} iterations and a "
+                                f"residual of {run['excess']:.2g}× the tolerance"
                                 for run in (ours, peer))]
     for digits, p in probes.get("read", {}).items():
         yield [f"Reading Matrix Market against `cholmod_read_sparse`, {digits} digits",
