@@ -104,7 +104,7 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
 
 def markdown(races: Races, probes: dict[str, Any], methods: dict[str, Any]) -> str:
     tables = [
-        (["Workload", "plain TriCG", "MINRES", "PETSc's best iterative", "MUMPS",
+        (["Workload", "plain TriCG", "MINRES", "Schur CG", "MUMPS",
           "MUMPS is ahead from"],
          [_speed_ups(case, runs) for case, runs in races.items() if "tricg" in runs]),
         (["Workload", "Solver", "Set-up, s", "First, s", "Later, s", "Total, s", "Iterations",
