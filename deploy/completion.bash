@@ -30,6 +30,10 @@ _tricg() {
     fi
     if [[ $previous == --method ]]; then
         _tricg_offer "$word" < <(printf '%s\n' deflated direct auto tricg)
+    elif [[ $previous == --weight ]]; then
+        _tricg_offer "$word" < <(printf '%s\n' n diagonal schur auto)
+    elif [[ $previous == --criterion ]]; then
+        _tricg_offer "$word" < <(printf '%s\n' fields residual)
     elif [[ $previous == --log-level ]]; then
         _tricg_offer "$word" < <(printf '%s\n' debug info warning error)
     elif [[ $word == -* ]]; then
@@ -38,7 +42,7 @@ _tricg() {
     elif [[ ${program##*/} == tricgctl && $COMP_CWORD == 1 ]]; then
         _tricg_offer "$word" < <("$program" --help | sed -nE 's/^  ([a-z]+)  +[A-Z].*/\1/p')
     elif [[ $previous == generate ]]; then
-        _tricg_offer "$word" < <(printf '%s\n' outliers cluster stokes2d stokes3d)
+        _tricg_offer "$word" < <(printf '%s\n' outliers cluster {stokes,channel,cavity,darcy}{2d,3d})
     elif [[ $previous =~ ^(submit|svd|info|unload|update)$ ]]; then
         _tricg_offer "$word" < <(_tricg_systems "$program")
     fi

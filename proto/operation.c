@@ -13,8 +13,10 @@ const char *const PROTO_OPS[PROTO_OP_COUNT + 1] = {
 const char *const PROTO_LAYOUTS[] = {"csr", "csc", "triplets", NULL};
 
 const char *const PROTO_STATUSES[PROTO_STATUS_COUNT + 1] = {
-    "converged", "iteration_limit", "deadline", "stagnated", "cancelled", NULL,
+    "converged", "iteration_limit", "deadline", "stagnated", "cancelled", "inconsistent", NULL,
 };
+
+const char *const PROTO_BLOCKS[PROTO_BLOCK_COUNT] = {"A", "M", "N", "K", "W"};
 
 int proto_find_word(const char *const *words, const char *word)
 {

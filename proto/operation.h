@@ -19,7 +19,12 @@ typedef enum proto_op {
     PROTO_OP_COUNT,
 } proto_op;
 
-enum { PROTO_STATUS_COUNT = 5 };
+enum { PROTO_STATUS_COUNT = 6 };
+
+/* The matrices of a load, in the order of its body. */
+enum { PROTO_A, PROTO_M, PROTO_N, PROTO_K, PROTO_W, PROTO_BLOCK_COUNT };
+
+extern const char *const PROTO_BLOCKS[];
 
 /* NULL-terminated. Layouts and statuses are in the order of the public enums of both libraries. */
 extern const char *const PROTO_OPS[];

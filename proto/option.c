@@ -8,6 +8,8 @@
 #include <string.h>
 
 static const char *const METHODS[] = {"deflated", "tricg", "direct", "auto", NULL};
+static const char *const WEIGHTS[] = {"n", "diagonal", "schur", "auto", NULL};
+static const char *const CRITERIA[] = {"fields", "residual", NULL};
 static const char *const TRUTHS[] = {"false", "true", "0", "1", NULL};
 
 const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
@@ -16,12 +18,21 @@ const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
     [PROTO_SPLIT] = {"split", PROTO_LOAD, PROTO_INTEGER, "m",
                      "M is the first m rows of K; by default the diagonal's signs tell", .least = 1,
                      .most = 1e9},
+    [PROTO_ZERO_N] = {"zero-n", PROTO_LOAD, PROTO_FLAG, NULL, "N is zero, in place of -N",
+                      .choices = TRUTHS},
+    [PROTO_ONE_TRIANGLE] = {"one-triangle", PROTO_LOAD, PROTO_FLAG, NULL,
+                            "M, N, K or W may list each pair (i, j), (j, i) just once",
+                            .choices = TRUTHS},
     [PROTO_SHIFT_M] = {"shift-m", PROTO_LOAD, PROTO_NUMBER, "EPS",
-                       "add this to the diagonal of M, to regularise it", .most = DBL_MAX},
+                       "solve with this added to the diagonal of M", .most = DBL_MAX},
     [PROTO_SHIFT_N] = {"shift-n", PROTO_LOAD, PROTO_NUMBER, "EPS",
-                       "add this to the diagonal of N, to regularise it", .most = DBL_MAX},
+                       "solve with this added to the diagonal of N", .most = DBL_MAX},
+    [PROTO_WEIGHT] = {"weight", PROTO_LOAD, PROTO_CHOICE, "WEIGHT",
+                      "n, diagonal, schur or auto; by default n if M and N are definite",
+                      .choices = WEIGHTS},
     [PROTO_DEFLATE] = {"deflate", PROTO_LOAD, PROTO_INTEGER, "k",
-                       "triplets to learn; by default as many as pay, up to 100", .most = 2000},
+                       "triplets to learn; by default as many as pay, up to 100",
+                       .most = PROTO_TRIPLETS_MAX},
     [PROTO_SUBSPACE] = {"subspace", PROTO_LOAD, PROTO_INTEGER, "p",
                         "vectors in the basis while learning; by default 2k", .least = 2,
                         .most = 4000},
@@ -35,6 +46,9 @@ const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
                     "tolerance, relative to the right-hand side", 1e-8, .most = DBL_MAX},
     [PROTO_ATOL] = {"atol", PROTO_SOLVE, PROTO_NUMBER, "EPS",
                     "absolute tolerance, added to that; by default 0", .most = DBL_MAX},
+    [PROTO_CRITERION] = {"criterion", PROTO_SOLVE, PROTO_CHOICE, "TESTS",
+                         "fields (the default), or residual to test its norm alone",
+                         .choices = CRITERIA},
     [PROTO_MAX_ITER] = {"max-iter", PROTO_SOLVE, PROTO_INTEGER, "N",
                         "most iterations for one right-hand side", 100000, 1, .most = 1e15},
     [PROTO_TIMEOUT] = {"timeout", PROTO_SOLVE, PROTO_NUMBER, "SECONDS",
@@ -146,6 +160,15 @@ static bool write_one(const proto_options *options, int id, cJSON *object)
 static bool belongs_to(int id, proto_op op)
 {
     return PROTO_OPTIONS[id].op == (op == PROTO_UPDATE ? PROTO_LOAD : op);
+}
+
+bool proto_options_any(const proto_options *options, proto_op op)
+{
+    bool any = false;
+    for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
+        any = any || (options->given[id] && belongs_to(id, op));
+    }
+    return any;
 }
 
 bool proto_options_write(const proto_options *options, proto_op op, cJSON *header)

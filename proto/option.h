@@ -10,14 +10,18 @@
 typedef enum proto_option_id {
     PROTO_REPLACE,
     PROTO_SPLIT,
+    PROTO_ZERO_N,
+    PROTO_ONE_TRIANGLE,
     PROTO_SHIFT_M,
     PROTO_SHIFT_N,
+    PROTO_WEIGHT,
     PROTO_DEFLATE,
     PROTO_SUBSPACE,
     PROTO_SVD_TOL,
     PROTO_MAX_CYCLES,
     PROTO_RTOL,
     PROTO_ATOL,
+    PROTO_CRITERION,
     PROTO_MAX_ITER,
     PROTO_TIMEOUT,
     PROTO_METHOD,
@@ -43,6 +47,8 @@ typedef enum proto_option_type {
     PROTO_CHOICE,
     PROTO_NAME,
 } proto_option_type;
+
+enum { PROTO_TRIPLETS_MAX = 2000 };
 
 #define PROTO_NOT_SENT PROTO_OP_COUNT /* the client acts on it */
 
@@ -74,6 +80,8 @@ static inline double proto_option_value(const proto_options *options, proto_opti
 /* A NULL text restores the default. A flag takes "true" or "false". Failure changes nothing. */
 bool proto_options_set(proto_options *options, const char *name, const char *text,
                        proto_error *error);
+
+bool proto_options_any(const proto_options *options, proto_op op);
 
 /* Between the options of one operation and the "options" of a request's header. */
 bool proto_options_write(const proto_options *options, proto_op op, cJSON *header);

@@ -7,9 +7,13 @@
 
 const flag FLAGS[FLAG_COUNT] = {
     [FLAG_A] = {"-A", "FILE", TAKES_MATRICES, "the m x n block"},
-    [FLAG_M] = {"-M", "FILE", TAKES_MATRICES, "m x m, positive definite; by default the identity"},
-    [FLAG_N] = {"-N", "FILE", TAKES_MATRICES, "n x n, positive definite; by default the identity"},
+    [FLAG_M] = {"-M", "FILE", TAKES_MATRICES,
+                "m x m, positive semidefinite; in a load, by default the identity"},
+    [FLAG_N] = {"-N", "FILE", TAKES_MATRICES,
+                "n x n, positive semidefinite; in a load, by default the identity"},
     [FLAG_K] = {"-K", "FILE", TAKES_MATRICES, "the assembled matrix, in place of its blocks"},
+    [FLAG_W] = {"-W", "FILE", TAKES_MATRICES,
+                "a weight of your own, such as a pressure mass matrix"},
     [FLAG_TRANSPOSE] = {"--transpose", NULL, TAKES_MATRICES,
                         "the file of A holds its transpose, n x m"},
     [FLAG_B] = {"-b", "FILE", TAKES_VECTORS, "m rows, a column for each system; by default zero"},
@@ -25,7 +29,7 @@ const flag FLAGS[FLAG_COUNT] = {
     [FLAG_PLOT] = {"--plot", "FILE", TAKES_VECTORS | TAKES_SPECTRUM, "draw the result, as SVG"},
     [FLAG_FOLDER] = {"-o", "FOLDER", TAKES_MODEL, "where to write the files; by default NAME"},
     [FLAG_CELLS] = {"--cells", "N", TAKES_MODEL,
-                    "along a side of the Stokes channel; by default 64, or 12 in 3D"},
+                    "along a side of the domain; by default 64, or 12 in 3D"},
     [FLAG_COLUMNS] = {"--columns", "N", TAKES_MODEL, "right-hand sides; by default 4"},
     [FLAG_URL] = {"--url", "URL", TAKES_URL,
                   "ipc:///PATH or tcp://HOST:PORT; by default TRICG_URL, or your own daemon"},
@@ -156,17 +160,24 @@ static const char *missing(const arguments *given)
     int takes = given->command->takes;
     bool blocks = given->flag[FLAG_B] || given->flag[FLAG_C];
     if (takes & TAKES_NAME && !given->name) {
-        return takes & TAKES_MODEL ? "outliers, cluster, stokes2d or stokes3d"
-                                   : "the name of a system";
+        return takes & TAKES_MODEL ? "one of " MODEL_NAMES : "the name of a system";
     }
-    bool parts = given->flag[FLAG_A] || given->flag[FLAG_M] || given->flag[FLAG_N];
+    bool zero_n = given->options.given[PROTO_ZERO_N];
+    bool parts = given->flag[FLAG_A] || given->flag[FLAG_M] || given->flag[FLAG_N] || zero_n;
+    bool changes = parts || given->flag[FLAG_W] || proto_options_any(&given->options, PROTO_UPDATE);
     bool updating = given->command->op == PROTO_UPDATE;
     if (takes & TAKES_MATRICES && !given->flag[FLAG_K] &&
-        !(updating ? parts : given->flag[FLAG_A] != NULL)) {
-        return updating ? "-A, -M, -N or -K" : "-A FILE or -K FILE";
+        !(updating ? changes : given->flag[FLAG_A] != NULL)) {
+        return updating ? "-A, -M, -N, -K, -W or an option to change" : "-A FILE or -K FILE";
     }
     if (given->flag[FLAG_K] && parts) {
         return "either -K or its blocks, not both";
+    }
+    if (given->flag[FLAG_N] && zero_n) {
+        return "either -N or --zero-n, not both";
+    }
+    if (given->flag[FLAG_W] && given->options.given[PROTO_WEIGHT]) {
+        return "either -W or --weight, not both";
     }
     if (given->flag[FLAG_TRANSPOSE] && !given->flag[FLAG_A]) {
         return "-A for --transpose";

@@ -22,6 +22,7 @@ typedef enum flag_id {
     FLAG_M,
     FLAG_N,
     FLAG_K,
+    FLAG_W,
     FLAG_TRANSPOSE,
     FLAG_B,
     FLAG_C,

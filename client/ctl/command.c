@@ -29,8 +29,8 @@ const command COMMANDS[] = {
      PROTO_STATS, show_stats},
     {"shutdown", command_shutdown, "Stop the daemon, and wait until it has gone", "", TAKES_URL,
      PROTO_SHUTDOWN, NULL},
-    {"generate", command_generate, "Write a model problem: outliers, cluster, stokes2d or stokes3d",
-     " stokes2d --cells 128 -o flow", .takes = TAKES_NAME | TAKES_MODEL},
+    {"generate", command_generate, "Write a model problem", " stokes2d --cells 128 -o flow",
+     .takes = TAKES_NAME | TAKES_MODEL},
     {0},
 };
 

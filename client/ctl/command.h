@@ -28,6 +28,10 @@ typedef struct command {
     void (*show)(const cJSON *reply);
 } command;
 
+#define MODEL_NAMES                                                                             \
+    "outliers, cluster, stokes2d, stokes3d, channel2d, channel3d, cavity2d, cavity3d, darcy2d " \
+    "and darcy3d"
+
 /* Ends with a NULL name. */
 extern const command COMMANDS[];
 const command *command_find(const char *name);

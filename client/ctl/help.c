@@ -59,6 +59,9 @@ void help_print(const command *subject)
            !(takes & TAKES_MATRICES) || subject->op == PROTO_UPDATE ? "" : " {-A FILE | -K FILE}",
            takes & TAKES_VECTORS ? " {[-b FILE] [-c FILE] | --rhs FILE} -o FILE" : "",
            subject->summary);
+    if (takes & TAKES_MODEL) {
+        puts("The NAMEs are " MODEL_NAMES ".\n");
+    }
     print_flags(takes & TAKES_MATRICES);
     print_flags(takes & (TAKES_VECTORS | TAKES_SPECTRUM | TAKES_MODEL));
     print_flags((takes & TAKES_URL) | TAKES_ANY);

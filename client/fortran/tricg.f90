@@ -15,7 +15,7 @@ module tricg
     tricg_not_found = 3, tricg_exists = 4, tricg_no_memory = 5, tricg_refused = 6, &
     tricg_protocol = 7, tricg_denied = 8
   integer, parameter, public :: tricg_converged = 0, tricg_iteration_limit = 1, &
-    tricg_deadline = 2, tricg_stagnated = 3, tricg_cancelled = 4
+    tricg_deadline = 2, tricg_stagnated = 3, tricg_cancelled = 4, tricg_inconsistent = 5
 
   type, public :: tricg_client
     private
@@ -38,6 +38,8 @@ module tricg
     integer(c_int64_t) :: iterations = 0, version = 0
     real(c_double) :: residual = 0, relative_residual = 0, seconds = 0
     character(len=15) :: method = ""
+    real(c_double) :: backward_error = 0, x_error = 0, y_error = 0, unshifted_residual = 0
+    character(len=15) :: weight = ""
   end type
 
   type, bind(c) :: c_matrix
@@ -55,18 +57,21 @@ module tricg
     real(c_double) :: residual, relative_residual, seconds
     character(kind=c_char) :: method(16)
     integer(c_int64_t) :: version
+    real(c_double) :: backward_error, x_error, y_error, unshifted_residual
+    character(kind=c_char) :: weight(16)
+  end type
+
+  type, bind(c) :: c_matrices
+    integer(c_size_t) :: size
+    type(c_ptr) :: A, M, N, K, W
   end type
 
   abstract interface
-    integer(c_int) function sends_blocks(handle, name, A, M, N) bind(c)
+    integer(c_int) function sends(handle, name, matrices) bind(c)
       import
-      type(c_ptr), value :: handle, A, M, N
+      type(c_ptr), value :: handle
       character(kind=c_char), intent(in) :: name(*)
-    end function
-    integer(c_int) function sends_whole(handle, name, K) bind(c)
-      import
-      type(c_ptr), value :: handle, K
-      character(kind=c_char), intent(in) :: name(*)
+      type(c_matrices), intent(in) :: matrices
     end function
     integer(c_int) function solves(handle, name, m, n, b, c, x, y, result) bind(c)
       import
@@ -79,10 +84,8 @@ module tricg
     end function
   end interface
 
-  procedure(sends_blocks), bind(c, name="tricg_client_load") :: c_load
-  procedure(sends_blocks), bind(c, name="tricg_client_update") :: c_update
-  procedure(sends_whole), bind(c, name="tricg_client_load_assembled") :: c_load_assembled
-  procedure(sends_whole), bind(c, name="tricg_client_update_assembled") :: c_update_assembled
+  procedure(sends), bind(c, name="tricg_client_load_matrices") :: c_load
+  procedure(sends), bind(c, name="tricg_client_update_matrices") :: c_update
   procedure(solves), bind(c, name="tricg_client_solve") :: c_solve
   procedure(solves), bind(c, name="tricg_client_solve_from") :: c_solve_from
 
@@ -192,35 +195,37 @@ contains
     X%complete = size(row) == size(value) .and. size(col) == size(value)
   end function
 
-  ! An absent M or N is the identity.
-  integer function tricg_load(client, name, A, M, N) result(code)
+  ! An absent M or N is the identity. W is a weight of your own.
+  integer function tricg_load(client, name, A, M, N, W) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
     type(tricg_matrix), intent(in), target :: A
-    type(tricg_matrix), intent(in), target, optional :: M, N
-    code = send_blocks(client, c_load, name, A, M, N)
+    type(tricg_matrix), intent(in), target, optional :: M, N, W
+    code = send_matrices(client, c_load, name, A, M, N, W=W)
   end function
 
   ! An absent block is kept.
-  integer function tricg_update(client, name, A, M, N) result(code)
+  integer function tricg_update(client, name, A, M, N, W) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
-    type(tricg_matrix), intent(in), target, optional :: A, M, N
-    code = send_blocks(client, c_update, name, A, M, N)
+    type(tricg_matrix), intent(in), target, optional :: A, M, N, W
+    code = send_matrices(client, c_update, name, A, M, N, W=W)
   end function
 
-  integer function tricg_load_assembled(client, name, K) result(code)
+  integer function tricg_load_assembled(client, name, K, W) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
     type(tricg_matrix), intent(in), target :: K
-    code = send_whole(client, c_load_assembled, name, K)
+    type(tricg_matrix), intent(in), target, optional :: W
+    code = send_matrices(client, c_load, name, K=K, W=W)
   end function
 
-  integer function tricg_update_assembled(client, name, K) result(code)
+  integer function tricg_update_assembled(client, name, K, W) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
     type(tricg_matrix), intent(in), target :: K
-    code = send_whole(client, c_update_assembled, name, K)
+    type(tricg_matrix), intent(in), target, optional :: W
+    code = send_matrices(client, c_update, name, K=K, W=W)
   end function
 
   integer function tricg_unload(client, name) result(code)
@@ -275,26 +280,20 @@ contains
     code = merge(tricg_ok, tricg_invalid, condition)
   end function
 
-  integer function send_blocks(client, send, name, A, M, N) result(code)
+  integer function send_matrices(client, send, name, A, M, N, K, W) result(code)
     type(tricg_client), intent(inout) :: client
-    procedure(sends_blocks) :: send
+    procedure(sends) :: send
     character(len=*), intent(in) :: name
-    type(tricg_matrix), intent(in), target, optional :: A, M, N
-    type(c_matrix), target :: views(3)
-    code = require(client, is_complete(A) .and. is_complete(M) .and. is_complete(N), &
+    type(tricg_matrix), intent(in), target, optional :: A, M, N, K, W
+    type(c_matrix), target :: views(5)
+    type(c_matrices) :: matrices
+    code = require(client, is_complete(A) .and. is_complete(M) .and. is_complete(N) .and. &
+                   is_complete(K) .and. is_complete(W), &
                    "the arrays of a matrix do not fit each other")
-    if (code == tricg_ok) code = send(client%handle, c_text(name), viewed(views(1), A), &
-                                      viewed(views(2), M), viewed(views(3), N))
-  end function
-
-  integer function send_whole(client, send, name, K) result(code)
-    type(tricg_client), intent(inout) :: client
-    procedure(sends_whole) :: send
-    character(len=*), intent(in) :: name
-    type(tricg_matrix), intent(in), target :: K
-    type(c_matrix), target :: view
-    code = require(client, K%complete, "the arrays of K do not fit each other")
-    if (code == tricg_ok) code = send(client%handle, c_text(name), viewed(view, K))
+    if (code /= tricg_ok) return
+    matrices = c_matrices(c_sizeof(matrices), viewed(views(1), A), viewed(views(2), M), &
+                          viewed(views(3), N), viewed(views(4), K), viewed(views(5), W))
+    code = send(client%handle, c_text(name), matrices)
   end function
 
   pure integer function compressed_entries(start, lines) result(entries)
@@ -337,8 +336,11 @@ contains
   type(tricg_result) function converted(report)
     type(c_result), intent(in) :: report
     converted = tricg_result(report%status, report%deflation, report%iterations, report%version, &
-                             report%residual, report%relative_residual, report%seconds, "")
+                             report%residual, report%relative_residual, report%seconds, "", &
+                             report%backward_error, report%x_error, report%y_error, &
+                             report%unshifted_residual, "")
     converted%method = fortran_text(report%method(:findloc(report%method, c_null_char, 1) - 1))
+    converted%weight = fortran_text(report%weight(:findloc(report%weight, c_null_char, 1) - 1))
   end function
 
   pure function c_text(text)

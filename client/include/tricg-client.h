@@ -87,7 +87,8 @@ static inline tricg_client_matrix tricg_client_csr(int32_t rows, int32_t cols,
     return X;
 }
 
-/* A NULL M or N is the identity. Loading the same matrices again succeeds and keeps the cache. */
+/* A NULL M or N is the identity, but with the option "zero-n" N is zero. Loading the same matrices
+ * again succeeds and keeps the cache. */
 TRICG_CLIENT_API tricg_client_code tricg_client_load(tricg_client *client, const char *name,
                                                      const tricg_client_matrix *A,
                                                      const tricg_client_matrix *M,
@@ -107,6 +108,18 @@ TRICG_CLIENT_API tricg_client_code tricg_client_update_assembled(tricg_client *c
                                                                  const char *name,
                                                                  const tricg_client_matrix *K);
 
+/* Any of those four, with a weight too if there is one. */
+typedef struct tricg_client_matrices {
+    size_t size;
+    const tricg_client_matrix *A, *M, *N, *K;
+    const tricg_client_matrix *W; /* of N's order, or of K's to take that block from */
+} tricg_client_matrices;
+
+TRICG_CLIENT_API tricg_client_code tricg_client_load_matrices(
+    tricg_client *client, const char *name, const tricg_client_matrices *matrices);
+TRICG_CLIENT_API tricg_client_code tricg_client_update_matrices(
+    tricg_client *client, const char *name, const tricg_client_matrices *matrices);
+
 TRICG_CLIENT_API tricg_client_code tricg_client_unload(tricg_client *client, const char *name);
 
 /* *json is the object that `tricgctl info --json` prints, valid until the next call. */
@@ -119,6 +132,7 @@ typedef enum tricg_client_status {
     TRICG_CLIENT_DEADLINE = 2,
     TRICG_CLIENT_STAGNATED = 3,
     TRICG_CLIENT_CANCELLED = 4,
+    TRICG_CLIENT_INCONSISTENT = 5, /* K is singular, and f is not in its range */
 } tricg_client_status;
 
 typedef struct tricg_client_result {
@@ -131,10 +145,19 @@ typedef struct tricg_client_result {
     double seconds;  /* spent solving, in the daemon */
     char method[16]; /* "tricg-dr", "d-tricg", "tricg" or "direct" */
     int64_t version; /* of the system that was solved */
+
+    /* From a daemon that is too old for these, the numbers are NaN and the name is empty. */
+    double backward_error;   /* the largest |f - K z| of a row, over the size of that row's terms */
+    double x_error, y_error; /* estimates, relative to each block */
+    double unshifted_residual; /* against K without its shifts */
+    char weight[16];           /* "n", "diagonal", "schur", "given" or "none" */
 } tricg_client_result;
 
 /* b and x have m values, c and y have n; a NULL b or c is zero. TRICG_CLIENT_OK means that x and
- * y hold the best iterate: result->status says whether it converged. */
+ * y hold the best iterate: result->status says whether it converged.
+ *
+ * A K with interleaved blocks has no b and c of its own: use tricg_client_solve_stacked. This call
+ * refuses it, unless its arrays are the halves of such whole vectors. */
 TRICG_CLIENT_API tricg_client_code tricg_client_solve(tricg_client *client, const char *name,
                                                       int64_t m, int64_t n, const double *b,
                                                       const double *c, double *x, double *y,
@@ -154,7 +177,7 @@ TRICG_CLIENT_API tricg_client_code tricg_client_solve_stacked(tricg_client *clie
                                                               tricg_client_result *result);
 
 /* Right-hand sides that do not depend on each other, which the daemon advances together, several
- * times faster than one by one. f holds b then c for each, and z gets x then y. `results` has
+ * times faster than one by one. f and z hold a whole vector for each. `results` has
  * `count` elements, of which the first needs its `size`. */
 TRICG_CLIENT_API tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name,
                                                            int64_t m, int64_t n, int count,

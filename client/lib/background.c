@@ -17,7 +17,7 @@ struct client_background {
 
     char name[PROTO_NAME_MAX + 2];
     int64_t m, n;
-    double *x, *y;
+    client_column column;
     tricg_client_code code;
     tricg_client_result result;
     double f[]; /* a copy, so that the caller may go on to the next one */
@@ -35,8 +35,7 @@ static void *run(void *argument)
     tricg_client *client = argument;
     struct client_background *B = client->background;
     served = client;
-    B->code =
-        tricg_client_solve(client, B->name, B->m, B->n, B->f, B->f + B->m, B->x, B->y, &B->result);
+    B->code = client_solve_columns(client, B->name, B->m, B->n, &B->column, 1, false);
     pthread_mutex_lock(&B->lock);
     B->done = true;
     pthread_cond_signal(&B->ended);
@@ -77,8 +76,10 @@ tricg_client_code tricg_client_start(tricg_client *client, const char *name, int
         calloc(1, sizeof *B + (m + n) * sizeof(double));
     if (B) {
         *B = (struct client_background){.m = m, .n = n, .result = {.size = sizeof B->result}};
-        B->x = x;
-        B->y = y;
+        B->column =
+            (client_column){B->f, B->f + m, .result = &B->result, client_are_apart(m, b, c, x, y)};
+        B->column.x = x;
+        B->column.y = y;
         snprintf(B->name, sizeof B->name, "%s", name ? name : "");
         if (b) {
             memcpy(B->f, b, m * sizeof *b);

@@ -49,17 +49,24 @@ bool client_await_departure(tricg_client *client, double deadline);
  * Valid until the next call of this or any other function on the handle. */
 const char *client_json(tricg_client *client, const cJSON *tree);
 
-enum { CLIENT_BLOCKS = 4 };
-
-/* Loads or updates from A, M, N and K, of which any may be NULL. */
+/* Loads or updates from A, M, N, K and W, of which any may be NULL. */
 tricg_client_code client_send_matrices(tricg_client *client, proto_op op, const char *name,
-                                       const tricg_client_matrix *const given[CLIENT_BLOCKS]);
+                                       const tricg_client_matrix *const given[PROTO_BLOCK_COUNT]);
 
 typedef struct client_column {
     const double *b, *c; /* NULL is zero */
     double *x, *y;
     tricg_client_result *result;
+    bool apart; /* the caller means them as blocks */
 } client_column;
+
+/* Whether they are anything but the halves of whole vectors. */
+static inline bool client_are_apart(int64_t m, const double *b, const double *c, const double *x,
+                                    const double *y)
+{
+    return (b ? (uintptr_t)c != (uintptr_t)b + m * sizeof *b : c != NULL) ||
+           (uintptr_t)y != (uintptr_t)x + m * sizeof *x;
+}
 
 /* As n: b and x are whole vectors, of length m. */
 #define CLIENT_STACKED INT64_MIN

@@ -6,15 +6,24 @@
 
 static const int64_t LARGEST_COUNT = (int64_t)1 << 48;
 
-static const char *fault_of(const tricg_client_matrix *X)
+static const char *fault_of_size(const void *theirs, size_t size, size_t our_size)
 {
-    if (X->size < offsetof(tricg_client_matrix, value) + sizeof X->value || X->size > 4096) {
+    if (size < our_size || size > 4096) {
         return "needs `size` set to the sizeof its struct";
     }
-    for (size_t i = sizeof *X; i < X->size; i++) {
-        if (((const char *)X)[i]) {
+    for (size_t i = our_size; i < size; i++) {
+        if (((const char *)theirs)[i]) {
             return "uses a field of a newer libtricg-client";
         }
+    }
+    return NULL;
+}
+
+static const char *fault_of(const tricg_client_matrix *X)
+{
+    const char *fault = fault_of_size(X, X->size, sizeof *X);
+    if (fault) {
+        return fault;
     }
     if ((unsigned)X->layout > TRICG_CLIENT_TRIPLETS) {
         return "has an unknown layout";
@@ -53,27 +62,27 @@ static bool describe(cJSON *header, const char *block, const tricg_client_matrix
 }
 
 tricg_client_code client_send_matrices(tricg_client *client, proto_op op, const char *name,
-                                       const tricg_client_matrix *const given[CLIENT_BLOCKS])
+                                       const tricg_client_matrix *const given[PROTO_BLOCK_COUNT])
 {
-    static const char *const BLOCKS[CLIENT_BLOCKS] = {"A", "M", "N", "K"};
-    client_array arrays[3 * CLIENT_BLOCKS];
+    client_array arrays[3 * PROTO_BLOCK_COUNT];
     int count = 0;
     cJSON *header;
     tricg_client_code code = client_begin(client, op, name, &header);
-    for (int i = 0; i < CLIENT_BLOCKS && code == TRICG_CLIENT_OK; i++) {
+    for (int i = 0; i < PROTO_BLOCK_COUNT && code == TRICG_CLIENT_OK; i++) {
         if (!given[i]) {
             continue;
         }
         const char *fault = fault_of(given[i]);
         if (fault || !list_arrays(given[i], arrays + count)) {
-            code = client_fail(client, TRICG_CLIENT_INVALID, "%s %s", BLOCKS[i],
+            code = client_fail(client, TRICG_CLIENT_INVALID, "%s %s", PROTO_BLOCKS[i],
                                fault ? fault : "has a NULL array");
-        } else if (!describe(header, BLOCKS[i], given[i])) {
+        } else if (!describe(header, PROTO_BLOCKS[i], given[i])) {
             code = client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the request");
         }
         count += 3;
     }
-    if (code == TRICG_CLIENT_OK && count == 0) {
+    if (code == TRICG_CLIENT_OK && count == 0 &&
+        (op == PROTO_LOAD || !proto_options_any(&client->options, op))) {
         code =
             client_fail(client, TRICG_CLIENT_INVALID, "A is missing, and so is any other matrix");
     }
@@ -84,7 +93,7 @@ tricg_client_code client_send_matrices(tricg_client *client, proto_op op, const 
     return client_request(client, header, (client_body){arrays, count}, (client_body){0});
 }
 
-typedef const tricg_client_matrix *const blocks[CLIENT_BLOCKS];
+typedef const tricg_client_matrix *const blocks[PROTO_BLOCK_COUNT];
 
 tricg_client_code tricg_client_load(tricg_client *client, const char *name,
                                     const tricg_client_matrix *A, const tricg_client_matrix *M,
@@ -110,4 +119,27 @@ tricg_client_code tricg_client_update_assembled(tricg_client *client, const char
                                                 const tricg_client_matrix *K)
 {
     return client_send_matrices(client, PROTO_UPDATE, name, (blocks){NULL, NULL, NULL, K});
+}
+
+static tricg_client_code send_all(tricg_client *client, proto_op op, const char *name,
+                                  const tricg_client_matrices *X)
+{
+    if (client_check_handle(client) != TRICG_CLIENT_OK) {
+        return TRICG_CLIENT_INVALID;
+    }
+    const char *fault = X ? fault_of_size(X, X->size, sizeof *X) : "is NULL";
+    return fault ? client_fail(client, TRICG_CLIENT_INVALID, "the set of matrices %s", fault)
+                 : client_send_matrices(client, op, name, (blocks){X->A, X->M, X->N, X->K, X->W});
+}
+
+tricg_client_code tricg_client_load_matrices(tricg_client *client, const char *name,
+                                             const tricg_client_matrices *matrices)
+{
+    return send_all(client, PROTO_LOAD, name, matrices);
+}
+
+tricg_client_code tricg_client_update_matrices(tricg_client *client, const char *name,
+                                               const tricg_client_matrices *matrices)
+{
+    return send_all(client, PROTO_UPDATE, name, matrices);
 }

@@ -26,6 +26,8 @@ static bool read_result(const cJSON *object, tricg_client_result *result)
 {
     const char *status = json_text(object, "status");
     const char *method = json_text(object, "method");
+    const char *weight = json_text(object, "weight");
+    bool shifted = !weight || json_item(object, "unshifted_residual");
     int64_t iterations;
     int64_t deflation;
     int64_t version;
@@ -46,7 +48,12 @@ static bool read_result(const cJSON *object, tricg_client_result *result)
         .relative_residual = json_number(object, "relative_residual"),
         .seconds = json_number(object, "seconds"),
         .version = version,
+        .backward_error = json_number(object, "backward_error"),
+        .x_error = json_number(object, "x_error"),
+        .y_error = json_number(object, "y_error"),
+        .unshifted_residual = json_number(object, shifted ? "unshifted_residual" : "residual"),
     };
+    snprintf(ours.weight, sizeof ours.weight, "%s", weight ? weight : "");
     snprintf(ours.method, sizeof ours.method, "%s", method);
     memcpy(result, &ours, result->size < sizeof ours ? result->size : sizeof ours);
     return true;
@@ -67,6 +74,7 @@ tricg_client_code client_solve_columns(tricg_client *client, const char *name, i
                                            json_add_number(header, "n", (double)n);
     n = n == CLIENT_STACKED ? 0 : n;
     if (!sized || (count > 1 && !json_add_number(header, "columns", count)) ||
+        (columns[0].apart && !cJSON_AddTrueToObject(header, "apart")) ||
         (use_guess && !cJSON_AddTrueToObject(header, "guess"))) {
         cJSON_Delete(header);
         header = NULL;
@@ -98,14 +106,16 @@ tricg_client_code tricg_client_solve(tricg_client *client, const char *name, int
                                      const double *b, const double *c, double *x, double *y,
                                      tricg_client_result *result)
 {
-    return client_solve_columns(client, name, m, n, &(client_column){b, c, x, y, result}, 1, false);
+    client_column column = {b, c, x, y, result, client_are_apart(m, b, c, x, y)};
+    return client_solve_columns(client, name, m, n, &column, 1, false);
 }
 
 tricg_client_code tricg_client_solve_from(tricg_client *client, const char *name, int64_t m,
                                           int64_t n, const double *b, const double *c, double *x,
                                           double *y, tricg_client_result *result)
 {
-    return client_solve_columns(client, name, m, n, &(client_column){b, c, x, y, result}, 1, true);
+    client_column column = {b, c, x, y, result, client_are_apart(m, b, c, x, y)};
+    return client_solve_columns(client, name, m, n, &column, 1, true);
 }
 
 tricg_client_code tricg_client_solve_stacked(tricg_client *client, const char *name, int64_t length,
@@ -113,7 +123,7 @@ tricg_client_code tricg_client_solve_stacked(tricg_client *client, const char *n
                                              tricg_client_result *result)
 {
     return client_solve_columns(client, name, length, CLIENT_STACKED,
-                                &(client_column){f, NULL, z, NULL, result}, 1, use_guess);
+                                &(client_column){f, NULL, z, NULL, result, false}, 1, use_guess);
 }
 
 /* NOLINTEND(readability-non-const-parameter) */
@@ -128,7 +138,8 @@ tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name
     if (count < 1 || !f || !z || !results) {
         return client_fail(client, TRICG_CLIENT_INVALID, "there is no column, or an array is NULL");
     }
-    tricg_client_code code = check_columns(client, m, n, &(client_column){f, f, z, z, results}, 1);
+    tricg_client_code code =
+        check_columns(client, m, n, &(client_column){f, f, z, z, results, false}, 1);
     for (int first = 0; first < count && code == TRICG_CLIENT_OK; first += PROTO_COLUMNS_MAX) {
         client_column columns[PROTO_COLUMNS_MAX];
         int group = count - first < PROTO_COLUMNS_MAX ? count - first : PROTO_COLUMNS_MAX;
@@ -137,7 +148,7 @@ tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name
             tricg_client_result *result = (void *)((char *)results + (first + i) * results->size);
             result->size = results->size;
             columns[i] =
-                (client_column){f + start, f + start + m, z + start, z + start + m, result};
+                (client_column){f + start, f + start + m, z + start, z + start + m, result, false};
         }
         code = client_solve_columns(client, name, m, n, columns, group, false);
     }

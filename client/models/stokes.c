@@ -108,12 +108,12 @@ static int32_t neighbour(const stokes *flow, const int at[MAX_DIM], int k, int t
     return node;
 }
 
-static void begin_row(stokes_matrix *matrix, int32_t row)
+void stokes_begin_row(stokes_matrix *matrix, int32_t row)
 {
     matrix->start[row + 1] = matrix->start[row];
 }
 
-static void append(stokes_matrix *matrix, int32_t row, int32_t col, double value)
+void stokes_append(stokes_matrix *matrix, int32_t row, int32_t col, double value)
 {
     if (value != 0) {
         int32_t k = matrix->start[row + 1]++;
@@ -132,11 +132,11 @@ static void assemble_velocity_row(stokes *flow, int component, int32_t node)
     locate(flow, node, at);
     const bool prescribed = is_prescribed(flow, at);
 
-    begin_row(&flow->M, row);
-    begin_row(&flow->A, row);
-    begin_row(&flow->mass, row);
+    stokes_begin_row(&flow->M, row);
+    stokes_begin_row(&flow->A, row);
+    stokes_begin_row(&flow->mass, row);
     if (prescribed) {
-        append(&flow->M, row, row, 1);
+        stokes_append(&flow->M, row, row, 1);
         flow->b0[row] = inflow(flow, at, component);
     }
     for (int k = 0; k < stencil_size(flow->dim); k++) {
@@ -150,13 +150,13 @@ static void assemble_velocity_row(stokes *flow, int component, int32_t node)
             flow->c0[other] -= tau * pair.gradient[component] * flow->b0[row];
             continue;
         }
-        append(&flow->A, row, other, tau * pair.gradient[component]);
-        append(&flow->mass, row, first + other, pair.mass);
+        stokes_append(&flow->A, row, other, tau * pair.gradient[component]);
+        stokes_append(&flow->mass, row, first + other, pair.mass);
         double coupling = pair.mass + tau * pair.laplace;
         if (is_prescribed(flow, there)) {
             flow->b0[row] -= coupling * inflow(flow, there, component);
         } else {
-            append(&flow->M, row, first + other, coupling);
+            stokes_append(&flow->M, row, first + other, coupling);
         }
     }
 }
@@ -166,19 +166,19 @@ static void assemble_pressure_row(stokes *flow, int32_t node)
 {
     int at[MAX_DIM] = {0};
     locate(flow, node, at);
-    begin_row(&flow->N, node);
+    stokes_begin_row(&flow->N, node);
     for (int k = 0; k < stencil_size(flow->dim); k++) {
         int there[MAX_DIM] = {0};
         int32_t other = neighbour(flow, at, k, there);
         if (other >= 0) {
             integrals pair = integrate(flow, at, there);
             double shift = other == node ? pressure_shift : 0;
-            append(&flow->N, node, other, tau * (pair.mass - pair.projected + shift));
+            stokes_append(&flow->N, node, other, tau * (pair.mass - pair.projected + shift));
         }
     }
 }
 
-static bool allocate(stokes_matrix *matrix, int32_t rows, int32_t cols, int per_row)
+bool stokes_matrix_allocate(stokes_matrix *matrix, int32_t rows, int32_t cols, int per_row)
 {
     matrix->rows = rows;
     matrix->cols = cols;
@@ -204,9 +204,10 @@ stokes *stokes_create(int dim, int cells)
     *flow = (stokes){.dim = dim, .cells = cells, .m = m, .n = n};
     flow->b0 = calloc(m, sizeof *flow->b0);
     flow->c0 = calloc(n, sizeof *flow->c0);
-    if (!flow->b0 || !flow->c0 || !allocate(&flow->M, m, m, per_row) ||
-        !allocate(&flow->A, m, n, per_row) || !allocate(&flow->N, n, n, per_row) ||
-        !allocate(&flow->mass, m, m, per_row)) {
+    if (!flow->b0 || !flow->c0 || !stokes_matrix_allocate(&flow->M, m, m, per_row) ||
+        !stokes_matrix_allocate(&flow->A, m, n, per_row) ||
+        !stokes_matrix_allocate(&flow->N, n, n, per_row) ||
+        !stokes_matrix_allocate(&flow->mass, m, m, per_row)) {
         stokes_free(flow);
         return NULL;
     }
@@ -221,7 +222,7 @@ stokes *stokes_create(int dim, int cells)
     return flow;
 }
 
-static void release(stokes_matrix *matrix)
+void stokes_matrix_free(stokes_matrix *matrix)
 {
     free(matrix->start);
     free(matrix->col);
@@ -233,10 +234,10 @@ void stokes_free(stokes *flow)
     if (!flow) {
         return;
     }
-    release(&flow->M);
-    release(&flow->A);
-    release(&flow->N);
-    release(&flow->mass);
+    stokes_matrix_free(&flow->M);
+    stokes_matrix_free(&flow->A);
+    stokes_matrix_free(&flow->N);
+    stokes_matrix_free(&flow->mass);
     free(flow->b0);
     free(flow->c0);
     free(flow);
@@ -256,27 +257,32 @@ void stokes_rhs(const stokes *flow, const double *velocity, double *b, double *c
     }
 }
 
-/* A Gaussian bump around `centre`, at one node. */
-static double bump(const stokes *flow, int32_t node, const double centre[MAX_DIM])
+double stokes_bump(int dim, int step, const double *point)
 {
-    int at[MAX_DIM] = {0};
-    locate(flow, node, at);
+    const double centre[MAX_DIM] = {0.7 * cos(0.37 * step), 0.7 * sin(0.23 * step), 0};
     double distance2 = 0;
-    for (int axis = 0; axis < flow->dim && axis < MAX_DIM; axis++) {
-        double offset = coordinate(flow, at[axis]) - centre[axis];
-        distance2 += offset * offset;
+    for (int axis = 0; axis < dim && axis < MAX_DIM; axis++) {
+        distance2 += (point[axis] - centre[axis]) * (point[axis] - centre[axis]);
     }
     return exp(-50 * distance2);
 }
 
+static double bump(const stokes *flow, int32_t node, int step)
+{
+    int at[MAX_DIM] = {0};
+    locate(flow, node, at);
+    return stokes_bump(
+        flow->dim, step,
+        (double[]){coordinate(flow, at[0]), coordinate(flow, at[1]), coordinate(flow, at[2])});
+}
+
 void stokes_stir(const stokes *flow, int step, double *b)
 {
-    const double centre[MAX_DIM] = {0.7 * cos(0.37 * step), 0.7 * sin(0.23 * step), 0};
     const stokes_matrix *mass = &flow->mass;
     for (int32_t node = 0; node < flow->n; node++) {
         double force = 0;
         for (int32_t k = mass->start[node]; k < mass->start[node + 1]; k++) {
-            force += mass->value[k] * bump(flow, mass->col[k], centre);
+            force += mass->value[k] * bump(flow, mass->col[k], step);
         }
         for (int component = 0; component < flow->dim; component++) {
             b[component * flow->n + node] += force;

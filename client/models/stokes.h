@@ -9,9 +9,10 @@
 #ifndef STOKES_H
 #define STOKES_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
-/* Compressed rows, counted from 0, with ascending columns. */
+/* Compressed rows, counted from 0. */
 typedef struct stokes_matrix {
     int32_t rows, cols;
     int32_t *start; /* rows + 1 offsets */
@@ -37,5 +38,16 @@ void stokes_rhs(const stokes *flow, const double *velocity, double *b, double *c
 
 /* Adds to b a small force that travels through the channel, so that no step repeats. */
 void stokes_stir(const stokes *flow, int step, double *b);
+
+/* ---- For other models too ---- */
+
+/* Rows are written in order, and each is begun even if it stays empty. Zeros are left out. */
+bool stokes_matrix_allocate(stokes_matrix *matrix, int32_t rows, int32_t cols, int per_row);
+void stokes_begin_row(stokes_matrix *matrix, int32_t row);
+void stokes_append(stokes_matrix *matrix, int32_t row, int32_t col, double value);
+void stokes_matrix_free(stokes_matrix *matrix);
+
+/* A Gaussian bump that is somewhere else at each step. */
+double stokes_bump(int dim, int step, const double *point);
 
 #endif

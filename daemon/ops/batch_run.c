@@ -91,7 +91,7 @@ static bool first_try(batch *B, tricg_workspace *workspace, proto_error *error)
     if (B->direct) {
         direct = direct_obtain(&E->choice, &B->work, E->system, DIRECT_FACTORED,
                                B->columns[0]->job.request, error);
-        if (!direct && B->method != PROTO_METHOD_AUTO) {
+        if (!direct && (B->method != PROTO_METHOD_AUTO || E->info.weight == TRICG_WEIGHT_NONE)) {
             return false;
         }
         B->direct = direct != NULL;

@@ -32,6 +32,17 @@ static double shift(const proto_options *options, proto_option_id id, double bef
     return options->given[id] ? options->number[id] : before;
 }
 
+/* A shift is part of its block once it is loaded. */
+static bool check_shift(change *C, proto_option_id id, int block, double before)
+{
+    const proto_options *options = &C->job.request->options;
+    bool replaced = matrices_block(&C->given, block) || matrices_block(&C->given, PROTO_K) ||
+                    (block == PROTO_N && proto_option_value(options, PROTO_ZERO_N) != 0);
+    return replaced || shift(options, id, before) == before ||
+           proto_fail(&C->error, PROTO_INVALID, "to change the shift of %s, give %s too",
+                      PROTO_BLOCKS[block], PROTO_BLOCKS[block]);
+}
+
 bool change_import(change *C, const tricg_system *previous)
 {
     request *R = C->job.request;
@@ -40,20 +51,36 @@ bool change_import(change *C, const tricg_system *previous)
     if (previous) {
         tricg_system_describe(previous, &before);
     }
+    if (previous && !(check_shift(C, PROTO_SHIFT_M, PROTO_M, before.shift_m) &&
+                      check_shift(C, PROTO_SHIFT_N, PROTO_N, before.shift_n))) {
+        return false;
+    }
     tricg_system_options options = build_options(&C->fresh);
     options.previous = previous;
     options.shift_m = shift(&R->options, PROTO_SHIFT_M, before.shift_m);
     options.shift_n = shift(&R->options, PROTO_SHIFT_N, before.shift_n);
-    const tricg_matrix *K = matrices_block(given, BLOCK_K);
+    options.zero_n = proto_option_value(&R->options, PROTO_ZERO_N) != 0;
+    options.one_triangle = proto_option_value(&R->options, PROTO_ONE_TRIANGLE) != 0;
+    options.W = matrices_block(given, PROTO_W);
+    options.weight = R->options.given[PROTO_WEIGHT]
+                         ? TRICG_WEIGHT_N + (int)R->options.number[PROTO_WEIGHT]
+                         : TRICG_WEIGHT_DEFAULT;
+    const tricg_matrix *K = matrices_block(given, PROTO_K);
     int64_t split = (int64_t)proto_option_value(&R->options, PROTO_SPLIT);
     tricg_error cause;
     tricg_code code =
         K ? tricg_system_create_assembled(&C->fresh.system, K, split, &options, &cause)
-          : tricg_system_create(&C->fresh.system, matrices_block(given, BLOCK_A),
-                                matrices_block(given, BLOCK_M), matrices_block(given, BLOCK_N),
+          : tricg_system_create(&C->fresh.system, matrices_block(given, PROTO_A),
+                                matrices_block(given, PROTO_M), matrices_block(given, PROTO_N),
                                 &options, &cause);
     buffer_free(&R->body); /* before factoring needs the room */
     return build_succeeded(&C->fresh, code, &cause, &C->error);
+}
+
+bool change_has_other_weight(const change *C, const tricg_system *current)
+{
+    bool asks = C->job.request->options.given[PROTO_WEIGHT] || matrices_block(&C->given, PROTO_W);
+    return asks && !tricg_system_equal_weights(C->fresh.system, current);
 }
 
 const tricg_system *change_current(change *C)
@@ -70,7 +97,9 @@ static bool check_learning(change *C, const tricg_system *system, const proto_op
     tricg_learner_options options = cache_learner_options(learning, C->available);
     tricg_learner *learner = NULL;
     tricg_error cause;
-    tricg_code code = options.k || options.p
+    tricg_system_info info = {.size = sizeof info};
+    tricg_system_describe(system, &info);
+    tricg_code code = (options.k || options.p) && info.weight != TRICG_WEIGHT_NONE
                           ? tricg_learner_create(&learner, system, &options, &cause)
                           : TRICG_OK;
     tricg_learner_free(learner);
@@ -84,7 +113,7 @@ static bool save(change *C, const entry *E, const cache *learning, const tricg_s
                              C->existing ? &C->existing->cache->abandoned : NULL, &C->error);
 }
 
-bool change_reuse(change *C)
+bool change_reuse(change *C, const proto_options *learning)
 {
     const request *R = C->job.request;
     const entry *E = C->existing;
@@ -93,14 +122,14 @@ bool change_reuse(change *C)
         return false;
     }
     const tricg_system *system = E->system ? E->system : C->revived.system;
-    if (!cache_conflicts(E->cache, &R->options)) {
+    if (!cache_conflicts(E->cache, learning)) {
         return true;
     }
     if (!ops_may_change(R, E, "give other learning options to", &C->error) ||
-        !check_learning(C, system, &R->options)) {
+        !check_learning(C, system, learning)) {
         return false;
     }
-    C->relearning = cache_create(&R->options, label_create(&E->cache->label));
+    C->relearning = cache_create(learning, label_create(&E->cache->label));
     return C->relearning ? save(C, E, C->relearning, system)
                          : proto_fail(&C->error, PROTO_NO_MEMORY, "out of memory for the cache");
 }

@@ -38,8 +38,11 @@ bool change_import(change *C, const tricg_system *previous);
 /* The existing system, read back if need be, though not factored; NULL if that fails. */
 const tricg_system *change_current(change *C);
 
+/* Whether the request names a weight, and the existing system was loaded with another. */
+bool change_has_other_weight(const change *C, const tricg_system *current);
+
 /* Keeps the existing system, which equals the fresh one, and perhaps starts its learning afresh. */
-bool change_reuse(change *C);
+bool change_reuse(change *C, const proto_options *learning);
 
 /* Factors and saves the fresh system, to take the place of `replaced`, which may be NULL. */
 bool change_add(change *C, const entry *replaced, const proto_options *learning);

@@ -14,7 +14,11 @@ static bool carry_out(change *C, const request *R)
         return change_add(C, NULL, &R->options);
     }
     if (current && tricg_system_equal(C->fresh.system, current)) {
-        return change_reuse(C);
+        proto_options learning = cache_options_with(E->cache, &R->options);
+        return change_has_other_weight(C, current)
+                   ? ops_may_change(R, E, "give another weight to", &C->error) &&
+                         change_add(C, E, &learning)
+                   : change_reuse(C, &R->options);
     }
     build_end(&C->revived);
     if (!replace) {

@@ -2,8 +2,6 @@
 
 #include "proto/frame.h"
 
-static const char *const BLOCKS[BLOCK_COUNT] = {"A", "M", "N", "K"};
-
 static const void *take_array(const buffer *body, size_t *used, int64_t count, int64_t item_bytes)
 {
     const void *array = *used <= body->length ? body->bytes + *used : NULL;
@@ -43,17 +41,17 @@ bool matrices_read(matrices *given, const request *R, proto_error *error)
 {
     size_t used = 0;
     *given = (matrices){0};
-    for (int i = 0; i < BLOCK_COUNT; i++) {
-        const cJSON *object = json_item(R->header, BLOCKS[i]);
+    for (int i = 0; i < PROTO_BLOCK_COUNT; i++) {
+        const cJSON *object = json_item(R->header, PROTO_BLOCKS[i]);
         proto_error fault;
         if (object && !cJSON_IsNull(object) &&
             !read_block(&given->view[i], object, &R->body, &used, &fault)) {
-            return proto_fail(error, PROTO_INVALID, "%s: %s", BLOCKS[i], fault.message);
+            return proto_fail(error, PROTO_INVALID, "%s: %s", PROTO_BLOCKS[i], fault.message);
         }
     }
     bool blocks =
-        given->view[BLOCK_A].size || given->view[BLOCK_M].size || given->view[BLOCK_N].size;
-    if (blocks && given->view[BLOCK_K].size) {
+        given->view[PROTO_A].size || given->view[PROTO_M].size || given->view[PROTO_N].size;
+    if (blocks && given->view[PROTO_K].size) {
         return proto_fail(error, PROTO_INVALID, "give either K or its blocks");
     }
     return used == R->body.length ||

@@ -6,10 +6,8 @@
 
 #include <tricg.h>
 
-enum { BLOCK_A, BLOCK_M, BLOCK_N, BLOCK_K, BLOCK_COUNT };
-
 typedef struct matrices {
-    tricg_matrix view[BLOCK_COUNT];
+    tricg_matrix view[PROTO_BLOCK_COUNT];
 } matrices;
 
 /* Checks that the body is as long as the header says; libtricg checks the rest. */

@@ -6,6 +6,8 @@
 static bool add_result(cJSON *results, const column *C)
 {
     const tricg_result *result = &C->result;
+    const tricg_system_info *info = &C->solve->entry->info;
+    bool direct = strcmp(C->method, "direct") == 0;
     cJSON *object = cJSON_CreateObject();
     return cJSON_AddItemToArray(results, object) &&
            cJSON_AddStringToObject(object, "status", PROTO_STATUSES[result->status]) &&
@@ -16,6 +18,13 @@ static bool add_result(cJSON *results, const column *C)
            json_add_number(object, "deflation", result->deflation) &&
            json_add_number(object, "seconds", result->seconds) &&
            json_add_number(object, "rhs_norm", result->rhs_norm) &&
+           json_add_number(object, "backward_error", result->backward_error) &&
+           json_add_number(object, "x_error", result->x_error) &&
+           json_add_number(object, "y_error", result->y_error) &&
+           cJSON_AddStringToObject(object, "weight",
+                                   weight_name(direct ? TRICG_WEIGHT_NONE : info->weight)) &&
+           ((info->shift_m == 0 && info->shift_n == 0) ||
+            json_add_number(object, "unshifted_residual", result->unshifted_residual)) &&
            json_add_number(object, "version", (double)C->solve->entry->version) &&
            (!C->trace.memory.ledger ||
             json_add_number(object, "trace_length", (double)C->trace.length));
@@ -107,6 +116,13 @@ static bool read_lengths(const request *R, const entry *E, proto_error *error)
 {
     int64_t m;
     int64_t n;
+    if (json_flag(R->header, "apart") && E->info.interleaved) {
+        return proto_fail(
+            error, PROTO_INVALID,
+            "the blocks of \"%s\" are interleaved, so give f and z whole, in the order "
+            "of K, and not as b and c or x and y",
+            E->name);
+    }
     if (json_item(R->header, "length")) {
         return json_integer(R->header, "length", 0, INT32_MAX, &m, error) &&
                (m == E->info.m + E->info.n ||
@@ -165,7 +181,7 @@ static tricg_request column_request(const solve *S, int index)
         .rtol = proto_option_value(&R->options, PROTO_RTOL),
         .atol = proto_option_value(&R->options, PROTO_ATOL),
         .max_iterations = (int64_t)proto_option_value(&R->options, PROTO_MAX_ITER),
-
+        .criterion = (tricg_criterion)proto_option_value(&R->options, PROTO_CRITERION),
     };
 }
 

@@ -34,7 +34,8 @@ typedef struct solve {
 static inline bool solve_is_direct(const solve *S)
 {
     return S->method == PROTO_METHOD_DIRECT ||
-           (S->method == PROTO_METHOD_AUTO && atomic_load(&S->entry->choice.chosen));
+           (S->method == PROTO_METHOD_AUTO &&
+            (atomic_load(&S->entry->choice.chosen) || S->entry->info.weight == TRICG_WEIGHT_NONE));
 }
 
 extern const job_kind COLUMN_KIND;

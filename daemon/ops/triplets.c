@@ -11,12 +11,28 @@ typedef struct extraction {
     proto_error error;
 } extraction;
 
+/* Under any weight but N the values are not singular ones, so they go by another name. */
+static bool add_eigenvalues(cJSON *reply, const tricg_subspace_info *info)
+{
+    double values[2][PROTO_TRIPLETS_MAX];
+    for (int i = 0; i < info->triplets; i++) {
+        values[0][i] = info->singular_values[i] * info->singular_values[i];
+        values[1][i] = info->singular_values[i] * info->errors[i];
+    }
+    return json_add_numbers(reply, "eigenvalues", values[0], info->triplets) &&
+           json_add_numbers(reply, "eigenvalue_errors", values[1], info->triplets);
+}
+
 static void answer(request *R, const entry *E, const snapshot *learnt, size_t bytes)
 {
     tricg_subspace_info info = learnt ? learnt->info : (tricg_subspace_info){0};
     cJSON *reply = cJSON_CreateObject();
-    bool built = json_add_numbers(reply, "singular_values", info.singular_values, info.triplets) &&
-                 json_add_numbers(reply, "errors", info.errors, info.triplets) &&
+    bool singular = E->info.weight == TRICG_WEIGHT_N;
+    int count = singular ? info.triplets : 0;
+    bool built = json_add_numbers(reply, "singular_values", info.singular_values, count) &&
+                 json_add_numbers(reply, "errors", info.errors, count) &&
+                 (singular || add_eigenvalues(reply, &info)) &&
+                 cJSON_AddStringToObject(reply, "weight", weight_name(E->info.weight)) &&
                  json_add_number(reply, "cycles", info.cycles) &&
                  json_add_number(reply, "version", (double)E->version);
     request_answer_with_body(R, json_complete(reply, built), 0, bytes);
@@ -74,7 +90,8 @@ static work *claim(job *J)
 void triplets_answer(request *R, entry *E, snapshot *learnt)
 {
     static const job_kind KIND = {claim, drop, .exclusive = false};
-    if (!learnt || !R->connection || !json_flag(R->header, "vectors")) {
+    if (!learnt || !R->connection || E->info.weight != TRICG_WEIGHT_N ||
+        !json_flag(R->header, "vectors")) {
         answer(R, E, learnt, 0);
         return;
     }

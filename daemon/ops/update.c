@@ -39,11 +39,10 @@ static bool carry_out(change *C, const request *R)
     if (!current || !change_import(C, current)) {
         return false;
     }
-    if (tricg_system_equal(C->fresh.system, current)) {
-        return change_reuse(C);
-    }
-    return change_add(C, E,
-                      cache_conflicts(E->cache, &R->options) ? &R->options : &E->cache->options);
+    proto_options learning = cache_options_with(E->cache, &R->options);
+    return tricg_system_equal(C->fresh.system, current) && !change_has_other_weight(C, current)
+               ? change_reuse(C, &learning)
+               : change_add(C, E, &learning);
 }
 
 static void run(work *W)

@@ -94,6 +94,17 @@ bool cache_conflicts(const cache *C, const proto_options *options)
     return conflict;
 }
 
+proto_options cache_options_with(const cache *C, const proto_options *options)
+{
+    proto_options merged = C->options;
+    for (int i = 0; i < LEARNING_OPTION_COUNT; i++) {
+        proto_option_id id = LEARNING_OPTIONS[i];
+        merged.given[id] |= options->given[id];
+        merged.number[id] = options->given[id] ? options->number[id] : merged.number[id];
+    }
+    return merged;
+}
+
 tricg_learner_options cache_learner_options(const proto_options *options, size_t available)
 {
     return (tricg_learner_options){

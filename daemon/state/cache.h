@@ -69,6 +69,9 @@ cache *cache_create(const proto_options *options, label of);
 /* Whether a load with these options asks for other learning than the cache holds. */
 bool cache_conflicts(const cache *C, const proto_options *options);
 
+/* The cache's options, but for those that are given. */
+proto_options cache_options_with(const cache *C, const proto_options *options);
+
 /* Learning gets half of the memory that is available. */
 tricg_learner_options cache_learner_options(const proto_options *options, size_t available);
 

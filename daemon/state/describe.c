@@ -1,23 +1,30 @@
 /* The reply to `info`. */
 #include "state/entry.h"
 
-typedef struct weight {
+typedef struct block {
     const char *name;
     tricg_block_kind kind;
     int64_t entries, factor_entries;
     double shift;
-    bool singular;
-} weight;
+    bool singular, semidefinite;
+} block;
 
-static bool describe_weight(cJSON *reply, weight W)
+const char *weight_name(tricg_weight weight)
 {
-    static const char *const KINDS[] = {"identity", "diagonal", "sparse"};
-    cJSON *object = cJSON_AddObjectToObject(reply, W.name);
-    return cJSON_AddStringToObject(object, "kind", KINDS[W.kind]) &&
-           json_add_number(object, "entries", (double)W.entries) &&
-           json_add_number(object, "factor_entries", (double)W.factor_entries) &&
-           json_add_number(object, "shift", W.shift) &&
-           cJSON_AddBoolToObject(object, "singular", W.singular);
+    static const char *const NAMES[] = {"", "n", "diagonal", "schur", "auto", "given", "none"};
+    return NAMES[weight];
+}
+
+static bool describe_block(cJSON *reply, block X)
+{
+    static const char *const KINDS[] = {"identity", "diagonal", "sparse", "zero"};
+    cJSON *object = cJSON_AddObjectToObject(reply, X.name);
+    return cJSON_AddStringToObject(object, "kind", KINDS[X.kind]) &&
+           json_add_number(object, "entries", (double)X.entries) &&
+           json_add_number(object, "factor_entries", (double)X.factor_entries) &&
+           json_add_number(object, "shift", X.shift) &&
+           cJSON_AddBoolToObject(object, "singular", X.singular) &&
+           cJSON_AddBoolToObject(object, "semidefinite", X.semidefinite);
 }
 
 static bool describe_layout(cJSON *reply, const tricg_system_info *info)
@@ -27,21 +34,46 @@ static bool describe_layout(cJSON *reply, const tricg_system_info *info)
            cJSON_AddBoolToObject(object, "interleaved", info->interleaved);
 }
 
+static bool describe_findings(cJSON *reply, const tricg_system_info *info)
+{
+    cJSON *object = cJSON_AddObjectToObject(reply, "found");
+    return json_add_number(object, "dirichlet_rows", (double)info->dirichlet_rows) &&
+           json_add_number(object, "dirichlet_entries", (double)info->dirichlet_entries) &&
+           json_add_number(object, "penalty_rows", (double)info->penalty_rows) &&
+           json_add_number(object, "negated_rows", (double)info->negated_rows) &&
+           json_add_number(object, "null_vectors", info->null_vectors) &&
+           cJSON_AddBoolToObject(object, "one_triangle", info->mirrored);
+}
+
+static bool describe_weight(cJSON *reply, const tricg_system_info *info)
+{
+    bool named = cJSON_AddStringToObject(reply, "weight", weight_name(info->weight));
+    cJSON *object = cJSON_AddObjectToObject(reply, "W");
+    return named && cJSON_AddStringToObject(object, "block", info->exchanged ? "M" : "N") &&
+           json_add_number(object, "factor_entries", (double)info->w_factor_entries);
+}
+
+static bool describe_system(cJSON *reply, const tricg_system_info *info)
+{
+    block M = {"M",           info->m_kind,     info->m_entries,     info->m_factor_entries,
+               info->shift_m, info->m_singular, info->m_semidefinite};
+    block N = {"N",           info->n_kind,     info->n_entries,     info->n_factor_entries,
+               info->shift_n, info->n_singular, info->n_semidefinite};
+    return json_add_number(reply, "m", (double)info->m) &&
+           json_add_number(reply, "n", (double)info->n) &&
+           json_add_number(cJSON_AddObjectToObject(reply, "A"), "entries",
+                           (double)info->a_entries) &&
+           describe_block(reply, M) && describe_block(reply, N) &&
+           (!info->assembled || describe_layout(reply, info)) && describe_findings(reply, info) &&
+           describe_weight(reply, info);
+}
+
 cJSON *system_describe(const tricg_system *system)
 {
     tricg_system_info info = {.size = sizeof info};
     tricg_system_describe(system, &info);
-    weight M = {"M",          info.m_kind,    info.m_entries, info.m_factor_entries,
-                info.shift_m, info.m_singular};
-    weight N = {"N",          info.n_kind,    info.n_entries, info.n_factor_entries,
-                info.shift_n, info.n_singular};
     cJSON *reply = cJSON_CreateObject();
-    return json_complete(reply, json_add_number(reply, "m", (double)info.m) &&
-                                    json_add_number(reply, "n", (double)info.n) &&
-                                    json_add_number(cJSON_AddObjectToObject(reply, "A"), "entries",
-                                                    (double)info.a_entries) &&
-                                    describe_weight(reply, M) && describe_weight(reply, N) &&
-                                    (!info.assembled || describe_layout(reply, &info)));
+    return json_complete(reply, describe_system(reply, &info));
 }
 
 static bool describe_recent(cJSON *reply, const entry *E)
@@ -63,11 +95,14 @@ static bool describe_cache(cJSON *reply, const cache *C)
            (!C->unsaved.code || cJSON_AddStringToObject(object, "unsaved", C->unsaved.message));
 }
 
+/* The stored description may be an earlier release's, so it serves only until the system is read.
+ */
 cJSON *entry_describe(entry *E)
 {
     cJSON *reply = cJSON_CreateObject();
     return json_complete(reply, cJSON_AddStringToObject(reply, "name", E->name) &&
-                                    json_add_copy(reply, NULL, E->description) &&
+                                    (E->info.size ? describe_system(reply, &E->info)
+                                                  : json_add_copy(reply, NULL, E->description)) &&
                                     json_add_number(reply, "version", (double)E->version) &&
                                     json_add_number(reply, "bytes", (double)entry_bytes(E)) &&
                                     json_add_number(reply, "solves", E->solves) &&

@@ -56,6 +56,8 @@ void entry_evict(entry *E);
 /* Without its histories. */
 size_t entry_bytes(const entry *E);
 
+const char *weight_name(tricg_weight weight);
+
 /* The part of `info` that never changes, and all of it; NULL if memory ran out. */
 cJSON *system_describe(const tricg_system *system);
 cJSON *entry_describe(entry *E);

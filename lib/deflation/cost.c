@@ -21,29 +21,32 @@ static double step_bytes(const tricg_learner *learner)
     return tcg_system_step_bytes(learner->system) + VECTORS_PER_STEP * vector_bytes(learner);
 }
 
-/* A solve to eight digits, with k values deflated and the rest at most `rest`. */
-static double solve_bytes(const tricg_learner *learner, const double *sigma, int k, double rest)
+/* A solve to eight digits, with k values deflated. */
+static double solve_bytes(const tricg_learner *learner, const double *sigma, int k, tcg_range rest)
 {
-    double top = hypot(1, rest);
-    double bottom = isfinite(learner->floor) ? hypot(1, fmin(learner->floor, rest)) : 1;
-    double steps = rest > 0 ? 10 * top / bottom : 0;
+    double shift = learner->both_ends ? 0 : 1;
+    double low = learner->both_ends ? rest.low : isfinite(learner->floor) ? learner->floor : 0;
+    double top = hypot(shift, rest.high);
+    double bottom = hypot(shift, fmin(low, rest.high));
+    double steps = rest.high > 0 ? 10 * top / bottom : 0;
     double projections = 0; /* a step; a component grows like a Chebyshev polynomial */
-    for (int i = 0; i < k; i++) {
-        double growth = 2 * acosh(fmax(1, hypot(1, sigma[i]) / top));
+    for (int i = 0; i < k && steps > 0; i++) {
+        double growth = 2 * acosh(fmax(1, hypot(shift, sigma[i]) / top));
         projections += fmin(1, (growth + 0.1) / DRIFT_ALLOWED);
     }
     double passes = steps * projections * PASSES_PER_PROJECTION + k * PASSES_PER_SOLVE;
     return steps * step_bytes(learner) + passes * vector_bytes(learner);
 }
 
-static int cheapest(const tricg_learner *learner, const double *sigma, int count, double beyond,
+static int cheapest(const tricg_learner *learner, const double *sigma, int count, tcg_range rest,
                     double *least)
 {
     int best = 0;
     *least = INFINITY;
-    for (int k = 0; k <= count; k++) {
-        double bytes = solve_bytes(learner, sigma, k, k < count ? fmax(sigma[k], beyond) : beyond);
-        if (bytes < *least) {
+    for (int k = count; k >= 0; k--) {
+        rest = k < count ? tcg_range_with(rest, sigma[k]) : rest;
+        double bytes = solve_bytes(learner, sigma, k, rest);
+        if (bytes <= *least) {
             *least = bytes;
             best = k;
         }
@@ -51,10 +54,11 @@ static int cheapest(const tricg_learner *learner, const double *sigma, int count
     return best;
 }
 
-int tcg_worth_deflating(const tricg_learner *learner, const double *sigma, int count, double beyond)
+int tcg_worth_deflating(const tricg_learner *learner, const double *sigma, int count,
+                        tcg_range rest)
 {
     double bytes;
-    return cheapest(learner, sigma, count, beyond, &bytes);
+    return cheapest(learner, sigma, count, rest, &bytes);
 }
 
 static int converged_count(const tricg_learner *learner, int limit)
@@ -84,7 +88,27 @@ static double with_leading(const tricg_learner *learner, int count)
 {
     const tcg_ritz *R = &learner->ritz;
     double bytes;
-    cheapest(learner, R->sigma, count, count < R->count ? R->sigma[count] : 0, &bytes);
+    cheapest(learner, R->sigma, count, (tcg_range){0, count < R->count ? R->sigma[count] : 0},
+             &bytes);
+    return bytes;
+}
+
+/* One end may converge while the other does not, so these need not be the leading ones. */
+static double with_either_end(const tricg_learner *learner, int limit, double relative)
+{
+    const tcg_ritz *R = &learner->ritz;
+    double tolerance = tcg_learner_tolerance(learner, 0);
+    tcg_range rest = TCG_NO_RANGE;
+    int count = 0;
+    for (int i = 0; i < R->count; i++) {
+        if (i < limit && tcg_ritz_error(R, i) <= fmax(tolerance, relative * R->sigma[i])) {
+            R->scratch[count++] = R->sigma[i];
+        } else {
+            rest = tcg_range_with(rest, R->sigma[i]);
+        }
+    }
+    double bytes;
+    cheapest(learner, R->scratch, count, rest, &bytes);
     return bytes;
 }
 
@@ -102,8 +126,10 @@ bool tcg_learning_pays(const tricg_learner *learner, int steps)
         return true; /* an invariant subspace says nothing of the rest */
     }
     int limit = R->count < learner->options.k ? R->count : learner->options.k;
-    double now = with_leading(learner, converged_count(learner, limit));
-    double soon = with_leading(learner, resolved_count(R, limit));
+    double now = learner->both_ends ? with_either_end(learner, limit, 0)
+                                    : with_leading(learner, converged_count(learner, limit));
+    double soon = learner->both_ends ? with_either_end(learner, limit, RESOLVED)
+                                     : with_leading(learner, resolved_count(R, limit));
     double step = tcg_learning_step_bytes(learner);
     return SOLVES_EXPECTED * (now - soon) > steps * step ||
            learner->spent + steps * step < SOLVES_STAKED * now;

@@ -11,16 +11,23 @@ enum { SHORT_PROBE = 20 };
 /* Steps of the first cycle between looks at the spectrum. */
 enum { REVIEW_STEPS = 48 };
 
-double tcg_learner_tolerance(const tricg_learner *learner, double largest)
+double tcg_learner_tolerance(const tricg_learner *learner, double first)
 {
+    double largest = learner->both_ends ? sqrt(learner->system->weight.largest) : first;
     double given = learner->options.tolerance;
     return given > 0 ? given : RELATIVE_TOLERANCE * largest;
+}
+
+void tcg_learner_ritz(tricg_learner *learner, const tcg_gssy *P)
+{
+    double rounding = 1000 * DBL_EPSILON * learner->system->weight.largest; /* of an eigenvalue */
+    tcg_ritz_compute(&learner->ritz, P, learner->both_ends, sqrt(rounding));
 }
 
 static void compute_triplets(tricg_learner *learner)
 {
     const tcg_ritz *R = &learner->ritz;
-    tcg_ritz_compute(&learner->ritz, &learner->process);
+    tcg_learner_ritz(learner, &learner->process);
     bool singular = R->count == 0 || R->count < learner->process.size;
     learner->floor = singular ? 0 : fmin(learner->floor, R->sigma[R->count - 1]);
 }
@@ -47,16 +54,16 @@ bool tcg_cycle_is_full(const tricg_learner *learner)
     return learner->futile;
 }
 
-/* Whether a probe has found a value that belongs among the k largest. After giving up on the rest
+/* Whether a probe has found a value that belongs among the k wanted. After giving up on the rest
  * of the spectrum, only one that stands well clear of that rest will do. */
 static bool has_newcomer(const tricg_learner *learner, int wanted, double tolerance)
 {
     const tcg_ritz *R = &learner->ritz;
     const tcg_gssy *P = &learner->process;
-    double clear = learner->futile ? CLEAR_GAP * learner->beyond : 0;
+    double clear = learner->futile ? CLEAR_GAP * learner->rest.high : 0;
     for (int i = 0; i < wanted && R->sigma[i] > clear; i++) {
         if (i >= P->kept ||
-            R->sigma[i] > P->alpha[i] + tolerance + RELATIVE_TOLERANCE * R->sigma[0]) {
+            fabs(R->sigma[i] - P->alpha[i]) > tolerance + RELATIVE_TOLERANCE * R->sigma[0]) {
             return true;
         }
     }
@@ -116,9 +123,10 @@ void tcg_end_cycle(const tcg_operator *op, tricg_learner *learner)
     bool last = ++learner->cycles >= learner->options.max_cycles || spans_all || P->overflowed;
 
     /* Unconverged triplets are kept only to be improved. */
-    learner->beyond = tcg_ritz_select(R, P, wanted, last || learner->futile ? tolerance : INFINITY);
+    learner->rest = tcg_ritz_select(R, P, wanted, last || learner->futile ? tolerance : INFINITY);
     restart(op, learner, tolerance);
-    bool outliers = P->kept > 0 && P->alpha[0] > CLEAR_GAP * learner->beyond;
+    bool outliers =
+        !learner->both_ends && P->kept > 0 && P->alpha[0] > CLEAR_GAP * learner->rest.high;
     if (last || (learner->futile && !outliers)) {
         learner->phase = TCG_FINISHED;
     } else if (done || learner->futile) {

@@ -1,5 +1,6 @@
 #include "deflation/gssy.h"
 
+#include "base/random.h"
 #include "krylov/vector.h"
 
 tcg_gssy tcg_gssy_take(tcg_arena *arena, int m, int n, int p, bool two_sided)
@@ -12,13 +13,6 @@ tcg_gssy tcg_gssy_take(tcg_arena *arena, int m, int n, int p, bool two_sided)
     P.gamma = tcg_take_doubles(arena, p);
     P.h = tcg_take_doubles(arena, p + 1);
     return P;
-}
-
-/* Uniform on [-1, 1), from the high bits of Knuth's 64-bit linear congruential generator. */
-static double uniform(uint64_t *state)
-{
-    *state = *state * 6364136223846793005U + 1442695040888963407U;
-    return (double)(*state >> 11) * 0x1p-52 - 1;
 }
 
 /* Scales column j to length one and returns the norm that it had. If that vanishes beside `scale`,
@@ -34,7 +28,7 @@ static double normalize(const tcg_operator *op, tcg_gssy *P, const tcg_basis *W,
     }
     P->random += (uint64_t)op->rank << 32; /* or the vector would repeat from process to process */
     for (int i = 0; i < W->length; i++) {
-        w[i] = uniform(&P->random);
+        w[i] = tcg_uniform(&P->random);
     }
     double size = op->weigh ? tcg_norm(op, W->side, w) : 1;
     double left = tcg_orthogonalize(op, W, j, w, P->h);
@@ -130,12 +124,36 @@ static void step_one_sided(const tcg_operator *op, tcg_gssy *P, int j)
     P->gamma[j] = normalize(op, P, &P->V, j + 1, gamma, P->largest);
 }
 
+/* v'G v = alpha^2 + the squares of the gammas above it, and v_next'G v = alpha gamma. */
+static void step_lanczos(const tcg_operator *op, tcg_gssy *P, int j)
+{
+    double *v = tcg_column(&P->V, j);
+    double *p = tcg_column(&P->V, j + 1);
+    double diagonal;
+    op->apply_gram(op->context, 1, &v, &p, &diagonal);
+    diagonal = tcg_total(op, diagonal);
+    double square = diagonal;
+    for (int i = j == P->kept ? 0 : j - 1; i < j; i++) {
+        P->h[i] = P->alpha[i] * P->gamma[i];
+        square -= P->gamma[i] * P->gamma[i];
+    }
+    subtract_coupled(op, P, &P->V, P->h, p);
+    tcg_axpy(op->n, -diagonal, v, p);
+    double coupling = tcg_orthogonalize(op, &P->V, j + 1, p, P->h);
+    P->overflowed |= tcg_vanishes(square, op->largest);
+    P->alpha[j] = sqrt(square);
+    P->beta[j] = 0;
+    P->gamma[j] = normalize(op, P, &P->V, j + 1, coupling, op->largest) / P->alpha[j];
+}
+
 void tcg_gssy_step(const tcg_operator *op, tcg_gssy *P)
 {
     if (P->two_sided) {
         step_two_sided(op, P, P->size);
-    } else {
+    } else if (op->shift > 0) {
         step_one_sided(op, P, P->size);
+    } else {
+        step_lanczos(op, P, P->size);
     }
     P->size++;
 }

@@ -8,6 +8,9 @@
  *
  * The one-sided form is Golub-Kahan bidiagonalisation. Every beta is zero, only V is stored and
  * reorthogonalised (Simon and Zha), and U has two columns that are used in turn.
+ *
+ * Without a shift, A stands for any matrix with A'A = G, and T is the Cholesky factor of Lanczos's
+ * tridiagonal matrix. That takes only products with G, and no U.
  */
 #ifndef TCG_GSSY_H
 #define TCG_GSSY_H
@@ -17,7 +20,7 @@
 
 typedef struct tcg_gssy {
     bool two_sided;
-    bool overflowed; /* a coefficient was not finite, so T means nothing */
+    bool overflowed; /* a coefficient was not finite, or G was singular, so T means nothing */
     int kept, size;
     tcg_basis U, V;
     double *alpha, *beta, *gamma;

@@ -102,6 +102,7 @@ tricg_code tricg_learner_create(tricg_learner **learner, const tricg_system *sys
     tricg_learner_options given;
     tricg_code code = tcg_read_sized(&given, sizeof given, options, "the options", error);
     code = code ? code : tcg_system_check(system, error);
+    code = code ? code : tcg_system_check_iteration(system, given.two_sided, error);
     code = code ? code : check_options(&given, most_triplets(system), error);
     tricg_learner plan = {.system = system, .options = given, .automatic = given.k == 0};
     code = code ? code : size_to_fit(&plan, &given, error);
@@ -109,6 +110,8 @@ tricg_code tricg_learner_create(tricg_learner **learner, const tricg_system *sys
         return code;
     }
     plan.floor = INFINITY;
+    plan.rest = TCG_NO_RANGE;
+    plan.both_ends = system->weight.kind != TRICG_WEIGHT_N;
     plan.thrifty =
         plan.automatic && !given.p && !given.max_cycles && plan.options.p < system->short_total;
     if (given.max_cycles == 0) {

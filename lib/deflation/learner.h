@@ -1,4 +1,5 @@
-/* gSSY-DR(p, k): cycles of the gSSY process, each restarted from its k largest triplets.
+/* gSSY-DR(p, k): cycles of the gSSY process, each restarted from its k largest triplets. Under
+ * a weight other than N the outliers lie at both ends of the spectrum, and it keeps some of each.
  *
  * A Krylov space sees one copy of a repeated value, and nothing that its start is orthogonal to.
  * So when the triplets have converged, a probe cycle from a random vector looks for larger ones.
@@ -19,19 +20,20 @@ typedef enum tcg_phase {
 struct tricg_learner {
     const tricg_system *system;
     tricg_learner_options options; /* with k, p and max_cycles filled in */
-    bool automatic;                /* the caller left k to us */
-    bool thrifty;                  /* and the cycles too, so we stop when they do not pay */
-    bool futile;                   /* they do not */
+    bool both_ends;
+    bool automatic; /* the caller left k to us */
+    bool thrifty;   /* and the cycles too, so we stop when they do not pay */
+    bool futile;    /* they do not */
     tcg_phase phase;
     int cycles;
     double spent; /* bytes read */
 
     /* As of the last restart: */
     int converged;
-    double *error; /* of each kept triplet */
-    double beyond; /* the largest value that was not kept */
-    double floor;  /* the smallest value seen */
-    double cut;    /* the largest coupling that a probe has set to zero */
+    double *error;  /* of each kept triplet */
+    tcg_range rest; /* of the values that were not kept */
+    double floor;   /* the smallest value seen */
+    double cut;     /* the largest coupling that a probe has set to zero */
 
     tcg_gssy process;
     tcg_ritz ritz;
@@ -41,8 +43,11 @@ struct tricg_learner {
     size_t bytes;
 };
 
-/* The error below which a triplet has converged, given the largest value. */
-double tcg_learner_tolerance(const tricg_learner *learner, double largest);
+/* The error below which a triplet has converged, given the first value. */
+double tcg_learner_tolerance(const tricg_learner *learner, double first);
+
+/* Fills learner->ritz from its process, or from a leading part of that. */
+void tcg_learner_ritz(tricg_learner *learner, const tcg_gssy *P);
 
 /* One step of the process, with now and then a look at whether it is worth going on. */
 void tcg_learner_step(const tcg_operator *op, tricg_learner *learner);
@@ -58,9 +63,9 @@ void tcg_learn(const tcg_operator *op, tricg_learner *learner, tcg_control *cont
 /* The leading converged triplets of the last restart, valid until the next one. */
 tcg_triplets tcg_learner_triplets(const tricg_learner *learner);
 
-/* How many of these leading values repay their projection. `beyond` is the largest one outside. */
+/* How many of these leading values repay their projection. `rest` has those outside. */
 int tcg_worth_deflating(const tricg_learner *learner, const double *sigma, int count,
-                        double beyond);
+                        tcg_range rest);
 
 double tcg_learning_step_bytes(const tricg_learner *learner);
 

@@ -55,7 +55,18 @@ static void transpose(double *Y, ptrdiff_t size)
     }
 }
 
-void tcg_ritz_compute(tcg_ritz *R, const tcg_gssy *P)
+/* Of `count` runs of `length` values, every third comes from the front and the rest from the back.
+ */
+static void alternate_ends(double *runs, int count, int length, double *scratch)
+{
+    tcg_copy(count * length, runs, scratch);
+    for (ptrdiff_t i = 0; i < count; i++) {
+        ptrdiff_t from = i % 3 == 2 ? i / 3 : count - 1 - (i - i / 3);
+        tcg_copy(length, scratch + from * length, runs + i * length);
+    }
+}
+
+void tcg_ritz_compute(tcg_ritz *R, const tcg_gssy *P, bool both_ends, double smallest)
 {
     ptrdiff_t size = P->size;
     R->count = 0;
@@ -64,21 +75,27 @@ void tcg_ritz_compute(tcg_ritz *R, const tcg_gssy *P)
     }
     transpose(R->Y, size);
     int first = size == P->kept ? 0 : P->size - 1; /* the pairs coupled to the next one */
-    for (int i = 0; i < size && !tcg_vanishes(R->sigma[i], (double)size * R->sigma[0]); i++) {
+    for (int i = 0; i < size && R->sigma[i] > smallest &&
+                    !tcg_vanishes(R->sigma[i], (double)size * R->sigma[0]);
+         i++) {
         R->beta[i] = cblas_ddot(P->size - first, P->beta + first, 1, R->Y + i * size + first, 1);
         R->gamma[i] = cblas_ddot(P->size - first, P->gamma + first, 1, R->X + i * size + first, 1);
         R->count++;
     }
+    double *arrays[] = {R->sigma, R->beta, R->gamma, R->X, R->Y};
+    for (int i = 0; both_ends && i < 5; i++) {
+        alternate_ends(arrays[i], R->count, i < 3 ? 1 : P->size, R->T);
+    }
 }
 
-double tcg_ritz_select(tcg_ritz *R, const tcg_gssy *P, int k, double tolerance)
+tcg_range tcg_ritz_select(tcg_ritz *R, const tcg_gssy *P, int k, double tolerance)
 {
     ptrdiff_t size = P->size;
-    double dropped = 0;
+    tcg_range dropped = TCG_NO_RANGE;
     int kept = 0;
     for (int i = 0; i < R->count; i++) {
         if (i >= k || tcg_ritz_error(R, i) > tolerance) {
-            dropped = fmax(dropped, R->sigma[i]);
+            dropped = tcg_range_with(dropped, R->sigma[i]);
             continue;
         }
         if (kept < i) {

@@ -50,26 +50,32 @@ bool tcg_subspace_draft(tricg_subspace **subspace, tcg_draft *arrays, const tric
     return true;
 }
 
-/* Leaves the converged triplets in learner->ritz, and returns the largest value outside them. */
-static double select_converged(tricg_learner *learner, tcg_gssy *P)
+/* Leaves the converged triplets in learner->ritz, and returns the range of the values outside. */
+static tcg_range select_converged(tricg_learner *learner, tcg_gssy *P)
 {
     tcg_ritz *R = &learner->ritz;
     *P = learner->process;
     if (learner->phase == TCG_PROBING) {
         P->size = P->kept;
     }
-    tcg_ritz_compute(R, P);
+    tcg_learner_ritz(learner, P);
     double tolerance = tcg_learner_tolerance(learner, R->count > 0 ? R->sigma[0] : 0);
-    return fmax(learner->beyond, tcg_ritz_select(R, P, learner->options.k, tolerance));
+    tcg_range rest = tcg_ritz_select(R, P, learner->options.k, tolerance);
+    return (tcg_range){fmin(rest.low, learner->rest.low), fmax(rest.high, learner->rest.high)};
 }
 
 static void fill(const tcg_draft *arrays, const tricg_learner *learner, const tcg_gssy *P)
 {
     const tcg_ritz *R = &learner->ritz;
     bool settled = learner->phase == TCG_PROBING || learner->phase == TCG_FINISHED;
+    double worst = 0; /* values from both ends may have changed places since the restart */
+    for (int i = 0; settled && learner->both_ends && i < P->kept; i++) {
+        worst = fmax(worst, learner->error[i]);
+    }
     for (int i = 0; i < R->count; i++) {
         arrays->sigma[i] = R->sigma[i];
-        arrays->error[i] = settled ? learner->error[i] : fmax(tcg_ritz_error(R, i), learner->cut);
+        arrays->error[i] =
+            settled ? fmax(learner->error[i], worst) : fmax(tcg_ritz_error(R, i), learner->cut);
     }
     tcg_ritz_vectors(&(tcg_team){.parts = 1}, R, P, &arrays->U, &arrays->V);
 }
@@ -79,7 +85,7 @@ tricg_code tricg_learner_subspace(tricg_learner *learner, tricg_subspace **subsp
 {
     *subspace = NULL;
     tcg_gssy P;
-    double beyond = select_converged(learner, &P);
+    tcg_range rest = select_converged(learner, &P);
     int count = learner->ritz.count;
 
     tricg_subspace_info info = {
@@ -94,7 +100,7 @@ tricg_code tricg_learner_subspace(tricg_learner *learner, tricg_subspace **subsp
     }
     fill(&arrays, learner, &P);
     (*subspace)->info.used =
-        learner->automatic ? tcg_worth_deflating(learner, arrays.sigma, count, beyond) : count;
+        learner->automatic ? tcg_worth_deflating(learner, arrays.sigma, count, rest) : count;
     return TRICG_OK;
 }
 

@@ -5,16 +5,16 @@
 #include "krylov/vector.h"
 
 /* Factors the block of the step just taken, and returns the new residual. */
-static tcg_pair factor_step(tricg_learner *learner, tcg_pair residual)
+static tcg_pair factor_step(tricg_learner *learner, double shift, tcg_pair residual)
 {
     const tcg_gssy *P = &learner->process;
     int j = P->size - 1;
-    tcg_pivot D = tcg_pivot_start(P->alpha[j]);
+    tcg_pivot D = tcg_pivot_start(P->alpha[j], shift);
     if (j > P->kept) {
         D = tcg_pivot_eliminate(D, learner->pivot[j - 1], P->beta[j - 1], P->gamma[j - 1]);
     } else {
         for (int i = 0; i < j; i++) {
-            learner->pivot[i] = tcg_pivot_start(P->alpha[i]);
+            learner->pivot[i] = tcg_pivot_start(P->alpha[i], shift);
             learner->xi[i] = (tcg_pair){0, 0};
             D = tcg_pivot_eliminate(D, learner->pivot[i], P->beta[i], P->gamma[i]);
         }
@@ -64,7 +64,7 @@ bool tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *
         int best_size = 0;
         while (!tcg_cycle_is_full(learner) && norm > target && tcg_may_step(control, norm)) {
             tcg_learner_step(op, learner);
-            residual = factor_step(learner, residual);
+            residual = factor_step(learner, op->shift, residual);
             norm = tcg_pair_norm(residual);
             if (norm < best_norm && !P->overflowed) {
                 best_norm = norm;
@@ -76,7 +76,7 @@ bool tcg_tricg_dr(const tcg_operator *op, tricg_learner *learner, const double *
             add_iterate(op, learner, best_size, best);
         }
         if (tcg_cycle_is_full(learner)) {
-            add_iterate(op, learner, P->size, z);
+            add_iterate(op, learner, P->overflowed ? 0 : P->size, z);
             tcg_end_cycle(op, learner);
             control->progress.triplets = learner->converged;
         }

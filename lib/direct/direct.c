@@ -26,33 +26,36 @@ static void append(tcg_csr *K, int row, int col, double value)
     K->value[slot] = value;
 }
 
-/* Appends a W(i, 0..i) to the row of K at offset + i. */
-static void append_weight(tcg_csr *K, const tcg_csr *W, int i, int offset, double a)
+/* Appends the lower part of that row of M or of -N. Its diagonal gains `regularisation` times the
+ * gauge's, unless it is the gauge's base and definite. */
+static void append_block(tcg_csr *K, const tricg_system *system, int block, int row,
+                         double regularisation)
 {
-    if (!W->start) {
-        append(K, offset + i, offset + i, a);
-        return;
+    const tcg_csr *W = tcg_block(system, block);
+    int offset = tcg_block_start(system, block);
+    int i = row - offset;
+    double sign = block == TCG_OF_M ? 1 : -1;
+    for (int64_t e = W->start ? W->start[i] : 0; W->start && e < W->start[i + 1] && W->col[e] < i;
+         e++) {
+        append(K, row, offset + W->col[e], sign * W->value[e]);
     }
-    for (int64_t e = W->start[i]; e < W->start[i + 1] && W->col[e] <= i; e++) {
-        append(K, offset + i, offset + W->col[e], a * W->value[e]);
-    }
+    bool weak = block != system->gauge->base || system->root[block].semidefinite;
+    double root = weak && !tcg_is_fixed(system, row) ? system->gauge->root[row] : 0;
+    append(K, row, row, sign * (tcg_weight_diagonal(W, i) + regularisation * root * root));
 }
 
 static int64_t lower_entries(const tcg_csr *W, int n)
 {
-    if (!W->start) {
-        return n;
-    }
-    int64_t count = 0;
+    int64_t count = n;
     for (int i = 0; i < W->rows; i++) {
-        for (int64_t e = W->start[i]; e < W->start[i + 1] && W->col[e] <= i; e++) {
+        for (int64_t e = W->start[i]; e < W->start[i + 1] && W->col[e] < i; e++) {
             count++;
         }
     }
     return count;
 }
 
-static bool assemble_lower(tcg_csr *K, const tricg_system *system)
+bool tcg_assemble_lower(tcg_csr *K, const tricg_system *system, double regularisation)
 {
     int m = system->A.rows;
     int n = system->A.cols;
@@ -65,13 +68,13 @@ static bool assemble_lower(tcg_csr *K, const tricg_system *system)
     for (int row = 0; ok && row < m + n; row++) {
         K->start[row + 1] = K->start[row];
         if (row < m) {
-            append_weight(K, &system->M, row, 0, 1);
+            append_block(K, system, TCG_OF_M, row, regularisation);
             continue;
         }
         for (int64_t e = At.start[row - m]; e < At.start[row - m + 1]; e++) {
             append(K, row, At.col[e], At.value[e]);
         }
-        append_weight(K, &system->N, row - m, m, -1);
+        append_block(K, system, TCG_OF_N, row, regularisation);
     }
     tcg_csr_free(&At);
     return ok;
@@ -92,16 +95,6 @@ static uint64_t hash_pattern(const tricg_system *system)
         }
     }
     return hash;
-}
-
-static tricg_code analyse(tcg_cholesky *C, const tricg_direct *direct, tricg_error *error)
-{
-    tcg_csr K;
-    tricg_code code = assemble_lower(&K, direct->system)
-                          ? tcg_cholesky_analyse(C, &K, direct->root.order, error)
-                          : tcg_no_memory(error, "K");
-    tcg_csr_free(&K);
-    return code;
 }
 
 /* Takes that ordering if it is the first, or better than the one before. */
@@ -130,7 +123,7 @@ static tricg_code find_order(tricg_direct *direct, const tricg_system_options *o
     double entries = (double)triangle_entries(direct->system);
     tcg_csr K = {0};
     tricg_code code = tcg_admit(options, ANALYSIS_BYTES_PER_ENTRY * entries, "analysing K", error);
-    code = code || assemble_lower(&K, direct->system) ? code : tcg_no_memory(error, "K");
+    code = code || tcg_assemble_lower(&K, direct->system, 0) ? code : tcg_no_memory(error, "K");
     code = code ? code : try_order(direct, &K, CHOLMOD_AMD, error);
     if (code == TRICG_OK && direct->info.flops > DISSECTION_FLOPS_PER_ENTRY * entries) {
         try_order(direct, &K, CHOLMOD_METIS, NULL);
@@ -168,29 +161,6 @@ tricg_code tricg_direct_create(tricg_direct **direct, const tricg_system *system
     }
     *direct = made;
     return TRICG_OK;
-}
-
-tricg_code tricg_direct_factor(tricg_direct *direct, const tricg_system_options *options,
-                               tricg_error *error)
-{
-    if (direct->info.factored) {
-        return TRICG_OK;
-    }
-    tricg_system_options limits;
-    tcg_cholesky C;
-    tcg_cholesky_start(&C, "K", 0);
-    tricg_code code = tcg_read_sized(&limits, sizeof limits, options, "the options", error);
-    code = code ? code : tcg_admit(&limits, (double)direct->info.peak_bytes, "factoring K", error);
-    code = code ? code : analyse(&C, direct, error);
-    if (code == TRICG_OK && !direct->sign && !(direct->sign = tcg_alloc(direct->root.n, 1))) {
-        code = tcg_no_memory(error, "the factor of K");
-    }
-    code = code ? code
-                : tcg_indefinite_factor(&C, &direct->root.L, direct->sign, direct->system->parts,
-                                        error);
-    tcg_cholesky_finish(&C);
-    direct->info.factored = code == TRICG_OK;
-    return code;
 }
 
 void tcg_direct_add_solution(const tricg_direct *direct, const tcg_team *team, const double *r,

@@ -10,11 +10,13 @@
  * the same ones twice. This lock guards that state, and is the library's only global. */
 static pthread_mutex_t analysis_lock = PTHREAD_MUTEX_INITIALIZER;
 
-/* The rows of W's lower triangle, which CHOLMOD reads as the columns of an upper one. */
+/* The rows of W's lower triangle, which CHOLMOD reads as the columns of an upper one. An empty
+ * row gets a one, which changes nothing about the others. */
 static cholmod_sparse *triangle(const tcg_csr *W, cholmod_common *common)
 {
     size_t entries = 0;
     for (int i = 0; i < W->rows; i++) {
+        entries += W->start[i] == W->start[i + 1];
         for (int64_t e = W->start[i]; e < W->start[i + 1]; e++) {
             entries += W->col[e] <= i;
         }
@@ -32,6 +34,10 @@ static cholmod_sparse *triangle(const tcg_csr *W, cholmod_common *common)
         for (int64_t e = W->start[i]; e < W->start[i + 1] && W->col[e] <= i; e++) {
             index[count] = W->col[e];
             value[count++] = W->value[e];
+        }
+        if (W->start[i] == W->start[i + 1]) {
+            index[count] = i;
+            value[count++] = 1;
         }
         start[i + 1] = count;
     }
@@ -112,7 +118,7 @@ bool tcg_cholesky_order(const tcg_cholesky *C, tcg_root *R)
     return R->order != NULL;
 }
 
-tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_error *error)
+static tricg_code factorize(tcg_cholesky *C, tricg_error *error)
 {
     const cholmod_factor *L = C->factor;
     cholmod_l_factorize(C->triangle, C->factor, &C->common);
@@ -123,11 +129,30 @@ tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_er
         long row = (long)((const SuiteSparse_long *)L->Perm)[L->minor];
         return tcg_fail(
             error, TRICG_NOT_DEFINITE,
-            "%s is not positive definite: its Cholesky factorisation fails at row %ld%s", C->name,
-            (C->rows ? C->rows[row] : row) + C->base, tcg_shift_advice(C->name));
+            "%s is not positive definite%s: its Cholesky factorisation fails at row %ld", C->name,
+            C->inflated ? ", nor semidefinite" : "", (C->rows ? C->rows[row] : row) + C->base);
+    }
+    return TRICG_OK;
+}
+
+tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_error *error)
+{
+    tricg_code code = factorize(C, error);
+    if (code != TRICG_OK) {
+        return code;
     }
     cholmod_l_free_sparse(&C->triangle, &C->common);
-    return tcg_cholesky_order(C, R) && tcg_panels_pack(&R->L, L, parts)
+    return tcg_cholesky_order(C, R) && tcg_panels_pack(&R->L, C->factor, parts)
                ? TRICG_OK
                : tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", C->name);
+}
+
+tricg_code tcg_cholesky_check_semidefinite(tcg_cholesky *C, double slack, tricg_error *error)
+{
+    const SuiteSparse_long *start = C->triangle->p;
+    for (size_t i = 0; i < C->triangle->ncol; i++) {
+        ((double *)C->triangle->x)[start[i + 1] - 1] *= 1 + slack;
+    }
+    C->inflated = true;
+    return factorize(C, error);
 }

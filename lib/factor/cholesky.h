@@ -14,6 +14,7 @@ typedef struct tcg_cholesky {
     cholmod_common common;
     cholmod_sparse *triangle;
     cholmod_factor *factor;
+    bool inflated;        /* the triangle's diagonal */
     double kept_bytes;    /* of the root that it will give */
     double passing_bytes; /* needed besides, while factoring */
 } tcg_cholesky;
@@ -28,6 +29,9 @@ tricg_code tcg_cholesky_analyse(tcg_cholesky *C, const tcg_csr *W, const int32_t
 
 /* Fills in R's order and L, with at most `parts` branches. */
 tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_error *error);
+
+/* Instead of that, or after it has found W not definite: whether W + slack diag(W) is. */
+tricg_code tcg_cholesky_check_semidefinite(tcg_cholesky *C, double slack, tricg_error *error);
 
 /* Fills in just the order. False if memory ran out. */
 bool tcg_cholesky_order(const tcg_cholesky *C, tcg_root *R);

@@ -42,7 +42,7 @@ static bool fill_supernodes(const cholmod_factor *super, const cholmod_factor *c
 static tricg_code breakdown(tricg_error *error)
 {
     return tcg_fail(error, TRICG_NOT_FINITE,
-                    "the factorisation of K breaks down in rounding; shift M or N, or iterate");
+                    "the factorisation of K breaks down in rounding; try iterating");
 }
 
 /* Gives `super` its values, to be released with free(). */

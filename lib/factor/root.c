@@ -7,15 +7,34 @@
 
 tricg_block_kind tcg_weight_kind(const tcg_csr *W)
 {
-    if (tcg_csr_entries(W) > W->rows) {
-        return TRICG_SPARSE;
-    }
+    bool ones = true;
     for (int i = 0; i < W->rows; i++) {
-        if (W->value[i] != 1) {
-            return TRICG_DIAGONAL;
+        int64_t length = W->start[i + 1] - W->start[i];
+        if (length > 1) {
+            return TRICG_SPARSE;
+        }
+        ones = ones && length == 1 && W->value[W->start[i]] == 1;
+    }
+    return ones ? TRICG_IDENTITY : tcg_csr_entries(W) > 0 ? TRICG_DIAGONAL : TRICG_ZERO;
+}
+
+bool tcg_has_zero_row(const tcg_csr *W)
+{
+    for (int i = 0; i < W->rows; i++) {
+        if (W->start[i] == W->start[i + 1]) {
+            return true;
         }
     }
-    return TRICG_IDENTITY;
+    return false;
+}
+
+bool tcg_root_of_values(tcg_root *R, const double *root)
+{
+    R->scale = tcg_alloc(R->n, sizeof *R->scale);
+    for (int i = 0; R->scale && i < R->n; i++) {
+        R->scale[i] = 1 / root[i];
+    }
+    return R->scale != NULL;
 }
 
 bool tcg_root_of_diagonal(tcg_root *R, const tcg_csr *W)

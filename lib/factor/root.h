@@ -1,4 +1,4 @@
-/* The square root R of a weight W = R R', which is M or N. Whitening is a solve with R. */
+/* The square root R of a weight W = R R', such as M or N. Whitening is a solve with R. */
 #ifndef TCG_ROOT_H
 #define TCG_ROOT_H
 
@@ -13,15 +13,19 @@ typedef struct tcg_root {
     double *scale;
     int32_t *order; /* row i of P W is row order[i] of W */
     tcg_panels L;
-    bool singular; /* to rounding */
-    bool kept;     /* from the version before */
+    bool singular;     /* nearly, though it is factored */
+    bool semidefinite; /* so R is the root of a diagonal that stands in for W */
+    bool kept;         /* from the version before */
 } tcg_root;
 
-/* W is n x n and has a positive diagonal; one that holds nothing is the identity. */
+/* W is square and has passed tcg_csr_check_diagonal; one that holds nothing is the identity. */
 tricg_block_kind tcg_weight_kind(const tcg_csr *W);
 
-/* False if memory ran out. */
+bool tcg_has_zero_row(const tcg_csr *W);
+
+/* Of a diagonal W, and of diag(root)^2. False if memory ran out. */
 bool tcg_root_of_diagonal(tcg_root *R, const tcg_csr *W);
+bool tcg_root_of_values(tcg_root *R, const double *root);
 
 size_t tcg_root_bytes(const tcg_root *R);
 
@@ -32,9 +36,6 @@ void tcg_root_free(tcg_root *R);
 /* An estimate from above of the least eigenvalue of a sparse W, scaled to a diagonal of ones, by
  * inverse iteration. Negative if memory ran out. */
 double tcg_least_eigenvalue(const tcg_root *R, const tcg_csr *W, const tcg_kernels *kernels);
-
-/* W's least diagonal entry over its largest. */
-double tcg_diagonal_ratio(const tcg_csr *W);
 
 /* x = inv(L) x and x = inv(L') x, or nothing if there is no L. x needs the slack that L asks for.
  */

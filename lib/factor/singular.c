@@ -48,14 +48,3 @@ double tcg_least_eigenvalue(const tcg_root *R, const tcg_csr *W, const tcg_kerne
     free(x);
     return growth > 0 ? 1 / growth : 0;
 }
-
-double tcg_diagonal_ratio(const tcg_csr *W)
-{
-    double least = INFINITY;
-    double most = 0;
-    for (int i = 0; i < W->rows; i++) {
-        least = fmin(least, tcg_csr_at(W, i, i));
-        most = fmax(most, tcg_csr_at(W, i, i));
-    }
-    return W->rows > 0 ? least / most : 1;
-}

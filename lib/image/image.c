@@ -4,20 +4,22 @@
 
 #include <inttypes.h>
 
-tcg_image tcg_image_to_write(tricg_writer write, void *context, tricg_error *error)
+tcg_image tcg_image_to_write(tricg_writer write, void *context, int version, tricg_error *error)
 {
     tcg_image image = {.write = write, .context = context, .error = error};
-    tcg_put_integer(&image, TCG_IMAGE_VERSION);
+    tcg_put_integer(&image, version);
     return image;
 }
 
-tcg_image tcg_image_to_read(tricg_reader read, void *context, size_t bytes, tricg_error *error)
+tcg_image tcg_image_to_read(tricg_reader read, void *context, size_t bytes, int newest,
+                            tricg_error *error)
 {
     tcg_image image = {.read = read, .context = context, .left = bytes, .error = error};
-    int64_t version = tcg_get_integer(&image, INT64_MAX);
-    if (!image.code && version != TCG_IMAGE_VERSION) {
-        image.code = tcg_fail(error, TRICG_INVALID, "the image is of version %" PRId64 ", not %d",
-                              version, TCG_IMAGE_VERSION);
+    image.version = tcg_get_integer(&image, INT64_MAX);
+    if (!image.code && (image.version < 1 || image.version > newest)) {
+        image.code =
+            tcg_fail(error, TRICG_INVALID, "the image is of version %" PRId64 ", not of 1 to %d",
+                     image.version, newest);
     }
     return image;
 }

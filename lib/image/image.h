@@ -5,20 +5,22 @@
 
 #include "tricg.h"
 
-enum { TCG_IMAGE_VERSION = 1 };
+enum { TCG_SYSTEM_VERSION = 2, TCG_SUBSPACE_VERSION = 1 };
 
 typedef struct tcg_image {
     tricg_writer write;
     tricg_reader read;
     void *context;
     size_t left; /* bytes that have not been read */
+    int64_t version;
     tricg_code code;
     tricg_error *error;
 } tcg_image;
 
-/* Both begin with the version. */
-tcg_image tcg_image_to_write(tricg_writer write, void *context, tricg_error *error);
-tcg_image tcg_image_to_read(tricg_reader read, void *context, size_t bytes, tricg_error *error);
+/* Both begin with the version. Any up to the `newest` is read. */
+tcg_image tcg_image_to_write(tricg_writer write, void *context, int version, tricg_error *error);
+tcg_image tcg_image_to_read(tricg_reader read, void *context, size_t bytes, int newest,
+                            tricg_error *error);
 
 void tcg_put_array(tcg_image *image, const void *array, size_t count, size_t size);
 void tcg_put_integer(tcg_image *image, int64_t value);

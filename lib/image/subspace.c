@@ -12,7 +12,7 @@ tricg_code tricg_subspace_save(const tricg_subspace *subspace, tricg_writer writ
     const tricg_subspace_info *info = &subspace->info;
     const int64_t sizes[] = {subspace->V.length, info->p,    info->k,
                              info->triplets,     info->used, info->cycles};
-    tcg_image image = tcg_image_to_write(write, context, error);
+    tcg_image image = tcg_image_to_write(write, context, TCG_SUBSPACE_VERSION, error);
     tcg_put_array(&image, sizes, sizeof sizes / sizeof *sizes, sizeof *sizes);
     tcg_put_array(&image, info->singular_values, info->triplets, sizeof(double));
     tcg_put_array(&image, info->errors, info->triplets, sizeof(double));
@@ -51,9 +51,10 @@ tricg_code tricg_subspace_restore(tricg_subspace **subspace, const tricg_system 
     if (code != TRICG_OK) {
         return code;
     }
-    tcg_image image = tcg_image_to_read(read, context, bytes, error);
+    tcg_image image = tcg_image_to_read(read, context, bytes, TCG_SUBSPACE_VERSION, error);
     int n = (int)tcg_get_integer(&image, TCG_MAX_DIMENSION);
-    tcg_image_require(&image, n == system->B.cols, "it is of another system");
+    tcg_image_require(&image, n == system->B.cols && system->weight.kind != TRICG_WEIGHT_NONE,
+                      "it is of another system");
     tricg_subspace_info info = {0};
     info.p = (int)tcg_get_integer(&image, n);
     info.k = (int)tcg_get_integer(&image, info.p < TCG_LARGEST_K ? info.p : TCG_LARGEST_K);

@@ -1,26 +1,51 @@
-/* The image of a system: its matrices and the orderings of its factors. A Cholesky factor is unique
- * for its ordering, so these fix the coordinates in which a subspace is stored. */
-#include "system/system.h"
+/* The image of a system: its matrices, what was decided about them, and the orderings of its
+ * factors. A Cholesky factor is unique for its ordering, so these fix the coordinates in which a
+ * subspace is stored. Version 1 ends after the orderings, and has two definite blocks. */
 #include "base/error.h"
 #include "base/memory.h"
-#include "image/image.h"
+#include "image/matrix.h"
+#include "input/input.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static void put_matrix(tcg_image *image, const tcg_csr *X)
+/* Version 2 has one of these for M and one for N, before the matrices. */
+enum { DEFINITE, SEMIDEFINITE, ZERO };
+
+static void put_preparation(tcg_image *image, const tricg_system *system)
 {
-    if (X->start) {
-        tcg_put_array(image, X->start, (size_t)X->rows + 1, sizeof *X->start);
-        tcg_put_array(image, X->col, tcg_csr_entries(X), sizeof *X->col);
-        tcg_put_array(image, X->value, tcg_csr_entries(X), sizeof *X->value);
+    tcg_put_integer(image, system->split);
+    tcg_put_integer(image, system->options.one_triangle);
+    tcg_put_integer(image, system->mirrored);
+    tcg_put_array(image, system->row, tcg_order(system), sizeof *system->row);
+    for (const tcg_csr *rest = system->rest; rest < system->rest + 3; rest++) {
+        tcg_put_integer(image, tcg_csr_entries(rest));
+        tcg_put_matrix(image, rest);
     }
 }
 
-static void put_order(tcg_image *image, const int32_t *order, int n)
+static void put_weight(tcg_image *image, const tricg_system *system)
 {
-    tcg_put_integer(image, order ? n : 0);
-    tcg_put_array(image, order, order ? n : 0, sizeof *order);
+    const tcg_weight *W = &system->weight;
+    tcg_put_integer(image, system->options.weight);
+    tcg_put_integer(image, W->kind);
+    tcg_put_integer(image, system->turned);
+    if (system->options.weight == TRICG_WEIGHT_GIVEN) {
+        tcg_put_integer(image, system->given_for_M);
+        tcg_put_integer(image, tcg_csr_entries(&system->given_W));
+        tcg_put_matrix(image, &system->given_W);
+    }
+    tcg_put_integer(image, W->surveyed);
+    if (W->surveyed) {
+        tcg_put_integer(image, W->root.order != NULL);
+        tcg_put_order(image, W->root.order, W->root.n);
+        tcg_put_array(image, (double[]){W->least, W->typical, W->largest, W->least_scaled}, 4,
+                      sizeof(double));
+        tcg_put_integer(image, W->more_null);
+        tcg_put_integer(image, W->nullity);
+        tcg_put_array(image, W->null, (size_t)W->nullity * tcg_short_order(system),
+                      sizeof *W->null);
+    }
 }
 
 tricg_code tricg_system_save(const tricg_system *system, tricg_writer write, void *context,
@@ -31,114 +56,167 @@ tricg_code tricg_system_save(const tricg_system *system, tricg_writer write, voi
         return code;
     }
     const tcg_csr *blocks[] = {&system->A, &system->M, &system->N};
-    tcg_image image = tcg_image_to_write(write, context, error);
+    tcg_image image = tcg_image_to_write(write, context, TCG_SYSTEM_VERSION, error);
     tcg_put_integer(&image, system->A.rows);
     tcg_put_integer(&image, system->A.cols);
     for (int i = 0; i < 3; i++) {
         tcg_put_integer(&image, tcg_csr_entries(blocks[i]));
     }
+    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
+        bool zero = tcg_weight_kind(tcg_block(system, block)) == TRICG_ZERO;
+        tcg_put_integer(&image, zero ? ZERO : system->root[block].semidefinite);
+    }
     for (int i = 0; i < 3; i++) {
-        put_matrix(&image, i == 0 || tcg_csr_entries(blocks[i]) > 0 ? blocks[i] : &(tcg_csr){0});
+        tcg_put_matrix(&image, blocks[i]);
     }
     tcg_put_array(&image, (double[]){system->options.shift_m, system->options.shift_n}, 2,
                   sizeof(double));
     tcg_put_integer(&image, system->assembled);
     tcg_put_integer(&image, system->negated);
     tcg_put_integer(&image, system->place != NULL);
-    put_order(&image, system->place, system->A.rows + system->A.cols);
-    put_order(&image, TCG_ROOT_OF_M(system)->order, system->A.rows);
-    put_order(&image, TCG_ROOT_OF_N(system)->order, system->A.cols);
+    tcg_put_order(&image, system->place, tcg_order(system));
+    tcg_put_order(&image, system->root[TCG_OF_M].order, system->A.rows);
+    tcg_put_order(&image, system->root[TCG_OF_N].order, system->A.cols);
+    put_preparation(&image, system);
+    put_weight(&image, system);
     return image.code;
 }
 
-static bool is_canonical(const tcg_csr *X, int64_t entries)
+static void get_symmetric(tcg_image *image, tcg_csr *W, int n, int64_t entries, const char *name)
 {
-    bool ok = X->start[0] == 0 && X->start[X->rows] == entries;
-    for (int i = 0; ok && i < X->rows; i++) {
-        ok = X->start[i] <= X->start[i + 1] && X->start[i + 1] <= entries;
-        for (int64_t e = X->start[i]; ok && e < X->start[i + 1]; e++) {
-            ok = X->col[e] > (e > X->start[i] ? X->col[e - 1] : -1) && X->col[e] < X->cols &&
-                 isfinite(X->value[e]) && X->value[e] != 0;
-        }
-    }
-    return ok;
+    tcg_get_matrix(image, W, n, n, entries);
+    image->code = image->code ? image->code : tcg_csr_check_diagonal(W, name, 0, image->error);
 }
 
-static void get_matrix(tcg_image *image, tcg_csr *X, int rows, int cols, int64_t entries)
-{
-    if (tcg_image_holds(image, rows, sizeof *X->start) &&
-        tcg_image_allocated(image, tcg_csr_alloc(X, rows, cols, entries))) {
-        tcg_get_array(image, X->start, (size_t)rows + 1, sizeof *X->start);
-        tcg_get_array(image, X->col, entries, sizeof *X->col);
-        tcg_get_array(image, X->value, entries, sizeof *X->value);
-        tcg_image_require(image, image->code || is_canonical(X, entries), "a matrix is malformed");
-    }
-}
-
-static void get_weight(tcg_image *image, tcg_csr *W, int n, int64_t entries, const char *name)
-{
-    if (entries > 0) {
-        get_matrix(image, W, n, n, entries);
-        image->code = image->code ? image->code : tcg_csr_check_diagonal(W, name, 0, image->error);
-    }
-}
-
-/* A permutation of n if one is `wanted`, and otherwise NULL. */
-static int32_t *get_order(tcg_image *image, int n, bool wanted)
-{
-    int64_t length = tcg_get_integer(image, n);
-    if (!tcg_image_require(image, length == (wanted ? n : 0), "an ordering does not fit") ||
-        !wanted) {
-        return NULL;
-    }
-    int32_t *order = tcg_alloc(n, sizeof *order);
-    bool *seen = tcg_alloc_zero(n, sizeof *seen);
-    if (tcg_image_allocated(image, order && seen) && order && seen) {
-        tcg_get_array(image, order, n, sizeof *order);
-        for (int i = 0; i < n && !image->code; i++) {
-            if (tcg_image_require(image, order[i] >= 0 && order[i] < n && !seen[order[i]],
-                                  "an ordering is not a permutation")) {
-                seen[order[i]] = true;
-            }
-        }
-    }
-    free(seen);
-    return order;
-}
-
-static void get_system(tcg_image *image, tricg_system *system)
+static void get_blocks(tcg_image *image, tricg_system *system)
 {
     int m = (int)tcg_get_integer(image, TCG_MAX_DIMENSION);
     int n = (int)tcg_get_integer(image, TCG_MAX_DIMENSION);
     int64_t entries[3];
+    int64_t state[2] = {DEFINITE, DEFINITE};
     for (int i = 0; i < 3; i++) {
-        entries[i] = tcg_get_integer(image, (int64_t)(image->left / sizeof(double)));
+        entries[i] = tcg_get_entries(image);
+    }
+    for (int block = TCG_OF_M; block <= TCG_OF_N && image->version > 1; block++) {
+        state[block] = tcg_get_integer(image, ZERO);
     }
     if (!image->code) {
         image->code =
             tcg_admit_matrices(&system->options, (double)(entries[0] + entries[1] + entries[2]),
                                (double)m + n, image->error);
     }
-    get_matrix(image, &system->A, m, n, entries[0]);
-    get_weight(image, &system->M, m, entries[1], "M");
-    get_weight(image, &system->N, n, entries[2], "N");
+    tcg_get_matrix(image, &system->A, m, n, entries[0]);
+    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
+        bool is_M = block == TCG_OF_M;
+        tcg_csr *W = is_M ? &system->M : &system->N;
+        if (entries[1 + block] > 0 || state[block] == ZERO) {
+            get_symmetric(image, W, is_M ? m : n, entries[1 + block], is_M ? "M" : "N");
+        }
+        system->root[block].semidefinite = state[block] != DEFINITE;
+        tcg_image_require(image, image->code || state[block] != DEFINITE || !tcg_has_zero_row(W),
+                          "a definite block has an empty row");
+    }
+}
+
+static void get_layout(tcg_image *image, tricg_system *system)
+{
     double shifts[2] = {0};
     tcg_get_array(image, shifts, 2, sizeof *shifts);
+    tcg_image_require(image, shifts[0] >= 0 && shifts[1] >= 0, "a shift is negative");
     system->options.shift_m = shifts[0];
     system->options.shift_n = shifts[1];
-    system->options.previous = NULL;
-    system->restored = true;
     system->assembled = tcg_get_integer(image, 1);
     system->negated = tcg_get_integer(image, 1);
-    system->place = get_order(image, m + n, tcg_get_integer(image, 1));
-    if (tcg_image_require(image, shifts[0] >= 0 && shifts[1] >= 0, "a shift is negative")) {
-        system->turned = m < n;
-        TCG_ROOT_OF_M(system)->order =
-            get_order(image, m, tcg_weight_kind(&system->M) == TRICG_SPARSE);
-        TCG_ROOT_OF_N(system)->order =
-            get_order(image, n, tcg_weight_kind(&system->N) == TRICG_SPARSE);
+    system->place = tcg_get_order(image, tcg_order(system), tcg_get_integer(image, 1));
+    for (int block = TCG_OF_M; block <= TCG_OF_N && !image->code; block++) {
+        tcg_root *R = &system->root[block];
+        bool factored =
+            !R->semidefinite && tcg_weight_kind(tcg_block(system, block)) == TRICG_SPARSE;
+        R->order = tcg_get_order(image, tcg_block_order(system, block), factored);
     }
-    tcg_image_require(image, image->left == 0, "it is too long");
+}
+
+static void get_preparation(tcg_image *image, tricg_system *system)
+{
+    int order = tcg_order(system);
+    system->split = (int)tcg_get_integer(image, order);
+    system->options.one_triangle = tcg_get_integer(image, 1);
+    system->mirrored = tcg_get_integer(image, 1);
+    tcg_get_array(image, system->row, order, sizeof *system->row);
+    for (tcg_csr *rest = system->rest; rest < system->rest + 3; rest++) {
+        int64_t entries = tcg_get_entries(image);
+        if (entries > 0) {
+            tcg_get_matrix(image, rest, order, order, entries);
+        }
+    }
+}
+
+static void get_survey(tcg_image *image, tcg_weight *W, int n)
+{
+    double values[4] = {0};
+    W->root.order = tcg_get_order(image, n, tcg_get_integer(image, 1));
+    tcg_get_array(image, values, 4, sizeof *values);
+    W->least = values[0];
+    W->typical = values[1];
+    W->largest = values[2];
+    W->least_scaled = values[3];
+    tcg_image_require(image,
+                      W->least > 0 && W->typical > 0 && W->largest > 0 && W->least_scaled > 0,
+                      "an eigenvalue is not positive");
+    W->more_null = tcg_get_integer(image, 1);
+    W->nullity = (int)tcg_get_integer(image, TCG_MOST_NULL_VECTORS);
+    size_t count = (size_t)W->nullity * n;
+    if (tcg_image_holds(image, count, sizeof *W->null) &&
+        tcg_image_allocated(image, (W->null = tcg_alloc(count, sizeof *W->null)) != NULL)) {
+        tcg_get_array(image, W->null, count, sizeof *W->null);
+    }
+}
+
+static void get_weight(tcg_image *image, tricg_system *system)
+{
+    tricg_weight asked = system->options.weight = tcg_get_integer(image, TRICG_WEIGHT_GIVEN);
+    tricg_weight kind = system->weight.kind = tcg_get_integer(image, TRICG_WEIGHT_NONE);
+    system->turned = tcg_get_integer(image, 1);
+    bool hollow = tcg_long_root(system)->semidefinite;
+    bool chosen = asked == TRICG_WEIGHT_DEFAULT || asked == TRICG_WEIGHT_AUTO;
+    tcg_image_require(image,
+                      hollow   ? kind == TRICG_WEIGHT_NONE
+                      : chosen ? kind >= TRICG_WEIGHT_N && kind <= TRICG_WEIGHT_SCHUR
+                               : kind == asked,
+                      "the weight does not fit");
+    if (asked == TRICG_WEIGHT_GIVEN) {
+        system->given_for_M = tcg_get_integer(image, 1);
+        int64_t entries = tcg_get_entries(image);
+        get_symmetric(image, &system->given_W,
+                      system->given_for_M ? system->A.rows : system->A.cols, entries, "W");
+    }
+    system->weight.surveyed = tcg_get_integer(image, 1);
+    tcg_image_require(image, system->weight.surveyed || tcg_is_own_weight(system),
+                      "the weight has no eigenvalues");
+    if (system->weight.surveyed) {
+        get_survey(image, &system->weight, tcg_short_order(system));
+    }
+}
+
+static void get_system(tcg_image *image, tricg_system *system)
+{
+    system->restored = true;
+    system->options.previous = NULL;
+    system->options.W = NULL;
+    system->options.one_triangle = false;
+    system->options.weight = TRICG_WEIGHT_DEFAULT;
+    system->weight.kind = TRICG_WEIGHT_N;
+    get_blocks(image, system);
+    get_layout(image, system);
+    system->turned = system->A.rows < system->A.cols;
+    system->row = image->code ? NULL : tcg_alloc_zero(tcg_order(system), sizeof *system->row);
+    if (tcg_image_allocated(image, system->row != NULL) && image->version > 1) {
+        get_preparation(image, system);
+        get_weight(image, system);
+    }
+    if (tcg_image_require(image, image->left == 0, "it is too long")) {
+        tcg_mark_dirichlet_rows(system);
+    }
 }
 
 tricg_code tricg_system_restore(tricg_system **system, tricg_reader read, void *context,
@@ -147,7 +225,7 @@ tricg_code tricg_system_restore(tricg_system **system, tricg_reader read, void *
 {
     tricg_code code = tcg_system_begin(system, options, error);
     if (code == TRICG_OK) {
-        tcg_image image = tcg_image_to_read(read, context, bytes, error);
+        tcg_image image = tcg_image_to_read(read, context, bytes, TCG_SYSTEM_VERSION, error);
         get_system(&image, *system);
         code = image.code;
     }

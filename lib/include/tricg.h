@@ -2,8 +2,9 @@
  *
  *     K z = f,    K = [M A; A' -N],    z = (x, y),    f = (b, c),
  *
- * where M (m x m) and N (n x n) are positive definite. "Residual" always means the norm of
- * f - K z in the inverse of H = diag(M, N).
+ * where M (m x m) and N (n x n) are positive definite or semidefinite. "Residual" always means the
+ * norm of f - K z in the inverse of H = diag(M, N). In H, the diagonal of N + A' inv(diag M) A
+ * stands in for a semidefinite N, and likewise for M.
  *
  * Threads. A factored system, a subspace and a factor of K may be shared freely. A workspace, a
  * learner and a history serve one call at a time. A system must outlive its learners, histories and
@@ -35,7 +36,7 @@ typedef enum tricg_code {
     TRICG_BAD_SIZE = 2,      /* the blocks do not fit each other */
     TRICG_NOT_FINITE = 3,    /* NaN or Inf in the input */
     TRICG_NOT_SYMMETRIC = 4, /* M or N, beyond rounding */
-    TRICG_NOT_DEFINITE = 5,  /* M or N */
+    TRICG_NOT_DEFINITE = 5,  /* M or N is indefinite, or must be definite for what was asked */
     TRICG_NO_MEMORY = 6,
     TRICG_INTERNAL = 7, /* CHOLMOD or LAPACK failed */
     TRICG_IO = 8,       /* a reader or writer of images returned false */
@@ -72,6 +73,18 @@ typedef struct tricg_system tricg_system;
  * False makes the call fail with TRICG_NO_MEMORY. */
 typedef bool (*tricg_admit)(void *context, size_t bytes, const char *what);
 
+/* The definite W in whose inner product the methods iterate on S = N + A' inv(M) A. The roles of M
+ * and N are exchanged if M is semidefinite, or is definite and the smaller block. */
+typedef enum tricg_weight {
+    TRICG_WEIGHT_DEFAULT = 0,  /* the previous version's; else N if it is definite; else AUTO */
+    TRICG_WEIGHT_N = 1,        /* the paper's, which two-sided methods need */
+    TRICG_WEIGHT_DIAGONAL = 2, /* the diagonal of N + A' inv(diag M) A */
+    TRICG_WEIGHT_SCHUR = 3,    /* that matrix itself */
+    TRICG_WEIGHT_AUTO = 4,     /* whichever of those does best in a few steps */
+    TRICG_WEIGHT_GIVEN = 5,    /* the caller's */
+    TRICG_WEIGHT_NONE = 6,     /* both blocks are semidefinite, so only a factor of K solves */
+} tricg_weight;
+
 typedef struct tricg_system_options {
     size_t size;
     size_t memory_limit; /* refuse a system that would need more bytes; 0: no limit */
@@ -83,12 +96,18 @@ typedef struct tricg_system_options {
     /* The version before, of the same sizes; or NULL. A block that is not given is copied from it,
      * as is the factor of a weight that is unchanged, or else its ordering if the pattern is. */
     const tricg_system *previous;
+
+    const tricg_matrix *W; /* a weight, of its block's order, or of K's to take that block from */
+    tricg_weight weight;   /* in place of that */
+    bool zero_n;           /* a missing N is zero */
+    bool one_triangle;     /* complete M, N, K or W if it has no pair (i, j), (j, i); inherited */
 } tricg_system_options;
 
 typedef enum tricg_block_kind {
     TRICG_IDENTITY = 0,
     TRICG_DIAGONAL = 1,
     TRICG_SPARSE = 2,
+    TRICG_ZERO = 3,
 } tricg_block_kind;
 
 typedef struct tricg_system_info {
@@ -99,9 +118,22 @@ typedef struct tricg_system_info {
     tricg_block_kind m_kind, n_kind;
     size_t bytes;
     double shift_m, shift_n;
-    bool m_singular, n_singular; /* to rounding, as factoring found: answers may mean little */
-    bool m_kept, n_kept;         /* the factor is the previous version's */
+    bool m_singular, n_singular;          /* nearly, yet it is inverted: answers may mean little */
+    bool m_kept, n_kept;                  /* the factor is the previous version's */
     bool assembled, negated, interleaved; /* it came from a K, which is minus ours, or permuted */
+
+    int64_t dirichlet_rows;    /* whose only entry is on the diagonal */
+    int64_t dirichlet_entries; /* in their columns, which move to the right-hand side */
+    int64_t negated_rows;      /* to make K symmetric, or a Dirichlet row fit its block */
+    bool mirrored;             /* the option `one_triangle` completed a matrix */
+
+    /* Once it is factored: */
+    int64_t penalty_rows; /* whose diagonal dwarfs the rest of the row, unlike their block's */
+    bool m_semidefinite, n_semidefinite;
+    bool exchanged;      /* the weight takes M's place, not N's */
+    tricg_weight weight; /* in use; never DEFAULT or AUTO */
+    int64_t w_factor_entries;
+    int null_vectors; /* of K that were found; solutions have no part along them */
 } tricg_system_info;
 
 /* Checks and copies the blocks, in time proportional to their size. M, N (NULL: the identity)
@@ -111,9 +143,10 @@ TRICG_API tricg_code tricg_system_create(tricg_system **system, const tricg_matr
                                          const tricg_system_options *options, tricg_error *error);
 
 /* The same from K, whose blocks are told by the signs of its diagonal, or else end after `split`
- * rows if that is not zero. M is the leading block, even if it is the negative one; of interleaved
- * ones, it is the positive. In a solve, b followed by c is then f in K's own order and sign, as x
- * and y are z. */
+ * rows if that is not zero. K need be symmetric only up to the signs of its rows and the columns of
+ * its Dirichlet rows. M is the leading block, even if it is the negative one; of interleaved ones,
+ * it is the positive. In a solve, b followed by c is then f in K's own order and sign, as x and y
+ * are z. So if the blocks are interleaved, those four arrays are halves of vectors, not blocks. */
 TRICG_API tricg_code tricg_system_create_assembled(tricg_system **system, const tricg_matrix *K,
                                                    int64_t split,
                                                    const tricg_system_options *options,
@@ -123,13 +156,19 @@ TRICG_API tricg_code tricg_system_create_assembled(tricg_system **system, const 
  */
 typedef void (*tricg_product)(void *context, const double *in, double *out);
 
+typedef struct tricg_weight_products {
+    tricg_weight kind; /* what to call it */
+    tricg_product W, W_inverse;
+} tricg_weight_products;
+
 /* A system without matrices. Its symmetry and definiteness are the caller's word. */
 typedef struct tricg_products {
     size_t size;
     int64_t m, n;
     void *context;
     tricg_product A, At;
-    tricg_product M, M_inverse, N, N_inverse; /* both NULL for the identity */
+    tricg_product M, M_inverse, N,
+        N_inverse;     /* both NULL: the identity; no inverse: semidefinite */
     double step_bytes; /* that A, At and both inverses read, to weigh deflation by; 0: a guess */
 
     /* For a system that is spread over processes, of which m, n and every vector are then this
@@ -137,20 +176,31 @@ typedef struct tricg_products {
      * limit. */
     void (*sum)(void *context, double *values, int count); /* over all processes, in place */
     int rank;
+
+    /* Weights, cheapest first, of which the best in a few steps is used. They are of N's order, or
+     * of M's if they are `for_m`, which they must be if M is semidefinite. One of the kind
+     * TRICG_WEIGHT_N needs no products. With none, both blocks must be definite. */
+    const tricg_weight_products *weights;
+    int weight_count;
+    bool for_m;
 } tricg_products;
 
-/* It needs no factoring, and cannot be saved, updated or solved directly. */
+/* It needs no factoring, and cannot be saved, updated or solved directly. The products are called
+ * here already if there are weights. */
 TRICG_API tricg_code tricg_system_create_products(tricg_system **system,
                                                   const tricg_products *products,
                                                   tricg_error *error);
 
-/* Factors M and N, once the analysis of both has shown that they fit. Needed once, before the
- * system is shared or solved; cannot be interrupted. */
+/* Factors M and N, once the analysis of both has shown that they fit, and settles the weight.
+ * Needed once, before the system is shared or solved; cannot be interrupted. */
 TRICG_API tricg_code tricg_system_factor(tricg_system *system, tricg_error *error);
 
 /* Whether the matrices are the same, however they were laid out. Reads nothing that
  * tricg_system_factor writes. */
 TRICG_API bool tricg_system_equal(const tricg_system *first, const tricg_system *second);
+
+/* Whether the same weight was asked for. */
+TRICG_API bool tricg_system_equal_weights(const tricg_system *first, const tricg_system *second);
 
 TRICG_API void tricg_system_describe(const tricg_system *system, tricg_system_info *info);
 TRICG_API void tricg_system_free(tricg_system *system);
@@ -190,7 +240,8 @@ typedef bool (*tricg_monitor)(void *context, const tricg_progress *progress);
 
 /* ---- Deflation ---- */
 
-/* Converged elliptic singular triplets, A v = s M u and A' u = s N v. */
+/* Converged elliptic singular triplets, A v = s M u and A' u = s N v. Under any weight but N it
+ * holds pairs S v = s^2 W v from both ends of the spectrum instead, unsorted and with no u. */
 typedef struct tricg_subspace tricg_subspace;
 
 typedef struct tricg_subspace_info {
@@ -206,7 +257,7 @@ typedef struct tricg_subspace_info {
 
 TRICG_API void tricg_subspace_describe(const tricg_subspace *subspace, tricg_subspace_info *info);
 
-/* One triplet's vectors, of m and n values, with u'M u = v'N v = 1. */
+/* One triplet's vectors, of m and n values, with u'M u = v'N v = 1. Only under the weight N. */
 TRICG_API tricg_code tricg_subspace_vectors(const tricg_subspace *subspace,
                                             const tricg_system *system, tricg_workspace *workspace,
                                             int index, double *u, double *v, tricg_error *error);
@@ -247,7 +298,8 @@ TRICG_API void tricg_learner_free(tricg_learner *learner);
 
 /* ---- A factor of K ---- */
 
-/* K = L D L' without pivoting, for systems whose factor is cheap or that iteration cannot solve. */
+/* K = L D L' without pivoting, for systems whose factor is cheap or that iteration cannot solve.
+ * Where that needs K to be regularised, solves are still refined against K itself. */
 typedef struct tricg_direct tricg_direct;
 
 typedef struct tricg_direct_info {
@@ -256,6 +308,7 @@ typedef struct tricg_direct_info {
     double flops;             /* to factor */
     size_t peak_bytes, bytes; /* while factoring, and now */
     bool factored;
+    double regularisation; /* relative to the diagonal that stands in for a semidefinite block */
 } tricg_direct_info;
 
 /* Orders K and predicts the cost. `like` may be NULL; its ordering is taken if its K has the same
@@ -316,6 +369,11 @@ TRICG_API void tricg_history_free(tricg_history *history);
 
 #define TRICG_DEFAULT_MAX_ITERATIONS 100000
 
+typedef enum tricg_criterion {
+    TRICG_CRITERION_FIELDS = 0,   /* the residual, and the tests by row and by block */
+    TRICG_CRITERION_RESIDUAL = 1, /* residual <= atol + rtol |f| alone */
+} tricg_criterion;
+
 /* The method follows from the request: a learner gives TriCG-DR, a subspace D-TriCG, a factor of K
  * iterative refinement, and none of them TriCG. A Krylov method is one-sided unless two_sided is
  * set, here or in the learner. */
@@ -325,7 +383,7 @@ typedef struct tricg_request {
     double *x, *y;          /* m and n values; they may be the same arrays as b and c */
     bool use_guess;         /* start from x and y */
     bool two_sided;         /* iterate as in the paper */
-    double rtol, atol;      /* converged: residual <= atol + rtol |f| */
+    double rtol, atol;      /* a residual within atol is converged, whatever the criterion */
     int64_t max_iterations; /* 0: TRICG_DEFAULT_MAX_ITERATIONS */
     double timeout;         /* seconds; 0: none */
     tricg_learner *learner; /* one that has taken no step yet */
@@ -334,14 +392,16 @@ typedef struct tricg_request {
     tricg_monitor monitor;
     void *context;
     const tricg_direct *direct; /* in place of a learner or a subspace; it uses no history */
+    tricg_criterion criterion;
 } tricg_request;
 
 typedef enum tricg_status {
     TRICG_CONVERGED = 0,
     TRICG_ITERATION_LIMIT = 1,
     TRICG_DEADLINE = 2,
-    TRICG_STAGNATED = 3, /* rounding keeps the residual above the tolerance */
-    TRICG_CANCELLED = 4, /* by the monitor */
+    TRICG_STAGNATED = 3,    /* rounding keeps a test from passing */
+    TRICG_CANCELLED = 4,    /* by the monitor */
+    TRICG_INCONSISTENT = 5, /* K is singular, and f is not in its range */
 } tricg_status;
 
 typedef struct tricg_result {
@@ -352,7 +412,10 @@ typedef struct tricg_result {
     double residual;          /* recomputed from x and y with the caller's matrices */
     double relative_residual; /* residual / |f|; 0 when f is zero */
     double seconds;
-    double rhs_norm; /* |f|, in the same norm */
+    double rhs_norm;         /* |f|, in the same norm */
+    double backward_error;   /* the largest |f - K z| of a row, over the size of that row's terms */
+    double x_error, y_error; /* estimates, relative to each block, in the norms of M and of S */
+    double unshifted_residual; /* against K without its shifts */
 } tricg_result;
 
 /* TRICG_OK means that x, y and result hold the best iterate, converged or not. After an error,

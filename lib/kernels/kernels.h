@@ -47,8 +47,9 @@ typedef struct tcg_kernels {
     void (*tricg_advance)(int n, const tcg_tricg_update *update, const double *w, double *g1,
                           double *g2, double *z);
 
-    /* r -= a (d + s); returns r'r. */
-    double (*cg_residual)(int n, double a, const double *d, const double *s, double *r);
+    /* r -= a (shift d + s); returns r'r. */
+    double (*cg_residual)(int n, double a, double shift, const double *d, const double *s,
+                          double *r);
 
     /* Returns the new d'd. */
     double (*cg_advance)(int n, const tcg_cg_update *update, const double *r, double *d,

@@ -28,12 +28,13 @@ static void tricg_advance(int n, const tcg_tricg_update *update, const double *w
     }
 }
 
-static double cg_residual(int n, double a, const double *d, const double *s, double *r)
+static double cg_residual(int n, double a, double shift, const double *d, const double *s,
+                          double *r)
 {
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (int i = 0; i < n; i++) {
-        r[i] -= a * (d[i] + s[i]);
+        r[i] -= a * (shift * d[i] + s[i]);
         sum += r[i] * r[i];
     }
     return sum;

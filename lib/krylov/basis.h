@@ -46,8 +46,8 @@ double tcg_orthogonalize(const tcg_operator *op, const tcg_basis *V, int count, 
 void tcg_project_pairs(const tcg_operator *op, const tcg_basis *V, const int *which, int count,
                        double *const *x, int pairs, double *removed);
 
-/* The same for one pair and an operator with weights, in one sum, which also gives the squared norm
- * that x[0] had. scratch is a vector, and h has 2 count + 1 values. */
+/* The same for one pair of the short side and an operator with weights, in one sum, which also
+ * gives the squared norm that x[0] had. scratch is a vector, and h has 2 count + 1 values. */
 double tcg_project_weighted(const tcg_operator *op, const tcg_basis *V, const int *which, int count,
                             double *const x[2], double *scratch, double *h, double *removed);
 

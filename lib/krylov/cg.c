@@ -23,8 +23,8 @@ static double solve_on_triplets(const tcg_operator *op, const tcg_triplets *S, t
     double leak = 0;
     tcg_basis_dots(op, &S->V, S->count, cg->problem.g, cg->h);
     for (int i = 0; i < S->count; i++) {
-        cg->galerkin[i] = cg->h[i] / (1 + S->sigma[i] * S->sigma[i]);
-        leak += fabs(cg->galerkin[i]) * tcg_triplet_leak(S, i);
+        cg->galerkin[i] = cg->h[i] / tcg_eigenvalue(op, S, i);
+        leak += fabs(cg->galerkin[i]) * tcg_triplet_leak(op, S, i);
     }
     return leak;
 }
@@ -34,7 +34,7 @@ static void deflated_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg
     if (solve_on_triplets(op, S, cg) > 0.1 * cg->target) {
         tcg_zero(op->n, cg->y);
         tcg_basis_add(op, &S->V, S->count, 1, cg->galerkin, cg->y);
-        tcg_schur_absorb(op, &cg->problem, cg->y);
+        tcg_schur_absorb(op, &cg->problem, cg->y, cg->s);
         solve_on_triplets(op, S, cg);
     }
     tcg_basis_add(op, &S->V, S->count, -1, cg->h, cg->problem.g);
@@ -67,6 +67,13 @@ void tcg_cg_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg)
     tcg_zero(op->n, cg->lag);
     tcg_copy(op->n, cg->problem.g, cg->d);
     cg->rr = cg->dd = cg->smoothed = tcg_dot(op, TCG_SHORT, cg->d, cg->d);
+    cg->stiffest = op->largest;
+    check(cg);
+}
+
+void tcg_cg_aim(tcg_cg *cg, double target)
+{
+    cg->target = target;
     check(cg);
 }
 
@@ -85,7 +92,7 @@ void tcg_cg_run(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *la
     }
 }
 
-void tcg_cg_finish(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg)
+void tcg_cg_solution(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg, double *z)
 {
     if (S->count > 0) {
         /* Replace what drifted into y along V by the Galerkin solution. */
@@ -93,5 +100,5 @@ void tcg_cg_finish(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg)
         tcg_subtract_from(S->count, cg->galerkin, cg->h);
         tcg_basis_add(op, &S->V, S->count, 1, cg->h, cg->y);
     }
-    tcg_schur_end(op, &cg->problem, cg->y);
+    tcg_schur_solution(op, &cg->problem, cg->y, z);
 }

@@ -1,4 +1,4 @@
-/* One-sided D-TriCG: deflated CG on (I + A'A) y = g, for up to TCG_MAX_LANES problems in step.
+/* One-sided D-TriCG: deflated CG on S y = g, for up to TCG_MAX_LANES problems in step.
  *
  * The iterates are smoothed to least residual (Schoenauer and Weiss). That costs one more vector,
  * ends a little sooner, and makes the latest iterate the best one whenever the solve is cut short.
@@ -15,9 +15,11 @@ typedef struct tcg_cg {
     tcg_control *control;
     double target;
 
-    double *d, *s;    /* the direction, and A'A d */
+    double *d, *s;    /* the direction, and G d */
     double *y, *lag;  /* the smoothed iterate, and CG's own less that */
     double rr, dd;    /* r'r and d'd */
+    double step;      /* the length of the last one, r'r / d'S d */
+    double stiffest;  /* the largest d'S d / d'd so far */
     double smoothed;  /* the squared residual of y */
     double *galerkin; /* y's coefficients on V, added at the end */
     double *h;        /* scratch, two values for each triplet and one more */
@@ -32,13 +34,16 @@ tcg_cg tcg_cg_take(tcg_arena *arena, const tcg_operator *op, int triplets);
 /* The Galerkin start, on a problem that has been begun. */
 void tcg_cg_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg);
 
+/* Gives a lane that has reached its target a lower one. */
+void tcg_cg_aim(tcg_cg *cg, double target);
+
 /* Advances all the lanes until at least one is done: converged, stopped, or no longer finite. */
 void tcg_cg_run(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count);
 
-/* One step of that. A lane that breaks down is left with an infinite dd. */
+/* One step of that. A lane that breaks down, as on a null vector, is left with an infinite dd. */
 void tcg_cg_step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count);
 
-/* Ends the problem of a lane that is done. */
-void tcg_cg_finish(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg);
+/* The solution z that a lane has reached, from which it can still go on. */
+void tcg_cg_solution(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg, double *z);
 
 #endif

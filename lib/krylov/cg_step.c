@@ -7,13 +7,14 @@
 #include "krylov/vector.h"
 
 /* Lists the triplets that any lane must project out after its step. */
-static int list_due(const tcg_triplets *S, tcg_cg *const *lanes, int count, const tcg_cg_update *by,
-                    const double *rr, int *due)
+static int list_due(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count,
+                    const tcg_cg_update *by, const double *rr, int *due)
 {
     memset(due, 0, S->count * sizeof *due);
     for (int l = 0; l < count; l++) {
         const tcg_cg *cg = lanes[l];
-        tcg_drift_residual(&cg->drift, S, by[l].a, sqrt(fmin(rr[l], cg->rr)), sqrt(cg->dd), due);
+        tcg_drift_residual(op, &cg->drift, S, by[l].a, sqrt(fmin(rr[l], cg->rr)), sqrt(cg->dd),
+                           due);
     }
     int listed = 0;
     for (int i = 0; i < S->count; i++) {
@@ -32,7 +33,7 @@ static void project(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const
     for (int l = 0; op->weigh && l < count; l++) {
         rr[l] = lanes[l]->rr; /* the new one is not known yet */
     }
-    int listed = list_due(S, lanes, count, by, rr, due);
+    int listed = list_due(op, S, lanes, count, by, rr, due);
     double *columns[2 * TCG_MAX_LANES] = {0};
     double removed[2 * TCG_MAX_LANES] = {0};
     for (int l = 0; l < count; l++) {
@@ -76,8 +77,8 @@ static void residual_part(void *context, int part, int parts)
     int rows = tcg_part_start(U->op->n, part + 1, parts) - i;
     for (int l = 0; l < U->count; l++) {
         const tcg_cg *cg = U->lanes[l];
-        U->sums[part][l] =
-            U->op->kernels->cg_residual(rows, U->by[l].a, cg->d + i, cg->s + i, cg->problem.g + i);
+        U->sums[part][l] = U->op->kernels->cg_residual(rows, U->by[l].a, U->op->shift, cg->d + i,
+                                                       cg->s + i, cg->problem.g + i);
     }
 }
 
@@ -106,6 +107,15 @@ static void run_update(update *U, tcg_task task, double *sums)
     }
 }
 
+/* r'r / d'S d, or zero if d is a null vector as far as rounding can tell. */
+static double step_length(const tcg_operator *op, tcg_cg *cg, double dGd)
+{
+    double curvature = op->shift * cg->dd + dGd;
+    cg->stiffest = fmax(cg->stiffest, curvature / cg->dd);
+    bool is_null = op->shift == 0 && curvature <= 4 * DBL_EPSILON * cg->stiffest * cg->dd;
+    return is_null ? 0 : cg->rr / curvature;
+}
+
 void tcg_cg_step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *lanes, int count)
 {
     update U = {op, lanes, .count = count};
@@ -124,7 +134,7 @@ void tcg_cg_step(const tcg_operator *op, const tcg_triplets *S, tcg_cg *const *l
     tcg_sum(op, sums, 2 * count);
     for (int l = 0; l < count; l++) {
         lanes[l]->dd = sums[count + l];
-        U.by[l].a = lanes[l]->rr / (lanes[l]->dd + sums[l]); /* r'r / d'(I + A'A) d */
+        U.by[l].a = lanes[l]->step = step_length(op, lanes[l], sums[l]);
     }
     run_update(&U, residual_part, rr);
     project(op, S, lanes, count, U.by, rr);

@@ -1,8 +1,12 @@
 /* All that the Krylov methods know of a system: the matrix A of
  *
- *     [I A; A' -I] [x; y] = [b; c],
+ *     [I A; A' -N] [x; y] = [b; c],
  *
- * turned so that y is the shorter side. Vectors of m + n values hold x, then y.
+ * turned so that y is the side to iterate on. That is called the short side, as it is the shorter
+ * one unless a weight decides otherwise. Vectors of m + n values hold x, then y.
+ *
+ * The one-sided methods see S = N + A'A as shift I + G. Under the paper's weight N = I, the shift
+ * is one and G = A'A. Under any other the shift is zero and G = S, and nothing runs two-sided.
  *
  * If `weigh` is set, each side has an inner product of its own, and A' is the adjoint in those.
  * Every transpose and norm in the methods' formulas is then meant in that sense.
@@ -19,11 +23,13 @@ typedef struct tcg_operator {
     const tcg_kernels *kernels;
     tcg_team team;
     void *context;
+    double shift;
+    double largest; /* eigenvalue of G, roughly; may be zero if there is a shift */
 
     void (*apply)(void *context, const double *v, double *Av);
     void (*apply_transpose)(void *context, const double *u, double *Atu);
 
-    /* s[i] = A'A d[i] and squares[i] = |A d[i]|^2, not yet summed over processes. */
+    /* s[i] = G d[i] and squares[i] = d[i]'G d[i], not yet summed over processes. */
     void (*apply_gram)(void *context, int count, double *const *d, double *const *s,
                        double *squares);
 

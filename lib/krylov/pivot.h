@@ -3,6 +3,7 @@
  * With the basis ordered (u_1, v_1, u_2, v_2, ...), the diagonal blocks are [1 alpha; alpha -1],
  * and a pair is coupled to a later one by Psi = [0 gamma; beta 0]. Every pivot block has the form
  * D = [a e; e -d] with a, d >= 1, so neither they nor their determinants suffer cancellation.
+ * Without a shift the process is bidiagonal, and every D is [1 alpha; alpha 0].
  */
 #ifndef TCG_PIVOT_H
 #define TCG_PIVOT_H
@@ -18,9 +19,9 @@ typedef struct tcg_pivot {
     double a, d, e;
 } tcg_pivot;
 
-static inline tcg_pivot tcg_pivot_start(double alpha)
+static inline tcg_pivot tcg_pivot_start(double alpha, double shift)
 {
-    return (tcg_pivot){.a = 1, .d = 1, .e = alpha};
+    return (tcg_pivot){.a = 1, .d = shift, .e = alpha};
 }
 
 /* inv(D) r */

@@ -136,12 +136,12 @@ void tcg_project_pairs(const tcg_operator *op, const tcg_basis *V, const int *wh
 double tcg_project_weighted(const tcg_operator *op, const tcg_basis *V, const int *which, int count,
                             double *const x[2], double *scratch, double *h, double *removed)
 {
-    const double *W1 = count > 0 ? tcg_weighed(op, V->side, x[1]) : NULL;
+    const double *W1 = count > 0 ? tcg_weighed(op, TCG_SHORT, x[1]) : NULL;
     const double *block[WIDEST_BLOCK];
     double *k = h + count;
-    op->weigh(op->context, V->side, x[0], scratch);
+    op->weigh(op->context, TCG_SHORT, x[0], scratch);
     tcg_zero(2 * count, h);
-    k[count] = cblas_ddot(V->length, x[0], 1, scratch, 1);
+    k[count] = cblas_ddot(op->n, x[0], 1, scratch, 1);
     for (int subtracting = 0; subtracting < 2; subtracting++) {
         if (subtracting) {
             tcg_sum(op, h, 2 * count + 1);

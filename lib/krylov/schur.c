@@ -14,17 +14,26 @@ void tcg_schur_begin(const tcg_operator *op, const tcg_schur *problem)
     right_hand_side(op, problem);
 }
 
-void tcg_schur_end(const tcg_operator *op, const tcg_schur *problem, const double *dy)
+void tcg_schur_solution(const tcg_operator *op, const tcg_schur *problem, const double *dy,
+                        double *z)
 {
-    op->apply(op->context, dy, problem->z);
-    tcg_subtract_from(op->m, problem->r, problem->z);
-    tcg_axpy(op->n, 1, dy, problem->z + op->m);
+    op->apply(op->context, dy, z);
+    tcg_subtract_from(op->m, problem->r, z);
+    for (int j = 0; j < op->n; j++) {
+        z[op->m + j] = problem->z[op->m + j] + dy[j];
+    }
 }
 
-void tcg_schur_absorb(const tcg_operator *op, const tcg_schur *problem, const double *dy)
+/* With a shift, g is recomputed from the products, which rounds less than updating it. */
+void tcg_schur_absorb(const tcg_operator *op, const tcg_schur *problem, double *dy, double *scratch)
 {
-    tcg_schur_end(op, problem, dy);
+    tcg_schur_solution(op, problem, dy, problem->z);
     tcg_copy(op->m, problem->z, problem->r);
-    tcg_axpy(op->n, 1, dy, problem->r + op->m);
-    right_hand_side(op, problem);
+    if (op->shift > 0) {
+        tcg_axpy(op->n, 1, dy, problem->r + op->m);
+        right_hand_side(op, problem);
+    } else {
+        op->apply_gram(op->context, 1, &dy, &scratch, &(double){0});
+        tcg_axpy(op->n, -1, scratch, problem->g);
+    }
 }

@@ -1,6 +1,6 @@
 /* The one-sided view of K z = r. With x = r_b - A y the first block row holds, and the second is
  *
- *     (I + A'A) y = g,    g = A' r_b - r_c,
+ *     (N + A'A) y = g,    g = A' r_b - r_c,
  *
  * whose residual has the same norm as that of K z = r.
  */
@@ -18,10 +18,12 @@ typedef struct tcg_schur {
 /* y = 0, and g from r. */
 void tcg_schur_begin(const tcg_operator *op, const tcg_schur *problem);
 
-/* y += dy, with g recomputed from the products rather than updated. */
-void tcg_schur_absorb(const tcg_operator *op, const tcg_schur *problem, const double *dy);
+/* y += dy, and g to match. scratch has n values. */
+void tcg_schur_absorb(const tcg_operator *op, const tcg_schur *problem, double *dy,
+                      double *scratch);
 
-/* y += dy, and x to match. */
-void tcg_schur_end(const tcg_operator *op, const tcg_schur *problem, const double *dy);
+/* z = (x, y + dy), with the x to match. It may be the problem's own z. */
+void tcg_schur_solution(const tcg_operator *op, const tcg_schur *problem, const double *dy,
+                        double *z);
 
 #endif

@@ -38,7 +38,7 @@ static void deflated_start(const tcg_operator *op, const tcg_triplets *S, double
     tcg_basis_dots(op, &S->U, S->count, r, hx);
     tcg_basis_dots(op, &S->V, S->count, r + m, hy);
     for (int i = 0; i < S->count; i++) {
-        tcg_pair xi = tcg_pivot_solve(tcg_pivot_start(S->sigma[i]), (tcg_pair){hx[i], hy[i]});
+        tcg_pair xi = tcg_pivot_solve(tcg_pivot_start(S->sigma[i], 1), (tcg_pair){hx[i], hy[i]});
         hx[i] = xi.x;
         hy[i] = xi.y;
     }
@@ -148,14 +148,14 @@ bool tcg_tricg(const tcg_operator *op, const tcg_triplets *S, double *r, double 
     tcg_zero(size, work->g1);
     tcg_zero(size, work->g2);
 
-    tcg_pivot D = tcg_pivot_start(0);
+    tcg_pivot D = tcg_pivot_start(0, 1);
     double best = norm;
     while (tcg_may_step(control, norm)) {
         double beta = P.beta;
         double gamma = P.gamma;
         extend(op, S, &P, work->h);
         tcg_pivot earlier = D;
-        D = tcg_pivot_eliminate(tcg_pivot_start(P.alpha), earlier, beta, gamma);
+        D = tcg_pivot_eliminate(tcg_pivot_start(P.alpha, 1), earlier, beta, gamma);
         tcg_pair xi = tcg_pivot_solve(D, residual);
         residual = tcg_next_residual(xi, P.beta, P.gamma);
 

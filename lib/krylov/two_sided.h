@@ -5,7 +5,7 @@
 #include "krylov/control.h"
 #include "krylov/triplets.h"
 
-/* Vectors of m + n values, but for h. */
+/* Vectors of m + n values, but for h, one after the other. */
 typedef struct tcg_tricg_work {
     double *w[2]; /* with the residual's own array, three pairs (u, v) in turn */
     double *g1, *g2, *best;

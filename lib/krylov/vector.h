@@ -37,6 +37,19 @@ static inline void tcg_subtract_from(int n, const double *x, double *y)
     }
 }
 
+/* fmax, for loops in which a call would show. */
+static inline double tcg_larger(double a, double b)
+{
+    return b > a ? b : a;
+}
+
+/* hypot, at the speed of a square root where that is safe. */
+static inline double tcg_hypot(double a, double b)
+{
+    double squares = a * a + b * b;
+    return squares > 1e-280 && squares < 1e280 ? sqrt(squares) : hypot(a, b);
+}
+
 /* This process's part of an inner product. */
 static inline double tcg_local_dot(const tcg_operator *op, tcg_side side, const double *x,
                                    const double *y)

@@ -9,7 +9,6 @@
 typedef struct carrier {
     tcg_whitened from, to;
     double *y, *s;
-
 } carrier;
 
 static void lay_out(carrier *C, tcg_arena *arena, const tricg_history *old,
@@ -26,7 +25,8 @@ static void lay_out(carrier *C, tcg_arena *arena, const tricg_history *old,
 static void refill(const carrier *C, tricg_history *fresh, const tricg_history *old)
 {
     for (int j = 0; j < old->count && fresh->count == j; j++) {
-        tcg_rewhiten_short_side(&C->from, &C->to, tcg_column(&old->Y, j), C->s, C->y);
+        tcg_unwhiten_solution(&C->from, tcg_column(&old->Y, j), C->y);
+        tcg_whiten_solution(&C->to, C->y, C->s, C->y);
         tcg_history_add(&C->to.op, fresh, false, C->y, C->s);
     }
     int stride = old->window + 1;
@@ -49,6 +49,9 @@ tricg_code tricg_history_carry(tricg_history *fresh, const tricg_history *old,
     tricg_code usable = tcg_system_check_matrices(old->system, error);
     if (usable || (usable = tcg_system_check_matrices(fresh->system, error))) {
         return usable;
+    }
+    if (old->system->turned != fresh->system->turned || !tcg_keeps_history(fresh->system)) {
+        return TRICG_OK;
     }
     carrier C;
     tcg_arena arena = {0};

@@ -58,6 +58,11 @@ void tricg_history_free(tricg_history *history)
     }
 }
 
+bool tcg_keeps_history(const tricg_system *system)
+{
+    return system->weight.kind != TRICG_WEIGHT_NONE && !system->weight.more_null;
+}
+
 static double *solution(const tricg_history *history, int j)
 {
     return history->R + (ptrdiff_t)j * (history->window + 1);
@@ -98,8 +103,8 @@ static double orthogonalize(const tcg_operator *op, tricg_history *history, doub
     for (int pass = 0; pass < 3; pass++) {
         double energy;
         op->apply_gram(op->context, 1, &y, &s, &energy);
-        energy = tcg_total(op, energy + tcg_local_dot(op, TCG_SHORT, y, y));
-        tcg_axpy(op->n, 1, y, s);
+        energy = tcg_total(op, energy + op->shift * tcg_local_dot(op, TCG_SHORT, y, y));
+        tcg_axpy(op->n, op->shift, y, s);
         tcg_basis_dots(op, &history->Y, count, s, history->h);
         tcg_basis_add(op, &history->Y, count, -1, history->h, y);
         tcg_axpy(count, 1, history->h, coefficients);

@@ -1,7 +1,7 @@
 /* Starts from earlier solutions (Fischer's projection), on the one-sided problem S y = g.
  *
  * The columns of Y span the last `window` solutions and are orthonormal in the inner product of
- * S = I + A'A. So y = Y Y'g is their combination of least error in the norm that CG minimises, and
+ * S = N + A'A. So y = Y Y'g is their combination of least error in the norm that CG minimises, and
  * only the shorter side is stored. Column j of the triangular R holds solution j in that basis:
  * Givens rotations of it forget the oldest solution and keep the others exactly.
  */
@@ -19,6 +19,9 @@ struct tricg_history {
     void *block;
     size_t bytes;
 };
+
+/* Null vectors that the system does not know would grow from one start to the next. */
+bool tcg_keeps_history(const tricg_system *system);
 
 /* y = Y Y'g */
 void tcg_history_start(const tcg_operator *op, tricg_history *history, const double *g, double *y);

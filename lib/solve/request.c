@@ -13,6 +13,9 @@ static tricg_code check_limits(const tricg_request *request, tricg_error *error)
         !(request->atol >= 0 && isfinite(request->atol))) {
         return tcg_fail(error, TRICG_INVALID, "rtol and atol must be finite and not negative");
     }
+    if ((unsigned)request->criterion > TRICG_CRITERION_RESIDUAL) {
+        return tcg_fail(error, TRICG_INVALID, "there is no criterion %d", (int)request->criterion);
+    }
     if (request->max_iterations < 0 || !(request->timeout >= 0)) {
         return tcg_fail(error, TRICG_INVALID,
                         "the iteration limit and the timeout must not be negative");
@@ -42,7 +45,7 @@ static tricg_code check_caches(const tricg_request *request, const tricg_system 
     if (learner && (learner->process.size > 0 || learner->cycles > 0)) {
         return tcg_fail(error, TRICG_INVALID, "the learner has already taken steps");
     }
-    return TRICG_OK;
+    return direct ? TRICG_OK : tcg_system_check_iteration(system, request->two_sided, error);
 }
 
 static tricg_code check_finite(const double *vector, int length, const char *name,

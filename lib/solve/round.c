@@ -1,7 +1,6 @@
 /* Which method each round of a job runs. */
 #include "deflation/subspace.h"
 #include "deflation/tricg_dr.h"
-#include "direct/direct.h"
 #include "krylov/vector.h"
 #include "solve/history.h"
 #include "solve/job.h"
@@ -9,47 +8,72 @@
 /* Scales r to norm one, and returns the residual that the round should aim for in those units. */
 static double normalize(const tcg_shared *shared, tcg_job *job)
 {
+    const tcg_verdict *V = &job->now.verdict;
     int size = shared->W.op.m + shared->W.op.n;
-    if (job->norm > 1e-300) {
-        tcg_scale(size, 1 / job->norm, job->r);
+    if (V->norm > 1e-300) {
+        tcg_scale(size, 1 / V->norm, job->now.r);
     } else {
         for (int i = 0; i < size; i++) {
-            job->r[i] /= job->norm;
+            job->now.r[i] /= V->norm;
         }
     }
-    job->control.unit = job->norm;
+    job->control.unit = V->left;
+    if (job->failures == 0) {
+        return V->reduction;
+    }
+    /* The weight may have made so much of one part of r that the last round stopped at that. */
+    return fmin(0.5, fmax(V->reduction, 1e-3)) * fmax(fmin(V->left / V->norm, 1), 1e-6);
+}
 
-    /* Leave room for rounding, and do not chase digits that earlier rounds could not hold. */
-    double aim = fmax(0.98 * job->tolerance, DBL_EPSILON / 16 * job->f_norm) / job->norm;
-    return job->failures > 0 ? fmin(0.5, fmax(aim, 1e-3)) : fmax(aim, 1e-15);
+/* Begins the one-sided problem, and returns the target for it. Beside a tiny N, g dwarfs the
+ * residual that it came from, and to solve for its rounding would only magnify that. */
+static double begin_one_sided(const tcg_operator *op, const tcg_job *job, double target)
+{
+    tcg_schur_begin(op, &job->cg.problem);
+    double rounding = job->goal.level > 0 ? 1e-14 * tcg_norm(op, TCG_SHORT, job->cg.problem.g) : 0;
+    return rounding > target && isfinite(rounding) ? rounding : target;
+}
+
+static void end_round(const tcg_shared *shared, tcg_job *job, const double *dz,
+                      const tcg_iterate *candidate, bool cut_short)
+{
+    const tcg_operator *op = &shared->W.op;
+    tcg_axpy(op->n, job->now.verdict.norm / job->whole_unit, dz + op->m, job->whole_y);
+    tcg_job_accept(shared, job, candidate, cut_short);
+}
+
+static void take_correction(const tcg_shared *shared, tcg_job *job, bool cut_short)
+{
+    tcg_iterate next = tcg_job_try(shared, job, job->dz);
+    end_round(shared, job, job->dz, &next, cut_short);
 }
 
 static void learning_round(tcg_shared *shared, tcg_job *job, double target)
 {
     const tcg_operator *op = &shared->W.op;
     tricg_learner *learner = job->request.learner;
+    const double *r = job->now.r;
     double *best = shared->two_sided.best;
     bool earlier_is_better;
     if (learner->options.two_sided) {
         earlier_is_better =
-            tcg_tricg_dr(op, learner, job->r, job->r + op->m, target, &job->control, best, job->dz);
+            tcg_tricg_dr(op, learner, r, r + op->m, target, &job->control, best, job->dz);
     } else {
         const tcg_schur *problem = &job->cg.problem;
         double *z = shared->two_sided.g1;
-        tcg_schur_begin(op, problem);
+        target = begin_one_sided(op, job, target);
         tcg_scale(op->n, -1, problem->g); /* (0, -g) is the residual once x = r_b */
         earlier_is_better =
             tcg_tricg_dr(op, learner, NULL, problem->g, target, &job->control, best, z);
-        tcg_schur_end(op, problem, z + op->m);
         if (earlier_is_better) {
-            op->apply(op->context, best + op->m, best);
-            tcg_subtract_from(op->m, job->r, best);
+            tcg_schur_solution(op, problem, best + op->m, best);
         }
+        tcg_schur_solution(op, problem, z + op->m, job->dz);
     }
     if (earlier_is_better) {
-        tcg_job_consider(shared, job, best, shared->two_sided.g1);
+        tcg_job_try(shared, job, best);
     }
-    tcg_job_judge(shared, job, true);
+    take_correction(shared, job, true);
 }
 
 /* The triplets that TriCG-DR has learnt, for its second stage and for corrections. */
@@ -62,8 +86,11 @@ static tcg_triplets learnt_triplets(const tcg_operator *op, tricg_learner *learn
     if (two_sided && !S.U.vectors) {
         S.count = 0;
     } else if (!two_sided && learner->automatic) {
-        double next = S.count < learner->process.kept ? S.sigma[S.count] : 0;
-        S.count = tcg_worth_deflating(learner, S.sigma, S.count, fmax(next, learner->beyond));
+        tcg_range rest = learner->rest;
+        for (int i = S.count; i < learner->process.kept; i++) {
+            rest = tcg_range_with(rest, S.sigma[i]);
+        }
+        S.count = tcg_worth_deflating(learner, S.sigma, S.count, rest);
     }
     return S;
 }
@@ -90,36 +117,20 @@ static void start_one_sided(const tcg_shared *shared, tcg_job *job, double targe
     const tcg_operator *op = &shared->W.op;
     tricg_history *history = job->request.history;
     tcg_cg *cg = &job->cg;
-    tcg_schur_begin(op, &cg->problem);
+    cg->target = begin_one_sided(op, job, target);
     if (job->rounds == 0 && history && history->count > 0) {
         tcg_history_start(op, history, cg->problem.g, cg->y);
-        tcg_schur_absorb(op, &cg->problem, cg->y);
+        tcg_schur_absorb(op, &cg->problem, cg->y, cg->s);
         job->recalled = true;
     }
-    cg->target = target;
     tcg_cg_start(op, &shared->triplets, cg);
-}
-
-static void direct_round(const tcg_shared *shared, tcg_job *job)
-{
-    const tricg_request *request = &job->request;
-    const tricg_system *system = shared->W.system;
-    job->control.unit = job->norm;
-    if (tcg_may_step(&job->control, 1)) {
-        bool from_zero = job->rounds == 0 && !request->use_guess;
-        tcg_plain_residual(system, request->b, request->c, from_zero ? NULL : job->z, job->dz,
-                           job->dz + system->A.rows);
-        tcg_direct_add_solution(request->direct, &shared->W.op.team, job->dz,
-                                shared->direct_scratch, job->z);
-        tcg_job_assess(shared, job, false);
-    }
 }
 
 bool tcg_job_advance(tcg_shared *shared, tcg_job *job)
 {
     while (!tcg_job_has_ended(job)) {
         if (job->request.direct) {
-            direct_round(shared, job);
+            tcg_direct_round(shared, job);
             continue;
         }
         double target = normalize(shared, job);
@@ -137,16 +148,30 @@ bool tcg_job_advance(tcg_shared *shared, tcg_job *job)
             start_one_sided(shared, job, target);
             return true;
         }
-        job->two_sided = tcg_tricg(&shared->W.op, &S, job->r, target, &job->control,
+        job->two_sided = tcg_tricg(&shared->W.op, &S, job->now.r, target, &job->control,
                                    &shared->two_sided, job->dz);
-        tcg_job_judge(shared, job, !job->two_sided);
+        take_correction(shared, job, !job->two_sided);
     }
     return false;
 }
 
+/* If a test asks for more than was aimed at, and CG's own residual is still the true one, it goes
+ * on with all that it has found. */
 bool tcg_job_resume(tcg_shared *shared, tcg_job *job)
 {
-    tcg_cg_finish(&shared->W.op, &shared->triplets, &job->cg);
-    tcg_job_judge(shared, job, false);
+    tcg_cg *cg = &job->cg;
+    double *dz = shared->two_sided.g1;
+    tcg_cg_solution(&shared->W.op, &shared->triplets, cg, dz);
+    tcg_iterate next = tcg_job_try(shared, job, dz);
+    double reached = sqrt(cg->smoothed);
+    bool broken = !isfinite(cg->dd);
+    if (!tcg_job_has_ended(job) && !broken && !next.verdict.rounded && reached > 0 &&
+        next.verdict.norm <= 2 * reached * job->now.verdict.norm && next.verdict.norm > 0 &&
+        job->failures == 0) {
+        tcg_cg_aim(cg, 0.7 * next.verdict.reduction * reached);
+        return true;
+    }
+    job->flat = job->flat || broken;
+    end_round(shared, job, dz, &next, false);
     return tcg_job_advance(shared, job);
 }

@@ -37,6 +37,17 @@ static tricg_code check_company(const batch *B, tricg_error *error)
     return TRICG_OK;
 }
 
+static void lay_out_shared(tcg_shared *shared, tcg_arena *arena, int triplets,
+                           size_t direct_scratch)
+{
+    size_t order = tcg_order(shared->W.system);
+    shared->two_sided = tcg_tricg_take(arena, &shared->W.op, triplets);
+    shared->assessor.W = &shared->W;
+    shared->assessor.plain = tcg_take_doubles(arena, order);
+    shared->assessor.size = tcg_take_doubles(arena, order);
+    shared->direct_scratch = tcg_take_doubles(arena, direct_scratch);
+}
+
 static void lay_out(batch *B, tcg_arena *arena, const tricg_system *system, tricg_pool *pool)
 {
     int triplets = 0;
@@ -49,23 +60,19 @@ static void lay_out(batch *B, tcg_arena *arena, const tricg_system *system, tric
             tcg_job_take(&B->job[i], arena, &B->shared.W.op, triplets);
         }
     }
-    if (direct) {
-        B->shared.direct_scratch = tcg_take_doubles(arena, tcg_direct_scratch(direct));
-    } else {
-        B->shared.two_sided = tcg_tricg_take(arena, &B->shared.W.op, triplets);
-    }
+    lay_out_shared(&B->shared, arena, triplets, direct ? tcg_direct_scratch(direct) : 0);
 }
 
 size_t tricg_workspace_need(const tricg_system *system, int requests)
 {
     int triplets = system->short_total < TCG_LARGEST_K ? (int)system->short_total : TCG_LARGEST_K;
     tcg_arena arena = {0};
-    tcg_whitened W;
-    tcg_whitened_take(&W, &arena, system, NULL, requests);
+    tcg_shared shared;
+    tcg_whitened_take(&shared.W, &arena, system, NULL, requests);
     for (int i = 0; i < requests; i++) {
-        tcg_job_take(&(tcg_job){0}, &arena, &W.op, triplets);
+        tcg_job_take(&(tcg_job){0}, &arena, &shared.W.op, triplets);
     }
-    tcg_tricg_take(&arena, &W.op, triplets);
+    lay_out_shared(&shared, &arena, triplets, 2 * (size_t)tcg_order(system));
     return arena.used;
 }
 
@@ -81,6 +88,7 @@ static void settle(batch *B, int i, bool waiting)
 static void run(batch *B)
 {
     tcg_shared *shared = &B->shared;
+    tcg_gauge_measure(shared->W.system, shared->two_sided.w[0]); /* and the three after it */
     for (int i = 0; i < B->count; i++) {
         if (B->refusal[i].code || tcg_job_begin(shared, &B->job[i], &B->refusal[i])) {
             B->done(B->context, i, NULL, &B->refusal[i]);

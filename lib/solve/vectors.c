@@ -21,6 +21,9 @@ tricg_code tricg_subspace_vectors(const tricg_subspace *subspace, const tricg_sy
         return tcg_fail(error, TRICG_INVALID,
                         "the system has no such triplet, or an argument is NULL");
     }
+    if (system->weight.kind != TRICG_WEIGHT_N) {
+        return tcg_fail(error, TRICG_INVALID, "there are singular vectors only under --weight n");
+    }
     tcg_whitened W;
     tcg_arena arena = {0};
     lay_out(&W, &arena, system, workspace->pool);

@@ -31,7 +31,8 @@ void tcg_csr_free(tcg_csr *A)
 
 size_t tcg_csr_bytes(const tcg_csr *A)
 {
-    return A->rows * sizeof *A->start + tcg_csr_entries(A) * (sizeof *A->col + sizeof *A->value);
+    return (A->start ? A->rows : 0) * sizeof *A->start +
+           tcg_csr_entries(A) * (sizeof *A->col + sizeof *A->value);
 }
 
 bool tcg_csr_copy(tcg_csr *copy, const tcg_csr *A)
@@ -80,7 +81,8 @@ bool tcg_csr_shift(tcg_csr *W, int n, double shift)
             S.value[slot] = W->value[e];
         }
         S.col[slot] = i;
-        S.value[slot++] = shift + (e < end && W->col[e] == i ? W->value[e++] : W->start ? 0 : 1);
+        S.value[slot] = shift + (e < end && W->col[e] == i ? W->value[e++] : W->start ? 0 : 1);
+        slot += S.value[slot] != 0;
         for (; e < end; e++, slot++) {
             S.col[slot] = W->col[e];
             S.value[slot] = W->value[e];
@@ -131,6 +133,31 @@ bool tcg_csr_transpose(tcg_csr *B, const tcg_csr *A, const int32_t *row_order,
         }
     }
     return true;
+}
+
+void tcg_builder_add(tcg_builder *B, int i, int j, double value)
+{
+    if (B->X->start) {
+        B->X->col[B->count] = j;
+        B->X->value[B->count] = value;
+        B->X->start[i + 1] = B->count + 1;
+    }
+    B->count++;
+}
+
+bool tcg_builder_allocate(tcg_builder *B, int rows, int cols)
+{
+    int64_t entries = B->count;
+    B->count = 0;
+    return tcg_csr_alloc(B->X, rows, cols, entries);
+}
+
+void tcg_builder_finish(const tcg_builder *B)
+{
+    int64_t *start = B->X->start;
+    for (int i = 0; i < B->X->rows; i++) {
+        start[i + 1] = start[i + 1] > 0 ? start[i + 1] : start[i];
+    }
 }
 
 void tcg_csr_add_product(const tcg_csr *A, double a, const double *x, double *y)

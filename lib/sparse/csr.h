@@ -36,6 +36,29 @@ bool tcg_csr_transpose(tcg_csr *B, const tcg_csr *A, const int32_t *row_order,
 /* W += shift I, for an n x n weight; one that holds nothing is the identity. */
 bool tcg_csr_shift(tcg_csr *W, int n, double shift);
 
+/* W(i, i), where a W that holds nothing is the identity. */
+static inline double tcg_weight_diagonal(const tcg_csr *W, int i)
+{
+    return W->start ? tcg_csr_at(W, i, i) : 1;
+}
+
+/* S = W + A' diag(scale)^2 A + diag(added), given A and its transpose and an n x n weight. The
+ * first function counts the entries of S, and returns -1 if memory ran out. */
+int64_t tcg_schur_entries(const tcg_csr *W, const tcg_csr *A, const tcg_csr *At);
+bool tcg_schur_form(tcg_csr *S, int64_t entries, const tcg_csr *W, const tcg_csr *A,
+                    const tcg_csr *At, const double *scale, const double *added);
+
+/* A matrix that is written row by row, in two passes: the first counts, and the second, after
+ * tcg_builder_allocate, stores. Rows and, within each, columns must ascend. */
+typedef struct tcg_builder {
+    tcg_csr *X;
+    int64_t count;
+} tcg_builder;
+
+void tcg_builder_add(tcg_builder *B, int i, int j, double value);
+bool tcg_builder_allocate(tcg_builder *B, int rows, int cols);
+void tcg_builder_finish(const tcg_builder *B);
+
 /* y += a A x and y += a A' x, in the plainest way: these serve the true residual. */
 void tcg_csr_add_product(const tcg_csr *A, double a, const double *x, double *y);
 void tcg_csr_add_transposed_product(const tcg_csr *A, double a, const double *x, double *y);
@@ -53,12 +76,13 @@ tricg_code tcg_csr_mirror(tcg_csr *A, const char *name, int base, tricg_error *e
 /* Allowed |a_ij - a_ji| over sqrt(a_ii a_jj), a measure that scaling the unknowns leaves alone. */
 #define TCG_SYMMETRY_TOLERANCE 1e-11
 
-/* A weight needs a positive diagonal, and then symmetry up to rounding. */
+/* Whether A has entries off its diagonal, and none of them has a mirror image. */
+bool tcg_csr_is_one_triangle(const tcg_csr *A);
+
+/* A weight needs a diagonal that is not negative, and then symmetry up to rounding. */
 tricg_code tcg_csr_check_diagonal(const tcg_csr *A, const char *name, int base, tricg_error *error);
 tricg_code tcg_csr_check_symmetry(const tcg_csr *A, const char *name, int base, tricg_error *error);
 
-/* Endings for messages; the first is empty unless A is triangular. */
-const char *tcg_triangle_advice(const tcg_csr *A);
-const char *tcg_shift_advice(const char *name);
+#define TCG_TRIANGLE_ADVICE "; if one triangle stands for both, give --one-triangle"
 
 #endif

@@ -49,35 +49,32 @@ tricg_code tcg_csr_mirror(tcg_csr *A, const char *name, int base, tricg_error *e
     return code;
 }
 
-const char *tcg_triangle_advice(const tcg_csr *A)
+bool tcg_csr_is_one_triangle(const tcg_csr *A)
 {
-    bool lower = false;
-    bool upper = false;
+    bool any = false;
     for (int i = 0; i < A->rows; i++) {
-        bool filled = A->start[i] < A->start[i + 1];
-        lower |= filled && A->col[A->start[i]] < i;
-        upper |= filled && A->col[A->start[i + 1] - 1] > i;
+        for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
+            if (A->col[e] != i && tcg_csr_at(A, A->col[e], i) != 0) {
+                return false;
+            }
+            any = any || A->col[e] != i;
+        }
     }
-    return lower && upper ? "" : "; if one triangle stands for both, mark the matrix as symmetric";
-}
-
-const char *tcg_shift_advice(const char *name)
-{
-    return name[0] == 'M' ? "; if it is zero or semidefinite, regularise it with a small --shift-m"
-                          : "; if it is zero or semidefinite, regularise it with a small --shift-n";
+    return any;
 }
 
 tricg_code tcg_csr_check_diagonal(const tcg_csr *A, const char *name, int base, tricg_error *error)
 {
     for (int i = 0; i < A->rows; i++) {
         double diagonal = tcg_csr_at(A, i, i);
-        if (!(diagonal > 0 && isfinite(diagonal))) {
+        bool empty = A->start[i] == A->start[i + 1];
+        if (!empty && !(diagonal > 0 && isfinite(diagonal))) {
             bool negated = name[0] == 'N' && diagonal < 0 && i == 0;
             return tcg_fail(error, TRICG_NOT_DEFINITE,
-                            "%s is not positive definite: %s(%d, %d) is %g%s", name, name, i + base,
-                            i + base, diagonal,
+                            "%s is not positive definite, nor semidefinite: %s(%d, %d) is %g%s",
+                            name, name, i + base, i + base, diagonal,
                             negated ? "; the system is [M A; A' -N], so give N without the minus"
-                            : diagonal == 0 ? tcg_shift_advice(name)
+                            : diagonal == 0 ? ", but the rest of that row is not"
                                             : "");
         }
     }
@@ -97,7 +94,7 @@ tricg_code tcg_csr_check_symmetry(const tcg_csr *A, const char *name, int base, 
                     error, TRICG_NOT_SYMMETRIC,
                     "%s is not symmetric: %s(%d, %d) is %.15g but %s(%d, %d) is %.15g%s", name,
                     name, i + base, j + base, A->value[e], name, j + base, i + base, mirror,
-                    tcg_triangle_advice(A));
+                    tcg_csr_is_one_triangle(A) ? TCG_TRIANGLE_ADVICE : "");
             }
         }
     }

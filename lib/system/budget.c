@@ -2,9 +2,10 @@
 #include "base/error.h"
 #include "system/system.h"
 
-/* Bytes, with room to spare, for the copies of an entry and for a solve's vectors. */
+/* Bytes, with room to spare, for the copies of an entry and for the vectors of the gauge and
+ * of a solve. */
 static const double BYTES_PER_ENTRY = 48;
-static const double BYTES_PER_UNKNOWN = 200;
+static const double BYTES_PER_UNKNOWN = 260;
 
 tricg_code tcg_admit(const tricg_system_options *options, double bytes, const char *what,
                      tricg_error *error)

@@ -1,70 +1,84 @@
-/* A system that is known only by its products. inv(M) and inv(N) have no halves to whiten with, so
- * the methods run on inv(H) K in the inner products of M and N, as in the paper. */
-#include "base/error.h"
+/* The operator of a system that is known only by its products: inv(H) K, in the inner products of
+ * the long side's block and of the weight, as in the paper. */
 #include "krylov/vector.h"
 #include "system/whitened.h"
 
-/* The caller's products, for one of our sides. */
-typedef struct side_products {
-    tricg_product into;            /* A or A', from the other side */
-    tricg_product weight, inverse; /* NULL for the identity */
-    int length;
-    double *scratch;
-} side_products;
-
-static side_products products_of(const tcg_whitened *W, tcg_side side)
+tricg_product tcg_product_of(const tricg_system *system, int rows, int cols)
 {
-    const tricg_products *P = &W->system->products;
-    double *scratch = side == TCG_LONG ? W->long_side : W->short_side;
-    return (side == TCG_LONG) != W->system->turned
-               ? (side_products){P->A, P->M, P->M_inverse, (int)P->m, scratch}
-               : (side_products){P->At, P->N, P->N_inverse, (int)P->n, scratch};
+    const tricg_products *P = &system->products;
+    return rows == TCG_OF_M ? (cols == rows ? P->M : P->A) : (cols == rows ? P->N : P->At);
 }
 
-static void call(const tcg_whitened *W, tricg_product product, int length, const double *in,
-                 double *out)
+tricg_product tcg_inverse_of(const tricg_system *system, int block)
+{
+    return block == TCG_OF_M ? system->products.M_inverse : system->products.N_inverse;
+}
+
+tricg_product tcg_inverse_weight(const tricg_system *system)
+{
+    return tcg_is_own_weight(system) ? tcg_inverse_of(system, tcg_short_block(system))
+                                     : system->weight.products.W_inverse;
+}
+
+void tcg_call(const tricg_system *system, tricg_product product, int length, const double *in,
+              double *out)
 {
     if (product) {
-        product(W->system->products.context, in, out);
+        product(system->products.context, in, out);
     } else {
         tcg_copy(length, in, out);
     }
 }
 
-/* out = inv(weight) into in. The side's scratch is left with weight out. */
-static void map_into(const tcg_whitened *W, tcg_side side, const double *in, double *out)
-{
-    side_products S = products_of(W, side);
-    call(W, S.into, S.length, in, S.scratch);
-    call(W, S.inverse, S.length, S.scratch, out);
-}
-
+/* Leaves the product before its inverse in long_side. */
 static void apply(void *context, const double *v, double *Av)
 {
-    map_into(context, TCG_LONG, v, Av);
+    const tcg_whitened *W = context;
+    const tricg_system *system = W->system;
+    int block = tcg_long_block(system);
+    tcg_call(system, tcg_product_of(system, block, 1 - block), W->op.m, v, W->long_side);
+    tcg_call(system, tcg_inverse_of(system, block), W->op.m, W->long_side, Av);
+}
+
+/* out = inv(W) (A'u + N d), where d may be NULL. */
+static void map_to_short_side(const tcg_whitened *W, const double *u, const double *d, double *out)
+{
+    const tricg_system *system = W->system;
+    int block = tcg_short_block(system);
+    tcg_call(system, tcg_product_of(system, block, 1 - block), W->op.n, u, W->short_side);
+    if (d) {
+        tcg_add_block_product(W, block, block, 1, d, W->short_side);
+    }
+    tcg_call(system, tcg_inverse_weight(system), W->op.n, W->short_side, out);
 }
 
 static void apply_transpose(void *context, const double *u, double *Atu)
 {
-    map_into(context, TCG_SHORT, u, Atu);
+    map_to_short_side(context, u, NULL, Atu);
 }
 
 static void apply_gram(void *context, int count, double *const *d, double *const *s,
                        double *squares)
 {
     const tcg_whitened *W = context;
+    bool shifted = W->op.shift > 0;
     double *u = W->op.weighed[TCG_LONG];
     for (int i = 0; i < count; i++) {
-        map_into(W, TCG_LONG, d[i], u);
+        apply(context, d[i], u);
+        map_to_short_side(W, u, shifted ? NULL : d[i], s[i]);
         squares[i] = cblas_ddot(W->op.m, u, 1, W->long_side, 1);
-        map_into(W, TCG_SHORT, u, s[i]);
+        tcg_finish_gram(W, d[i], s[i], &squares[i]);
     }
 }
 
 static void weigh(void *context, tcg_side side, const double *x, double *out)
 {
-    side_products S = products_of(context, side);
-    call(context, S.weight, S.length, x, out);
+    const tcg_whitened *W = context;
+    const tricg_system *system = W->system;
+    int block = side == TCG_LONG ? tcg_long_block(system) : tcg_short_block(system);
+    bool own = side == TCG_LONG || tcg_is_own_weight(system);
+    tcg_call(system, own ? tcg_product_of(system, block, block) : system->weight.products.W,
+             tcg_length(&W->op, side), x, out);
 }
 
 static void sum(void *context, double *values, int count)
@@ -86,91 +100,4 @@ void tcg_products_take(tcg_whitened *W, tcg_arena *arena)
     W->short_side = tcg_take_doubles(arena, W->op.n);
     W->op.weighed[TCG_LONG] = tcg_take_doubles(arena, W->op.m);
     W->op.weighed[TCG_SHORT] = tcg_take_doubles(arena, W->op.n);
-}
-
-/* One block row, into the side's scratch: f - into other - own_sign weight own. */
-static void block_residual(const tcg_whitened *W, tcg_side side, const double *f, const double *own,
-                           const double *other, double own_sign)
-{
-    side_products S = products_of(W, side);
-    double *product = W->op.weighed[side];
-    tcg_zero(S.length, S.scratch);
-    if (f) {
-        tcg_copy(S.length, f, S.scratch);
-    }
-    if (own) {
-        call(W, S.into, S.length, other, product);
-        tcg_axpy(S.length, -1, product, S.scratch);
-        call(W, S.weight, S.length, own, product);
-        tcg_axpy(S.length, -own_sign, product, S.scratch);
-    }
-}
-
-double tcg_products_residual(const tcg_whitened *W, const double *b, const double *c,
-                             const double *z, double *r)
-{
-    const tcg_operator *op = &W->op;
-    bool turned = W->system->turned;
-    const double *y = z ? z + W->system->A.rows : NULL;
-    block_residual(W, turned ? TCG_SHORT : TCG_LONG, b, z, y, 1);
-    block_residual(W, turned ? TCG_LONG : TCG_SHORT, c, y, z, -1);
-    tcg_scale(op->m, turned ? -1 : 1, W->long_side);
-
-    /* r'inv(H) r, in units that keep it from overflowing or vanishing. */
-    double unit =
-        tcg_total(op, cblas_dasum(op->m, W->long_side, 1) + cblas_dasum(op->n, W->short_side, 1));
-    double squares = 0;
-    for (tcg_side side = TCG_LONG; side <= TCG_SHORT; side++) {
-        side_products S = products_of(W, side);
-        double *out = side == TCG_LONG ? r : r + op->m;
-        call(W, S.inverse, S.length, S.scratch, out);
-        for (int i = 0; i < S.length && unit != 0; i++) {
-            squares += S.scratch[i] / unit * (out[i] / unit);
-        }
-    }
-    return unit * sqrt(tcg_total(op, squares));
-}
-
-static tricg_code check_products(const tricg_products *P, tricg_error *error)
-{
-    if (P->m < 0 || P->n < 0 || P->m > TCG_MAX_DIMENSION || P->n > TCG_MAX_DIMENSION) {
-        return tcg_fail(error, TRICG_BAD_SIZE, "m and n must be from 0 to %d", TCG_MAX_DIMENSION);
-    }
-    if (!P->A || !P->At || !P->M != !P->M_inverse || !P->N != !P->N_inverse) {
-        return tcg_fail(error, TRICG_INVALID,
-                        "the products need A and At, and a weight needs its inverse too");
-    }
-    return TRICG_OK;
-}
-
-static tricg_code adopt_products(tricg_system *system, const tricg_products *given,
-                                 tricg_error *error)
-{
-    tricg_products *P = &system->products;
-    tricg_code code = tcg_read_sized(P, sizeof *P, given, "the products", error);
-    code = code ? code : check_products(P, error);
-    if (code != TRICG_OK) {
-        return code;
-    }
-    double totals[] = {(double)P->m, (double)P->n, P->step_bytes};
-    if (P->sum) {
-        P->sum(P->context, totals, 3);
-    }
-    P->step_bytes =
-        totals[2] > 0 ? totals[2] : TCG_STEP_BYTES_PER_UNKNOWN * (totals[0] + totals[1]);
-    system->A = (tcg_csr){.rows = (int)P->m, .cols = (int)P->n};
-    system->turned = totals[0] < totals[1];
-    system->B = system->turned ? (tcg_csr){.rows = (int)P->n, .cols = (int)P->m} : system->A;
-    system->short_total = (int64_t)fmin(totals[0], totals[1]);
-    system->long_root.n = system->B.rows;
-    system->short_root.n = system->B.cols;
-    system->factored = true;
-    return TRICG_OK;
-}
-
-tricg_code tricg_system_create_products(tricg_system **system, const tricg_products *products,
-                                        tricg_error *error)
-{
-    tricg_code code = tcg_system_begin(system, NULL, error);
-    return tcg_system_end(system, code ? code : adopt_products(*system, products, error));
 }

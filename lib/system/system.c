@@ -22,6 +22,12 @@ tricg_code tcg_system_begin(tricg_system **system, const tricg_system_options *o
     if (code == TRICG_OK && made->options.previous && !tcg_has_matrices(made->options.previous)) {
         return tcg_system_check_matrices(made->options.previous, error);
     }
+    if (code == TRICG_OK && (unsigned)made->options.weight > TRICG_WEIGHT_AUTO) {
+        return tcg_fail(error, TRICG_INVALID, "the weight %d cannot be asked for",
+                        (int)made->options.weight);
+    }
+    made->options.one_triangle |=
+        made->options.previous && made->options.previous->options.one_triangle;
     double shift_m = made->options.shift_m;
     double shift_n = made->options.shift_n;
     if (code == TRICG_OK &&
@@ -40,20 +46,80 @@ tricg_code tcg_system_end(tricg_system **system, tricg_code code)
     return code;
 }
 
-size_t tcg_system_bytes(const tricg_system *system)
+/* How many more unknowns M has than N, apart from Dirichlet rows. */
+static int64_t surplus(const tricg_system *system)
 {
-    size_t places = system->place ? (size_t)system->A.rows + system->A.cols : 0;
-    return places * sizeof *system->place + tcg_csr_bytes(&system->A) + tcg_csr_bytes(&system->M) +
-           tcg_csr_bytes(&system->N) + tcg_csr_bytes(&system->B) + tcg_csr_bytes(&system->Bt) +
-           tcg_root_bytes(&system->long_root) + tcg_root_bytes(&system->short_root);
+    if (!tcg_has_matrices(system)) {
+        return (system->long_total - system->short_total) * (system->turned ? -1 : 1);
+    }
+    int64_t count = 0;
+    for (int i = 0; i < tcg_order(system); i++) {
+        count += tcg_is_fixed(system, i) ? 0 : i < system->A.rows ? 1 : -1;
+    }
+    return count;
 }
 
-void tcg_system_unfactor(tricg_system *system)
+int tcg_larger_block(const tricg_system *system)
 {
-    tcg_root_unfactor(&system->long_root);
-    tcg_root_unfactor(&system->short_root);
+    int64_t more = surplus(system);
+    return more > 0 ? TCG_OF_M : more < 0 ? TCG_OF_N : tcg_long_block(system);
+}
+
+bool tcg_should_turn(const tricg_system *system)
+{
+    if (system->root[TCG_OF_M].semidefinite || system->root[TCG_OF_N].semidefinite) {
+        return !system->root[TCG_OF_N].semidefinite;
+    }
+    return system->options.weight == TRICG_WEIGHT_GIVEN ? system->given_for_M : surplus(system) < 0;
+}
+
+size_t tcg_system_bytes(const tricg_system *system)
+{
+    const tcg_weight *W = &system->weight;
+    const tcg_csr *matrices[] = {
+        &system->A,       &system->M,       &system->N,       &system->rest[0],
+        &system->rest[1], &system->rest[2], &system->given_W, &W->W,
+        &system->B,       &system->Bt,      &system->own,     NULL};
+    size_t bytes =
+        tcg_order(system) * (sizeof *system->row + (system->place ? sizeof *system->place : 0));
+    for (const tcg_csr **X = matrices; *X; X++) {
+        bytes += tcg_csr_bytes(*X);
+    }
+    return bytes + tcg_root_bytes(&system->root[TCG_OF_M]) +
+           tcg_root_bytes(&system->root[TCG_OF_N]) + tcg_root_bytes(&W->root) +
+           2 * sizeof(double) * W->nullity * tcg_short_order(system) +
+           (system->gauge ? system->gauge->bytes : 0);
+}
+
+void tcg_weight_free(tcg_weight *weight)
+{
+    tcg_csr_free(&weight->W);
+    tcg_root_free(&weight->root);
+    free(weight->null);
+    free(weight->plain_null);
+    *weight = (tcg_weight){0};
+}
+
+void tcg_system_unfold(tricg_system *system)
+{
     tcg_csr_free(&system->B);
     tcg_csr_free(&system->Bt);
+    tcg_csr_free(&system->own);
+}
+
+/* What an image gave is kept, for the next try. */
+void tcg_system_unfactor(tricg_system *system)
+{
+    tcg_root_unfactor(&system->root[TCG_OF_M]);
+    tcg_root_unfactor(&system->root[TCG_OF_N]);
+    tcg_root_unfactor(&system->weight.root);
+    tcg_csr_free(&system->weight.W);
+    if (!system->restored) {
+        tcg_weight_free(&system->weight);
+    }
+    tcg_system_unfold(system);
+    tcg_gauge_free(system->gauge);
+    system->gauge = NULL;
 }
 
 tricg_code tcg_system_check(const tricg_system *system, tricg_error *error)
@@ -73,14 +139,51 @@ tricg_code tcg_system_check_matrices(const tricg_system *system, tricg_error *er
     return tcg_system_check(system, error);
 }
 
+tricg_code tcg_system_check_iteration(const tricg_system *system, bool two_sided,
+                                      tricg_error *error)
+{
+    const char *block = system->turned ? "M" : "N";
+    if (system->weight.kind == TRICG_WEIGHT_NONE) {
+        return tcg_fail(error, TRICG_NOT_DEFINITE,
+                        "M and N are both semidefinite, and iteration needs one that is definite; "
+                        "use --method direct or auto");
+    }
+    if (two_sided && system->root[tcg_short_block(system)].semidefinite) {
+        return tcg_fail(error, TRICG_NOT_DEFINITE,
+                        "%s is semidefinite, and plain TriCG and --two-sided need it definite; use "
+                        "--method deflated, direct or auto",
+                        block);
+    }
+    if (two_sided && system->weight.kind != TRICG_WEIGHT_N) {
+        return tcg_fail(error, TRICG_INVALID,
+                        "plain TriCG and --two-sided need the system to have --weight n");
+    }
+    return TRICG_OK;
+}
+
 double tcg_system_step_bytes(const tricg_system *system)
 {
     if (!tcg_has_matrices(system)) {
         return system->products.step_bytes;
     }
     size_t factors =
-        tcg_panels_bytes(&system->long_root.L) + tcg_panels_bytes(&system->short_root.L);
-    return (double)(2 * factors + tcg_csr_bytes(&system->B) + tcg_csr_bytes(&system->Bt));
+        tcg_panels_bytes(&tcg_long_root(system)->L) + tcg_panels_bytes(&tcg_short_root(system)->L);
+    return (double)(2 * factors + tcg_csr_bytes(&system->B) + tcg_csr_bytes(&system->Bt) +
+                    tcg_csr_bytes(&system->own));
+}
+
+static void count_rows(const tricg_system *system, tricg_system_info *info)
+{
+    for (int i = 0; system->row && i < tcg_order(system); i++) {
+        info->dirichlet_rows += tcg_is_fixed(system, i);
+        info->negated_rows +=
+            !(system->row[i] & TCG_ROW_NEGATED) != !(system->row[i] & TCG_ROW_FLIPPED);
+    }
+    for (const tcg_csr *rest = system->rest; rest < system->rest + 3; rest++) {
+        for (int64_t e = 0; e < tcg_csr_entries(rest); e++) {
+            info->dirichlet_entries += tcg_is_fixed(system, rest->col[e]);
+        }
+    }
 }
 
 void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
@@ -91,21 +194,30 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
         .a_entries = tcg_csr_entries(&system->A),
         .m_entries = system->M.start ? tcg_csr_entries(&system->M) : system->A.rows,
         .n_entries = system->N.start ? tcg_csr_entries(&system->N) : system->A.cols,
-        .m_factor_entries = TCG_ROOT_OF_M(system)->L.entries,
-        .n_factor_entries = TCG_ROOT_OF_N(system)->L.entries,
+        .m_factor_entries = system->root[TCG_OF_M].L.entries,
+        .n_factor_entries = system->root[TCG_OF_N].L.entries,
         .m_kind = tcg_weight_kind(&system->M),
         .n_kind = tcg_weight_kind(&system->N),
         .bytes = tcg_system_bytes(system),
         .shift_m = system->options.shift_m,
         .shift_n = system->options.shift_n,
-        .m_singular = TCG_ROOT_OF_M(system)->singular,
-        .n_singular = TCG_ROOT_OF_N(system)->singular,
-        .m_kept = TCG_ROOT_OF_M(system)->kept,
-        .n_kept = TCG_ROOT_OF_N(system)->kept,
+        .m_singular = system->root[TCG_OF_M].singular,
+        .n_singular = system->root[TCG_OF_N].singular,
+        .m_kept = system->root[TCG_OF_M].kept,
+        .n_kept = system->root[TCG_OF_N].kept,
         .assembled = system->assembled,
         .negated = system->negated,
         .interleaved = system->place != NULL,
+        .mirrored = system->mirrored,
+        .penalty_rows = system->gauge && system->row ? system->gauge->penalties : 0,
+        .m_semidefinite = system->root[TCG_OF_M].semidefinite,
+        .n_semidefinite = system->root[TCG_OF_N].semidefinite,
+        .exchanged = system->turned,
+        .weight = system->weight.kind,
+        .w_factor_entries = system->weight.root.L.entries,
+        .null_vectors = system->weight.nullity,
     };
+    count_rows(system, &ours);
     tcg_write_sized(info, &ours, sizeof ours);
 }
 
@@ -113,8 +225,14 @@ void tricg_system_free(tricg_system *system)
 {
     if (system) {
         tcg_system_unfactor(system);
-        tcg_root_free(&system->long_root);
-        tcg_root_free(&system->short_root);
+        tcg_weight_free(&system->weight);
+        tcg_root_free(&system->root[TCG_OF_M]);
+        tcg_root_free(&system->root[TCG_OF_N]);
+        for (int block = 0; block < 3; block++) {
+            tcg_csr_free(&system->rest[block]);
+        }
+        tcg_csr_free(&system->given_W);
+        free(system->row);
         tcg_csr_free(&system->A);
         tcg_csr_free(&system->M);
         tcg_csr_free(&system->N);

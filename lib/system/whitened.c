@@ -79,26 +79,44 @@ static int over_elements(const tcg_whitened *W, tcg_task task, stage *S, int len
     return parts;
 }
 
-/* Between W's scratch vectors: long_side = inv(L_long) B inv(L_short') short_side, or the
- * transposed product the other way. The input is lost. */
-static void product(const tcg_whitened *W, const tcg_lane_kernels *kernels, bool transposed)
+static void multiply(const tcg_whitened *W, const tcg_lane_kernels *kernels, const tcg_csr *B,
+                     const double *in, double *out)
+{
+    const tcg_team *team = &W->op.team;
+    stage S = {.kernels = kernels, .B = B, .in = in};
+    S.out = out;
+    tcg_team_run(team, tcg_parts_for(team->parts, (double)tcg_csr_bytes(B)), multiply_part, &S);
+}
+
+/* long_side = inv(L_long) B inv(L_short') short_side. The input is lost; `with_own` first puts the
+ * short side's own block times it aside, for the way back. */
+static void to_long_side(const tcg_whitened *W, const tcg_lane_kernels *kernels, bool with_own)
 {
     const tricg_system *system = W->system;
-    const tcg_team *team = &W->op.team;
-    const tcg_csr *B = transposed ? &system->Bt : &system->B;
-    double *in = transposed ? W->long_side : W->short_side;
-    double *out = transposed ? W->short_side : W->long_side;
-    tcg_backward(team, kernels, transposed ? &system->long_root.L : &system->short_root.L, in);
-    tcg_team_run(team, tcg_parts_for(team->parts, (double)tcg_csr_bytes(B)), multiply_part,
-                 &(stage){.kernels = kernels, .B = B, .in = in, .out = out});
-    tcg_forward(team, kernels, transposed ? &system->short_root.L : &system->long_root.L, out);
+    tcg_backward(&W->op.team, kernels, &tcg_short_root(system)->L, W->short_side);
+    if (with_own) {
+        multiply(W, kernels, &system->own, W->short_side, W->own_side);
+    }
+    multiply(W, kernels, &system->B, W->short_side, W->long_side);
+    tcg_forward(&W->op.team, kernels, &tcg_long_root(system)->L, W->long_side);
+}
+
+static void to_short_side(const tcg_whitened *W, const tcg_lane_kernels *kernels, bool with_own)
+{
+    const tricg_system *system = W->system;
+    tcg_backward(&W->op.team, kernels, &tcg_long_root(system)->L, W->long_side);
+    multiply(W, kernels, &system->Bt, W->long_side, W->short_side);
+    for (ptrdiff_t i = 0; with_own && i < (ptrdiff_t)W->op.n * kernels->lanes; i++) {
+        W->short_side[i] += W->own_side[i];
+    }
+    tcg_forward(&W->op.team, kernels, &tcg_short_root(system)->L, W->short_side);
 }
 
 static void apply(void *context, const double *v, double *Av)
 {
     const tcg_whitened *W = context;
     tcg_copy(W->op.n, v, W->short_side);
-    product(W, tcg_lanes_for(W->op.kernels, 1), false);
+    to_long_side(W, tcg_lanes_for(W->op.kernels, 1), false);
     tcg_copy(W->op.m, W->long_side, Av);
 }
 
@@ -106,7 +124,7 @@ static void apply_transpose(void *context, const double *u, double *Atu)
 {
     const tcg_whitened *W = context;
     tcg_copy(W->op.m, u, W->long_side);
-    product(W, tcg_lanes_for(W->op.kernels, 1), true);
+    to_short_side(W, tcg_lanes_for(W->op.kernels, 1), false);
     tcg_copy(W->op.n, W->short_side, Atu);
 }
 
@@ -117,35 +135,42 @@ static void apply_gram(void *context, int count, double *const *d, double *const
     const tcg_lane_kernels *kernels = tcg_lanes_for(W->op.kernels, count);
     stage S = {.kernels = kernels, .out = W->short_side, .count = count, .vectors = d};
     over_elements(W, interleave_part, &S, W->op.n);
-    product(W, kernels, false);
+    bool has_own = tcg_csr_entries(&W->system->own) > 0;
+    to_long_side(W, kernels, has_own);
 
     S.in = W->long_side;
-    int parts = over_elements(W, squares_part, &S, W->op.m);
+    int parts = W->op.shift == 0 ? 0 : over_elements(W, squares_part, &S, W->op.m);
     tcg_zero(count, squares);
     for (int part = 0; part < parts; part++) {
         tcg_axpy(count, 1, S.squares[part], squares);
     }
 
-    product(W, kernels, true);
+    to_short_side(W, kernels, has_own);
     S.in = W->short_side;
     S.vectors = s;
     over_elements(W, separate_part, &S, W->op.n);
+    for (int i = 0; i < count; i++) {
+        tcg_finish_gram(W, d[i], s[i], &squares[i]);
+    }
 }
 
-static double *take_side(tcg_arena *arena, const tcg_root *R, int lanes)
+static size_t swept_length(const tcg_root *R)
 {
-    return tcg_take_doubles(arena, ((size_t)R->n + tcg_panels_slack(&R->L)) * lanes);
+    return (size_t)R->n + tcg_panels_slack(&R->L);
 }
 
 void tcg_whitened_take(tcg_whitened *W, tcg_arena *arena, const tricg_system *system,
                        tricg_pool *pool, int lanes)
 {
+    bool own_weight = tcg_is_own_weight(system);
     W->op = (tcg_operator){
-        .m = system->B.rows,
-        .n = system->B.cols,
+        .m = tcg_long_root(system)->n,
+        .n = tcg_short_root(system)->n,
         .kernels = system->kernels,
         .team = {pool, system->parts},
         .context = W,
+        .shift = own_weight,
+        .largest = system->weight.largest,
         .apply = apply,
         .apply_transpose = apply_transpose,
         .apply_gram = apply_gram,
@@ -156,6 +181,9 @@ void tcg_whitened_take(tcg_whitened *W, tcg_arena *arena, const tricg_system *sy
         tcg_products_take(W, arena);
         return;
     }
-    W->long_side = take_side(arena, &system->long_root, lanes);
-    W->short_side = take_side(arena, &system->short_root, lanes);
+    size_t of_weight = swept_length(tcg_short_root(system)) * lanes;
+    size_t of_block = swept_length(&system->root[tcg_short_block(system)]);
+    W->long_side = tcg_take_doubles(arena, swept_length(tcg_long_root(system)) * lanes);
+    W->short_side = tcg_take_doubles(arena, of_weight > of_block ? of_weight : of_block);
+    W->own_side = tcg_take_doubles(arena, own_weight ? 0 : (size_t)W->op.n * lanes);
 }

@@ -59,7 +59,7 @@ static double step_seconds(const problem *P, const tricg_subspace *subspace)
 /* Both triangular solves with the factor of M. */
 static double sweep_seconds(const problem *P)
 {
-    const tcg_panels *L = &P->system->long_root.L;
+    const tcg_panels *L = &tcg_long_root(P->system)->L;
     const tcg_lane_kernels *kernels = tcg_lanes_for(P->system->kernels, 1);
     double seconds[ROUNDS];
     for (int round = 0; round < ROUNDS; round++) {

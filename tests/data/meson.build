@@ -8,12 +8,7 @@ test(
 )
 
 if has_scipy
-  test(
-    'originals',
-    python,
-    args: files('test_originals.py'),
-    suite: 'data',
-    timeout: 600,
-    kwargs: end_to_end,
-  )
+  foreach name : ['originals', 'simulations']
+    test(name, python, args: files('test_' + name + '.py'), suite: 'data', timeout: 600, kwargs: end_to_end)
+  endforeach
 endif

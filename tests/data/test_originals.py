@@ -70,26 +70,34 @@ class Auto(unittest.TestCase):
 
 
 class FiniteElements(unittest.TestCase):
-    def refused_until_shifted(self, flags, rhs):
-        result = ctl("solve", *flags, *rhs, "-o", "z.npy")
-        self.assertEqual(result.returncode, 1)
-        self.assertIn("--shift-n", result.stderr)
-        result = ctl("solve", *flags, *rhs, "-o", "z.npy", "--shift-n=1e-6", "--method=auto")
-        self.assertEqual(result.returncode, 0, result.stderr)
-        return np.load("z.npy")[:, 0]
+    """As they are, and shifted."""
+
+    def check(self, K, f, shifted_rows, *flags):
+        np.save("f.npy", f)
+        for shift in 0, 1e-6:
+            shifted = (K - sp.diags(shift * shifted_rows)).toarray()
+            expected = np.linalg.lstsq(shifted, f, rcond=1e-13)[0]
+            for method in "deflated", "direct":
+                result = ctl("solve", *flags, "--rhs=f.npy", "-o=z.npy", f"--shift-n={shift}",
+                             f"--method={method}")
+                self.assertEqual(result.returncode, 0, result.stderr)
+                gap = np.load("z.npy")[:, 0] - expected
+                gap -= 0 if shift else shifted_rows * gap[shifted_rows].mean()
+                for rows in shifted_rows, ~shifted_rows:
+                    self.assertLessEqual(np.linalg.norm(gap[rows]),
+                                         1e-5 * np.linalg.norm(expected[rows]))
 
     def test_a_zero_block_interleaved(self):
         folder = DATA / "fem/hifir-stokes"
-        z = self.refused_until_shifted(["-K", folder / "K.mtx"], ["--rhs", folder / "rhs.mtx"])
         K, f = scipy.io.mmread(folder / "K.mtx"), scipy.io.mmread(folder / "rhs.mtx")
-        shifted = K - sp.diags(1e-6 * (K.diagonal() == 0))
-        self.assertLessEqual(relative_residual(shifted, sp.coo_matrix(f).toarray()[:, 0], z), 1e-8)
+        self.check(K, sp.coo_matrix(f).toarray()[:, 0], K.diagonal() == 0, "-K", folder / "K.mtx")
 
     def test_a_semidefinite_block(self):
-        folder = DATA / "fem/ifiss-cavity-q1q1"
-        np.save("b.npy", np.ones(162))
-        self.refused_until_shifted(["-A", folder / "B.mtx", "--transpose", "-M",
-                                    folder / "rhoG.mtx", "-N", folder / "muC.mtx"], ["-b", "b.npy"])
+        paths = [DATA / f"fem/ifiss-cavity-q1q1/{name}.mtx" for name in ("B", "rhoG", "muC")]
+        B, M, N = map(scipy.io.mmread, paths)
+        K = sp.bmat([[M, B.T], [B, -N]])
+        self.check(K, K @ np.sin(np.arange(K.shape[0])), np.arange(K.shape[0]) >= M.shape[0],
+                   "-A", paths[0], "--transpose", "-M", paths[1], "-N", paths[2])
 
 
 def read_plainly(path):

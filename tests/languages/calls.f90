@@ -29,6 +29,13 @@ program calls
   z = 0
   call expect(tricg_solve_stacked(client, "K", real([1, 3], real64), z(1:3:2), result) == tricg_ok)
   call expect(all(abs(z - [1, 0, 2, 0]) < 1e-7_real64))
+  call expect(result%backward_error < 1e-7_real64 .and. result%y_error < 1e-7_real64)
+
+  ! Interleaved blocks cannot be given apart.
+  call expect(tricg_load_assembled(client, "mixed", tricg_triplets( &
+    3, 3, [1, 2, 3, 2], [1, 2, 3, 1], real([1, -1, 1, 1], real64), .true.)) == tricg_ok)
+  call expect(tricg_solve(client, "mixed", z(1:2), z(3:3), x, y, result) == tricg_invalid)
+  call expect(index(tricg_error(client), "interleaved") > 0)
 
   call expect(tricg_load(client, name, tricg_csr(2, 1, [1, 2], [1], [1.0_real64])) == tricg_invalid)
   call expect(tricg_error(client) == "the arrays of a matrix do not fit each other")

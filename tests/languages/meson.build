@@ -1,13 +1,13 @@
 languages = {
   'depends': end_to_end['depends'] + wave_exes + [client_shared],
   'env': end_to_end['env'] + {
-    'PYTHONPATH': meson.project_source_root() / 'client/python',
+    'PYTHONPATH': meson.project_source_root() / 'client/python:' + end_to_end['env']['PYTHONPATH'],
     'TRICG_CLIENT_LIBRARY': client_shared.full_path(),
   },
 }
 
 if has_scipy
-  foreach name : ['examples', 'python']
+  foreach name : ['examples', 'python', 'systems']
     test(name, python, args: files('test_' + name + '.py'), suite: 'languages', timeout: 300, kwargs: languages)
   endforeach
 endif

@@ -152,6 +152,50 @@ static tricg_code other_life(const problem *P, tricg_result *result)
     return code;
 }
 
+/* A singular [M A; -A' 0] with Dirichlet columns, under a chosen weight and then a given one. */
+static tricg_code saddle_life(const problem *P, tricg_result *result)
+{
+    enum { ROWS = 9 };
+    double rows[ROWS][ROWS] = {[0][0] = 1, [ROWS - 1][ROWS - 1] = -1};
+    for (int i = 1; i < ROWS - 1; i++) {
+        rows[i][i - 1] = -1;
+        rows[i][i] = i % 2 ? 0 : 2;
+        rows[i][i + 1] = 1;
+    }
+    matrix K = matrix_from_rows(ROWS, ROWS, rows[0]);
+    matrix W = matrix_from_rows(4, 4, (double[]){2, 1, 0, 0, 1, 2, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1});
+    tricg_matrix views[] = {matrix_view(&K), matrix_view(&W)};
+    tricg_request request = {sizeof request, (double[5]){0, 0, 1}, NULL, P->z,
+                             P->z + 5,       .rtol = 1e-8};
+    tricg_system *systems[2] = {0};
+    tricg_code code = TRICG_OK;
+    for (int v = 0; v < 2; v++) {
+        tricg_system_options options = {sizeof options, .previous = systems[0],
+                                        .W = v ? &views[1] : NULL,
+                                        .weight = v ? TRICG_WEIGHT_DEFAULT : TRICG_WEIGHT_SCHUR};
+        tricg_learner *learner = NULL;
+        tricg_subspace *subspace = NULL;
+        tricg_direct *direct = NULL;
+        code =
+            code ? code : tricg_system_create_assembled(&systems[v], &views[0], 0, &options, NULL);
+        code = code ? code : tricg_system_factor(systems[v], NULL);
+        code = code ? code : tricg_learner_create(&learner, systems[v], NULL, NULL);
+        code = code ? code : tricg_learner_subspace(learner, &subspace, NULL);
+        tricg_learner_free(learner);
+        code = code ? code : save_and_restore(&systems[v], &subspace);
+        code = code ? code : tricg_direct_create(&direct, systems[v], NULL, NULL, NULL);
+        code = code ? code : tricg_direct_factor(direct, NULL, NULL);
+        code = code ? code : tricg_solve(systems[v], P->workspace, &request, result, NULL);
+        tricg_direct_free(direct);
+        tricg_subspace_free(subspace);
+    }
+    tricg_system_free(systems[0]);
+    tricg_system_free(systems[1]);
+    matrix_free(&K);
+    matrix_free(&W);
+    return code;
+}
+
 /* Leaks show under the address sanitizer. */
 static void each_allocation_fails_in_turn(void **state)
 {
@@ -162,15 +206,16 @@ static void each_allocation_fails_in_turn(void **state)
     problem P = problem_create(A, M, random_weight(&seed, 40, TRICG_DIAGONAL, 1));
     random_normals(&seed, P.m + P.n, P.f);
     solve(&P, (tricg_request){.rtol = 1e-8}); /* grows the workspace */
-    for (int round = 0; round < 5; round++) {
-        bool with_cholmod = round >= 3;
+    for (int round = 0; round < 7; round++) {
+        bool with_cholmod = round >= 4;
         count_cholmod(with_cholmod);
         int refusals = 0;
         for (failing = 0; failing <= allocations; failing++) {
             allocations = 0;
             tricg_result result = {sizeof result, .status = TRICG_CANCELLED};
-            tricg_code code = round % 2 == 0 && round > 0 ? other_life(&P, &result)
-                                                          : whole_life(&P, round == 1, &result);
+            tricg_code code = round % 4 == 1   ? other_life(&P, &result)
+                              : round % 4 == 2 ? saddle_life(&P, &result)
+                                               : whole_life(&P, round == 3, &result);
             assert_true(code == TRICG_NO_MEMORY ||
                         (code == TRICG_OK && result.status == TRICG_CONVERGED));
             refusals += code == TRICG_NO_MEMORY;

@@ -88,15 +88,19 @@ static void refusals_name_the_row_and_the_remedy(void **state)
         tricg_code code;
         const char *words;
     } CASES[] = {
-        {{2, 1, 0, 1, 0, 1, 0, 1, 2}, 0, TRICG_NOT_DEFINITE, "1 zero, the first in row 1, so N"},
-        {{2, 1, 0, 1, -1, 0, 0, 0, 2},
+        {{2, 1, 1, 1, 0, 1, 1, 1, -2}, 0, TRICG_NOT_DEFINITE, "K(1, 1) is 0, but"},
+        {{2, 1, 1, 1, -1, 0, 1, 0, 2},
          1,
          TRICG_NOT_DEFINITE,
          "K(2, 2) is 2, of the wrong sign for N"},
-        {{2, 1, 0, -1, 1, 0, 0, 0, 2}, 0, TRICG_NOT_SYMMETRIC, "negate its second block"},
-        {{2, 0, 0, 1, -1, 0, 0, 0, 2}, 0, TRICG_NOT_SYMMETRIC, "mark the matrix as symmetric"},
+        {{2, 1, 1, -1, 2, 1, 1, 1, 2}, 0, TRICG_NOT_SYMMETRIC, "no choice of signs"},
+        {{2, 1, 0, 3, -1, 0, 0, 0, 2}, 0, TRICG_NOT_SYMMETRIC, "may be scaled"},
+        {{2, 1, 0, 1.5, 2, 0, 0, 0, 2}, 0, TRICG_NOT_SYMMETRIC, "convective"},
+        {{2, 1, 0, 1.000001, 2, 0, 0, 0, 2}, 0, TRICG_NOT_SYMMETRIC, "too few digits"},
+        {{2e24, 1, 0, 2, 0, 0, 0, 0, 2}, 0, TRICG_NOT_SYMMETRIC, "may be scaled"},
+        {{2, 0, 0, 1, -1, 0, 0, 0, 2}, 0, TRICG_NOT_SYMMETRIC, "--one-triangle"},
         {{1, 0, 2, 0, -1, 0, 2, 0, 1}, 0, TRICG_NOT_DEFINITE, "M is not positive definite"},
-        {{1, 0, 0, 0, -1, 1, 0, 1, -1}, 0, TRICG_NOT_DEFINITE, "--shift-n"},
+        {{1, 0, 0, 0, -1, 2, 0, 2, -1}, 0, TRICG_NOT_DEFINITE, "N is not positive definite"},
         {{1, 0, 0, 0, 1, 0, 0, 0, 1}, 4, TRICG_BAD_SIZE, "cannot be split after 4"},
     };
     for (int i = 0; i < COUNT(CASES); i++) {
@@ -135,11 +139,12 @@ static void shifts_regularise(void **state)
     matrix_free(&K);
 }
 
-/* A Laplacian with no boundary, whose weights keep its last pivot from being exactly zero. */
+/* A Laplacian with no boundary, whose weights keep its last pivot from being exactly zero. It is
+ * never inverted by the luck of rounding. */
 static void singular_to_rounding(void **state)
 {
     (void)state;
-    static const double SHIFTS[] = {0, 1e-14, 1e-9};
+    static const double SHIFTS[] = {0, 1e-13, 1e-9};
     for (uint64_t round = 0; round < 30; round++) {
         uint64_t seed = round + 1;
         matrix K = {.rows = 200, .cols = 200};
@@ -153,8 +158,9 @@ static void singular_to_rounding(void **state)
         tricg_system_info info = {.size = sizeof info};
         tricg_code code =
             create(&system, &K, 0, (tricg_system_options){.shift_m = SHIFTS[round % 3]}, NULL);
-        assert_int_equal(code, round % 3 == 0 ? TRICG_NOT_DEFINITE : TRICG_OK);
+        assert_int_equal(code, TRICG_OK);
         tricg_system_describe(system, &info);
+        assert_int_equal(info.m_semidefinite, round % 3 == 0);
         assert_int_equal(info.m_singular, round % 3 == 1);
         tricg_system_free(system);
         matrix_free(&K);

@@ -46,7 +46,8 @@ static void bad_weights(void **state)
     refuse_n(2, (double[]){1, 0, 0, INFINITY}, TRICG_NOT_FINITE, "N(1, 1) is Inf");
     refuse_n(2, (double[]){2, 1, 1.000001, 2}, TRICG_NOT_SYMMETRIC, "N(1, 0) is 1.000001");
     refuse_n(2, (double[]){2e-30, 1e-30, 0, 2e-30}, TRICG_NOT_SYMMETRIC, "one triangle");
-    refuse_n(2, (double[]){1, 0, 0, 0}, TRICG_NOT_DEFINITE, "N(1, 1) is 0");
+    refuse_n(2, (double[]){1, 1e-9, 1e-9, 0}, TRICG_NOT_DEFINITE, "N(1, 1) is 0");
+    refuse_n(2, (double[]){1, 1, 1, 1 - 1e-11}, TRICG_NOT_DEFINITE, "nor semidefinite");
     refuse_n(2, (double[]){-1, 0, 0, -1}, TRICG_NOT_DEFINITE, "without the minus");
     refuse_n(2, (double[]){1, 2, 2, 1}, TRICG_NOT_DEFINITE, "N is not positive definite");
 }

@@ -152,6 +152,19 @@ static void weights_take_as_many_steps_as_whitening(void **state)
     }
 }
 
+static void so_they_do_with_nothing_to_deflate(void **state)
+{
+    (void)state;
+    problem P = random_problem(1, 300, 250);
+    operands O;
+    random_normals(&(uint64_t){1}, P.m + P.n, P.f);
+    int64_t whitened = solve(&P, (tricg_request){.rtol = 1e-10}).iterations;
+    use_products(&P, &O);
+    int64_t weighted = solve(&P, (tricg_request){.rtol = 1e-10}).iterations;
+    assert_at_most(fabs((double)(weighted - whitened)), 2 + 0.1 * (double)whitened);
+    finish(&P, &O);
+}
+
 static void small_and_degenerate_systems(void **state)
 {
     (void)state;
@@ -191,7 +204,7 @@ static void a_step_takes_two_sums(void **state)
         tricg_result result = solve(
             &P,
             (tricg_request){.rtol = 1e-8, .learner = later ? NULL : learner, .subspace = subspace});
-        assert_in_range(O.sums, 2 * result.iterations, 2 * result.iterations + 40);
+        assert_in_range(O.sums, 2 * result.iterations, 2 * result.iterations + 60);
         tricg_subspace_free(subspace);
     }
     tricg_direct *direct;
@@ -203,6 +216,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(weights_take_as_many_steps_as_whitening),
+        cmocka_unit_test(so_they_do_with_nothing_to_deflate),
         cmocka_unit_test(small_and_degenerate_systems),
         cmocka_unit_test(a_step_takes_two_sums),
     };

@@ -27,9 +27,10 @@ static void the_factor_solves_every_shape(void **state)
         tricg_direct *direct = factored(&P, NULL);
         tricg_result result = solve(&P, (tricg_request){.rtol = 1e-10, .direct = direct});
         assert_int_equal(result.status, TRICG_CONVERGED);
-        assert_in_range(result.iterations, 1, 3);
-        assert_in_range(solve(&P, (tricg_request){.rtol = 1e-30, .direct = direct}).iterations, 1,
-                        30);
+        int fewest = A.count > 0; /* or every row may be a Dirichlet row */
+        assert_in_range(result.iterations, fewest, 3);
+        assert_in_range(solve(&P, (tricg_request){.rtol = 1e-30, .direct = direct}).iterations,
+                        fewest, 30);
         tricg_direct_free(direct);
         problem_free(&P);
     }

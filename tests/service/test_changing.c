@@ -105,8 +105,6 @@ static void an_assembled_matrix_keeps_its_order_sign_and_shift(void **state)
     tricg_client_matrix K =
         tricg_client_csr(2, 2, (int32_t[]){0, 1, 2}, (int32_t[]){0, 0}, values, 0);
     K.one_triangle = true;
-    expect_failure(client, tricg_client_load_assembled(client, "s", &K), TRICG_CLIENT_INVALID,
-                   "--shift-n");
     set(client, "shift-n", "0.5");
     assert_int_equal(tricg_client_load_assembled(client, "s", &K), TRICG_CLIENT_OK);
     set(client, "shift-n", NULL);

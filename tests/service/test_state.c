@@ -171,7 +171,7 @@ static void bad_files_are_set_aside(void **state)
         {-1, NULL, "not as long as"},
         {0, NULL, "too short"},
         {0, "junk", "does not start like"},
-        {8, "\2", "version 2, newer"},
+        {8, "\x63", "version 99, newer"},
         {17, "\x7f", "prefix is wrong"},
         {32, "junk", "not JSON"},
     };
@@ -258,6 +258,37 @@ static void copy_fixture(const char *folder)
         close(file);
     }
     globfree(&found);
+}
+
+/* "chain" has 21 rows, counted from 0. Rows 1, 3, ... 19 are constraints, x(i + 1) - x(i - 1), so N
+ * is zero; the other rows have 2 on the diagonal, and the constraints' columns negated. Rows 0 and
+ * 20 are rows of the identity, whose columns are kept, so y is fixed only up to a constant. It was
+ * loaded with the weight `schur`. "given" has A = diag(9, 5, 2, 1), N = 0 and W = 4 I. */
+static void files_of_version_2_open(void **state)
+{
+    (void)state;
+    enum { ROWS = 21 };
+    copy_fixture("version-2");
+    daemon_start("--state-dir=state");
+    tricg_client *client = connected();
+    double z[ROWS];
+    for (int i = 0; i < ROWS; i++) { /* for x = i, and y = i - 10 */
+        z[i] = i % 2 ? 2 : i % (ROWS - 1) ? 2 * i + 2 : i;
+    }
+    tricg_client_result result = {.size = sizeof result};
+    assert_int_equal(tricg_client_solve_stacked(client, "chain", ROWS, z, z, false, &result), 0);
+    assert_string_equal(result.weight, "schur");
+    for (int i = 0; i < ROWS; i++) {
+        assert_at_most(fabs(z[i] - (i % 2 ? i - 10 : i)), 1e-7);
+    }
+    double f[] = {10, 6, 3, 2, 9, 5, 2, 1};
+    assert_int_equal(tricg_client_solve_stacked(client, "given", 8, f, z, false, &result), 0);
+    assert_string_equal(result.weight, "given");
+    assert_int_equal(result.deflation, 2);
+    for (int i = 0; i < 8; i++) {
+        assert_at_most(fabs(z[i] - 1), 1e-8);
+    }
+    tricg_client_close(client);
 }
 
 /* Every release must open these files as they are. "mixed" is a K of 12 rows, counted from 0, with
@@ -362,6 +393,7 @@ int main(void)
         WITH_OWN_DAEMON(bad_files_are_set_aside),
         WITH_OWN_DAEMON(a_full_disk_is_reported_and_loses_nothing),
         WITH_OWN_DAEMON(files_of_version_1_open),
+        WITH_OWN_DAEMON(files_of_version_2_open),
         WITH_OWN_DAEMON(one_folder_has_one_daemon),
         WITH_OWN_DAEMON(a_simulation_carries_on),
     };

@@ -16,6 +16,7 @@ end_to_end = {
     'OPENBLAS_NUM_THREADS': '1',
     'OMP_THREAD_LIMIT': '1',
     'PYTHONDONTWRITEBYTECODE': '1',
+    'PYTHONPATH': meson.current_source_dir(),
     'STOKES_FLOW': stokes_flow_exe.full_path(),
     'TRICGCTL': tricgctl_exe.full_path(),
     'TRICGD': tricgd_exe.full_path(),

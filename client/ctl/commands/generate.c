@@ -1,8 +1,8 @@
-/* The model problems of Du and Fan, as files. */
+/* Model problems, as files. */
 #include "command.h"
 #include "io/output.h"
 #include "proto/suggest.h"
-#include "stokes.h"
+#include "saddle.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -12,9 +12,12 @@
 
 #define MARK "% made by tricgctl generate\n"
 
-enum { OUTLIERS, CLUSTER, STOKES_2D, STOKES_3D };
+/* From STOKES on, each has a form in 2D and then one in 3D. */
+enum { OUTLIERS, CLUSTER, STOKES, CHANNEL = STOKES + 2, CAVITY = CHANNEL + 2, DARCY = CAVITY + 2 };
 
-static const char *const PROBLEMS[] = {"outliers", "cluster", "stokes2d", "stokes3d", NULL};
+static const char *const PROBLEMS[] = {"outliers",  "cluster",   "stokes2d", "stokes3d",
+                                       "channel2d", "channel3d", "cavity2d", "cavity3d",
+                                       "darcy2d",   "darcy3d",   NULL};
 
 /* A sparse matrix, or else `cols` dense columns that are `stride` apart. */
 typedef struct part {
@@ -57,7 +60,7 @@ static bool is_ours_or_absent(const char *path)
     return ours;
 }
 
-static exit_status write_parts(const arguments *given, const stokes *S, const double *f, int steps)
+static exit_status write_parts(const arguments *given, const saddle *S, const double *f, int steps)
 {
     const char *folder = given->flag[FLAG_FOLDER] ? given->flag[FLAG_FOLDER] : given->name;
     int64_t size = (int64_t)S->m + S->n;
@@ -67,12 +70,14 @@ static exit_status write_parts(const arguments *given, const stokes *S, const do
         {"N", .sparse = &S->N},
         {"b", NULL, f, S->m, steps, size},
         {"c", NULL, f + S->m, S->n, steps, size},
+        {"W", .sparse = &S->W},
     };
+    const part *end = parts + sizeof parts / sizeof *parts - (S->W.rows == 0);
     if (mkdir(folder, 0777) != 0 && errno != EEXIST) {
         return complain(STATUS_REFUSED, "%s: cannot create: %s", folder, strerror(errno));
     }
     for (int writing = 0; writing < 2; writing++) {
-        for (const part *P = parts; P < parts + sizeof parts / sizeof *P; P++) {
+        for (const part *P = parts; P < end; P++) {
             char path[PATH_MAX + 8];
             failure why;
             snprintf(path, sizeof path, "%s/%s.mtx", folder, P->name);
@@ -88,9 +93,9 @@ static exit_status write_parts(const arguments *given, const stokes *S, const do
     if (given->flag[FLAG_JSON]) {
         printf("{\"m\":%d,\"n\":%d,\"columns\":%d}\n", S->m, S->n, steps);
     } else {
-        printf("%s: m = %d, n = %d; wrote A.mtx, M.mtx and N.mtx, and b.mtx and c.mtx with %d "
+        printf("%s: m = %d, n = %d; wrote A.mtx, M.mtx and N.mtx, %sand b.mtx and c.mtx with %d "
                "columns\n",
-               given->name, S->m, S->n, steps);
+               given->name, S->m, S->n, S->W.rows ? "the weight W.mtx, " : "", steps);
     }
     return STATUS_DONE;
 }
@@ -107,10 +112,29 @@ static exit_status write_stokes(const arguments *given, int dim, int cells, int 
             stokes_stir(S, step, f + step * size);
         }
     }
+    exit_status status =
+        f ? write_parts(given, &(saddle){.m = S->m, .n = S->n, S->M, S->A, S->N}, f, steps)
+          : complain(STATUS_REFUSED, "%d cells are too many", cells);
+    free(f);
+    stokes_free(S);
+    return status;
+}
+
+/* The same for a problem with N = 0, which it frees. */
+static exit_status write_saddle(const arguments *given, saddle *S, int cells, int steps)
+{
+    size_t size = S ? (size_t)S->m + S->n : 1;
+    double *f = S ? calloc(size * steps, sizeof *f) : NULL;
+    for (int step = 0; f && step < steps; step++) {
+        memcpy(f + step * size, S->steady, size * sizeof *f);
+        if (step > 0) {
+            S->force(S, step, f + step * size);
+        }
+    }
     exit_status status = f ? write_parts(given, S, f, steps)
                            : complain(STATUS_REFUSED, "%d cells are too many", cells);
     free(f);
-    stokes_free(S);
+    saddle_free(S);
     return status;
 }
 
@@ -129,7 +153,7 @@ static exit_status write_spectrum(const arguments *given, int low, double top, i
         values[i] = i < low ? top * i / (low - 1) : from + (to - from) * (i - low) / (high - 1);
     }
     stokes_matrix identity = {n, n, count, count, ones};
-    stokes S = {.m = n, .n = n, .M = identity, .A = {n, n, count, count, values}, .N = identity};
+    saddle S = {.m = n, .n = n, .M = identity, .A = {n, n, count, count, values}, .N = identity};
     double *f = calloc(2 * (size_t)n * steps, sizeof *f);
     unsigned short seed[3] = {1, 2, 3};
     for (int64_t i = 0; f && i < 2 * (int64_t)n * steps; i++) {
@@ -159,19 +183,25 @@ exit_status command_generate(tricg_client *client, const arguments *given)
 {
     (void)client;
     int problem = proto_find_word(PROBLEMS, given->name);
-    int cells = problem == STOKES_3D ? 12 : 64;
+    int dim = problem >= STOKES ? 2 + (problem - STOKES) % 2 : 2;
+    int cells = dim == 3 ? 12 : 64;
     int steps = 4;
     if (!read_count(given, FLAG_CELLS, 2, &cells) || !read_count(given, FLAG_COLUMNS, 1, &steps)) {
         return STATUS_USAGE;
     }
+    problem -= dim - 2;
     switch (problem) {
     case OUTLIERS:
         return write_spectrum(given, 2000, 800, 60, 1e3, 1e5, steps);
     case CLUSTER:
         return write_spectrum(given, 1960, 100, 40, 1000, 1020, steps);
-    case STOKES_2D:
-    case STOKES_3D:
-        return write_stokes(given, problem == STOKES_2D ? 2 : 3, cells, steps);
+    case STOKES:
+        return write_stokes(given, dim, cells, steps);
+    case CHANNEL:
+    case CAVITY:
+        return write_saddle(given, taylor_hood_create(dim, cells, problem == CAVITY), cells, steps);
+    case DARCY:
+        return write_saddle(given, darcy_create(dim, cells), cells, steps);
     default:
         break;
     }
@@ -179,8 +209,6 @@ exit_status command_generate(tricg_client *client, const arguments *given)
     for (int i = 0; PROBLEMS[i]; i++) {
         suggestion_offer(&nearest, "", PROBLEMS[i]);
     }
-    return complain(
-        STATUS_USAGE,
-        "there is no problem \"%s\"%s; there are outliers, cluster, stokes2d and stokes3d",
-        given->name, nearest.text);
+    return complain(STATUS_USAGE, "there is no problem \"%s\"%s; there are " MODEL_NAMES,
+                    given->name, nearest.text);
 }

@@ -24,25 +24,24 @@ static tricg_client_matrix as_in_the_file(const matrix *X)
 
 static void warn_of_singular_blocks(const cJSON *reply)
 {
-    static const char *const WEIGHTS[][2] = {{"M", "--shift-m"}, {"N", "--shift-n"}};
-    for (int i = 0; i < 2; i++) {
-        if (json_flag(json_item(reply, WEIGHTS[i][0]), "singular")) {
+    for (int block = PROTO_M; block <= PROTO_N; block++) {
+        if (json_flag(json_item(reply, PROTO_BLOCKS[block]), "singular")) {
             complain(STATUS_DONE,
-                     "warning: %s is singular to rounding, so solves may fail or mean little; %s "
-                     "regularises it",
-                     WEIGHTS[i][0], WEIGHTS[i][1]);
+                     "warning: %s is singular to rounding but is inverted, so answers may have few "
+                     "digits; see their error estimates, and try --method direct",
+                     PROTO_BLOCKS[block]);
         }
     }
 }
 
 exit_status load_files(tricg_client *client, const arguments *given, const char *name)
 {
-    static const flag_id FILES[CLIENT_BLOCKS] = {FLAG_A, FLAG_M, FLAG_N, FLAG_K};
-    matrix blocks[CLIENT_BLOCKS] = {0};
-    tricg_client_matrix views[CLIENT_BLOCKS];
-    const tricg_client_matrix *sent[CLIENT_BLOCKS] = {0};
+    static const flag_id FILES[PROTO_BLOCK_COUNT] = {FLAG_A, FLAG_M, FLAG_N, FLAG_K, FLAG_W};
+    matrix blocks[PROTO_BLOCK_COUNT] = {0};
+    tricg_client_matrix views[PROTO_BLOCK_COUNT];
+    const tricg_client_matrix *sent[PROTO_BLOCK_COUNT] = {0};
     exit_status status = STATUS_DONE;
-    for (int i = 0; i < CLIENT_BLOCKS && status == STATUS_DONE; i++) {
+    for (int i = 0; i < PROTO_BLOCK_COUNT && status == STATUS_DONE; i++) {
         const char *path = given->flag[FILES[i]];
         failure why;
         if (path && !matrix_read(path, CONTENT_MATRIX, &blocks[i], &why)) {
@@ -62,7 +61,7 @@ exit_status load_files(tricg_client *client, const arguments *given, const char 
     if (status == STATUS_DONE) {
         warn_of_singular_blocks(client->reply);
     }
-    for (int i = 0; i < CLIENT_BLOCKS; i++) {
+    for (int i = 0; i < PROTO_BLOCK_COUNT; i++) {
         matrix_free(&blocks[i]);
     }
     return status;

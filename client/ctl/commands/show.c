@@ -1,5 +1,7 @@
 #include "command.h"
 
+#include <string.h>
+
 static const char *text_of(const cJSON *object, const char *key)
 {
     const char *text = json_text(object, key);
@@ -41,7 +43,7 @@ static void show_fill(double factor_entries, double entries, double order)
            factor_entries / ((entries + order) / 2));
 }
 
-static void show_weight(const cJSON *reply, const char *block, const char *order)
+static void show_block(const cJSON *reply, const char *block, const char *order)
 {
     const cJSON *weight = json_item(reply, block);
     printf("  %-10s%s", block, text_of(weight, "kind"));
@@ -53,7 +55,51 @@ static void show_weight(const cJSON *reply, const char *block, const char *order
     if (json_number(weight, "shift") > 0) {
         printf("; shifted by %g", json_number(weight, "shift"));
     }
-    puts(json_flag(weight, "singular") ? "; singular to rounding" : "");
+    puts(json_flag(weight, "singular") ? "; singular to rounding"
+         : json_flag(weight, "semidefinite") && json_number(weight, "entries") > 0
+             ? ", semidefinite"
+             : "");
+}
+
+static void show_findings(const cJSON *found)
+{
+    static const char *const COUNTS[][2] = {
+        {"dirichlet_rows", "Dirichlet rows, solved at once"},
+        {"dirichlet_entries", "entries in their columns, moved to the right-hand side"},
+        {"penalty_rows", "rows with a dominant diagonal, as of a penalty, kept"},
+        {"negated_rows", "rows negated to fit that form"},
+        {"null_vectors", "null vectors of K, kept out of solutions"},
+    };
+    const char *label = "found";
+    if (json_flag(found, "one_triangle")) {
+        printf("  %-10sone triangle, which is mirrored\n", label);
+        label = "";
+    }
+    for (size_t i = 0; i < sizeof COUNTS / sizeof *COUNTS; i++) {
+        if (json_number(found, COUNTS[i][0]) > 0) {
+            printf("  %-10s%s: %.0f\n", label, COUNTS[i][1], json_number(found, COUNTS[i][0]));
+            label = "";
+        }
+    }
+}
+
+static void show_weight(const cJSON *reply)
+{
+    const char *name = json_text(reply, "weight");
+    const cJSON *W = json_item(reply, "W");
+    if (!name) {
+        return;
+    }
+    printf("  weight    %s", name);
+    if (strcmp(name, "none") == 0) {
+        printf(": both blocks are semidefinite, so use --method direct or auto");
+    } else if (strcmp(name, "n") != 0) {
+        printf(", in place of %s", text_of(W, "block"));
+    }
+    if (json_number(W, "factor_entries") > 0) {
+        printf(", %.0f entries in its factor", json_number(W, "factor_entries"));
+    }
+    putchar('\n');
 }
 
 static void show_subspace(const cJSON *subspace)
@@ -102,8 +148,10 @@ void show_info(const cJSON *reply)
     }
     printf("  A         %.0f x %.0f, %.0f entries\n", json_number(reply, "m"),
            json_number(reply, "n"), json_number(json_item(reply, "A"), "entries"));
-    show_weight(reply, "M", "m");
-    show_weight(reply, "N", "n");
+    show_block(reply, "M", "m");
+    show_block(reply, "N", "n");
+    show_findings(json_item(reply, "found"));
+    show_weight(reply);
     show_subspace(json_item(reply, "subspace"));
     show_methods(reply);
     printf("  memory    %.1f MB%s\n  owner     user %.0f\n", megabytes(reply),
@@ -136,16 +184,24 @@ void show_load(const cJSON *reply)
 
 void show_svd(const cJSON *reply)
 {
-    const cJSON *values = json_item(reply, "singular_values");
+    bool other = json_item(reply, "eigenvalues");
+    const cJSON *values = json_item(reply, other ? "eigenvalues" : "singular_values");
+    const cJSON *errors = json_item(reply, other ? "eigenvalue_errors" : "errors");
     int count = cJSON_GetArraySize(values);
-    printf("Converged triplets: %d. Cycles: %.0f.\n", count, json_number(reply, "cycles"));
+    if (other) {
+        printf("Singular values need --weight n. Under the weight %s, these are eigenvalues of\n"
+               "the Schur complement.\n",
+               text_of(reply, "weight"));
+    }
+    printf("Converged %s: %d. Cycles: %.0f.\n", other ? "pairs" : "triplets", count,
+           json_number(reply, "cycles"));
     if (count == 0) {
         puts("To ask for k of them, load the system again with --deflate k.");
         return;
     }
-    printf("%5s  %-22s  %s\n", "", "singular value", "error");
+    printf("%5s  %-22s  %s\n", "", other ? "eigenvalue" : "singular value", "error");
     for (int i = 0; i < count; i++) {
         printf("%5d  %-22.15g  %.1e\n", i + 1, cJSON_GetNumberValue(cJSON_GetArrayItem(values, i)),
-               cJSON_GetNumberValue(cJSON_GetArrayItem(json_item(reply, "errors"), i)));
+               cJSON_GetNumberValue(cJSON_GetArrayItem(errors, i)));
     }
 }

@@ -5,6 +5,7 @@
 #include "vectors.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 enum { GROUP_BYTES = 256 << 20, SMALLEST_GROUP = 8 };
@@ -18,6 +19,8 @@ typedef struct submission {
     double *f, *z; /* one group's right-hand sides, and all the solutions */
     int64_t solved, unconverged;
     tricg_client_status fault; /* of the last column that did not converge */
+    double worst_error[2];     /* of x and y, in those that did */
+    double worst_unshifted;    /* relative residual */
 } submission;
 
 static exit_status report(submission *S, int index, const tricg_client_result *result)
@@ -27,7 +30,12 @@ static exit_status report(submission *S, int index, const tricg_client_result *r
     if (result->status != TRICG_CLIENT_CONVERGED) {
         S->unconverged++;
         S->fault = result->status;
+    } else if (result->residual > proto_option_value(&S->client->options, PROTO_ATOL)) {
+        S->worst_error[0] = fmax(S->worst_error[0], result->x_error);
+        S->worst_error[1] = fmax(S->worst_error[1], result->y_error);
     }
+    S->worst_unshifted = fmax(S->worst_unshifted, json_number(object, "unshifted_residual") /
+                                                      json_number(object, "rhs_norm"));
     if (S->vectors.given->flag[FLAG_JSON]) {
         json_add_number(object, "column", (double)column);
         return print_json(S->report, S->client, object);
@@ -52,7 +60,7 @@ static exit_status solve_group(submission *S, int count)
         double *z = S->z + (S->solved + i) * (V->m + V->n);
         vectors_column(V, S->solved + i, f, z);
         results[i] = (tricg_client_result){.size = sizeof *results};
-        columns[i] = (client_column){f, f + V->m, z, z + V->m, &results[i]};
+        columns[i] = (client_column){f, f + V->m, z, z + V->m, &results[i], false};
     }
     tricg_client_code code = client_solve_columns(S->client, S->name, V->m, V->n, columns, count,
                                                   V->given->flag[FLAG_GUESS] != NULL);
@@ -99,17 +107,46 @@ static const char *advice(const submission *S)
     switch (S->fault) {
     case TRICG_CLIENT_ITERATION_LIMIT:
         return iterated
-                   ? "try --method direct or auto, or else a larger --max-iter or --deflate"
+                   ? "try --method direct or auto, --weight auto, or else a larger --max-iter or "
+                     "--deflate"
                    : "try a larger --max-iter; `tricgctl info` says whether K could be factored";
     case TRICG_CLIENT_DEADLINE:
         return iterated ? "try --method direct or auto, or else a longer --timeout"
                         : "try a longer --timeout";
     case TRICG_CLIENT_STAGNATED:
-        return iterated
-                   ? "rounding stopped it, so try --method direct or auto, or else a larger --rtol"
-                   : "rounding stopped it, so try a larger --rtol, or rescale or shift the system";
+        return iterated ? "rounding stopped it, so try --method direct or auto, --weight auto, or "
+                          "else a larger --rtol"
+                        : "rounding stopped it, so try a larger --rtol";
+    case TRICG_CLIENT_INCONSISTENT:
+        return "the system is inconsistent: K is singular, and the right-hand side is not in its "
+               "range, as when a closed domain has a net inflow";
     default:
         return "the daemon was stopping, so submit it again";
+    }
+}
+
+/* What "converged" alone would hide. */
+static void comment(const submission *S)
+{
+    const proto_options *options = &S->client->options;
+    double rtol = proto_option_value(options, PROTO_RTOL);
+    if (rtol >= 1) {
+        complain(STATUS_DONE, "warning: --rtol %g is met even by zero; did you mean 1e-%g?", rtol,
+                 rtol < 17 ? rtol : 8);
+    }
+    for (int i = 0; i < 2 && rtol < 1; i++) {
+        if (S->worst_error[i] > fmax(1000 * rtol, 1e-5)) {
+            complain(STATUS_DONE, "warning: the error of %s may be %.0e of its size, as %s",
+                     i ? "y" : "x", S->worst_error[i],
+                     proto_option_value(options, PROTO_CRITERION) != 0
+                         ? "--criterion residual does not test it"
+                         : "it is little more than the rounding of the other terms");
+        }
+    }
+    if (S->worst_unshifted > 0) {
+        complain(STATUS_DONE,
+                 "note: without its shift, the system has a relative residual of up to %.1e",
+                 S->worst_unshifted);
     }
 }
 
@@ -123,6 +160,7 @@ static exit_status conclude(const submission *S, exit_status status)
                            traces_write(&S->traces, V->given, &why))) {
         return complain(STATUS_REFUSED, "%s", why.message);
     }
+    comment(S);
     if (status != STATUS_DONE && S->solved > 0) {
         return complain(status, "%s has only the first %" PRId64 " of %" PRId64 " columns", path,
                         S->solved, V->columns);
@@ -157,8 +195,8 @@ static bool fit_to_system(submission *S, failure *why)
     }
     if (json_flag(json_item(S->client->reply, "K"), "interleaved") &&
         !S->vectors.given->flag[FLAG_RHS]) {
-        return failure_set(
-            why, "the blocks of K are interleaved, so give the right-hand side whole, with --rhs");
+        return failure_set(why, "the blocks of K are interleaved, so give the right-hand side "
+                                "whole, with --rhs; if they are not, load it with --split");
     }
     return vectors_fit(&S->vectors, m, n, why);
 }

@@ -30,6 +30,9 @@ static bool write_files(const tricg_client *client, const arguments *given, fail
     const char *path = given->flag[FLAG_OUTPUT];
     const cJSON *values = json_item(client->reply, "singular_values");
     int64_t count = cJSON_GetArraySize(values);
+    if ((path || given->flag[FLAG_PLOT]) && json_item(client->reply, "eigenvalues")) {
+        return failure_set(why, "singular values and vectors need the system to have --weight n");
+    }
     if (path && count == 0) {
         return failure_set(why,
                            "there are no vectors to write; load the system again with --deflate k");

@@ -8,11 +8,11 @@ Options are keywords, named as tricgctl's flags with underscores: rtol=1e-10, ma
 """
 from ._daemon import Daemon, connect
 from ._errors import (Cancelled, ConvergenceWarning, Denied, Error, Exists, InvalidInput, NoDaemon,
-                      NotFound, OutOfMemory, SingularWarning)
+                      NotFound, OutOfMemory, SingularWarning, ToleranceWarning)
 from ._handle import Progress
 from ._system import Result, System
 
 __version__ = "0.1.0"
 __all__ = ["Cancelled", "ConvergenceWarning", "Daemon", "Denied", "Error", "Exists", "InvalidInput",
            "NoDaemon", "NotFound", "OutOfMemory", "Progress", "Result", "SingularWarning", "System",
-           "connect"]
+           "ToleranceWarning", "connect"]

@@ -1,5 +1,6 @@
 """NumPy's and SciPy's arrays as the C library takes them."""
 import ctypes
+import numbers
 from typing import Any, Optional
 
 import numpy as np
@@ -28,10 +29,12 @@ def vector(values: Optional[ArrayLike], length: int, name: str) -> Doubles:
     return array.reshape(length)
 
 
-def view(X: AnyMatrix, name: str) -> Optional[Matrix]:
-    """The view keeps its arrays alive."""
+def view(X: AnyMatrix, name: str, order: Optional[int] = None) -> Optional[Matrix]:
+    """The view keeps its arrays alive. A block whose order is known may be the number 0."""
     if X is None:
         return None
+    if order is not None and isinstance(X, numbers.Real) and X == 0:
+        X = scipy.sparse.coo_matrix((order, order))
     if not scipy.sparse.issparse(X):
         X = doubles(X, name)
     if X.ndim != 2:

@@ -34,9 +34,13 @@ class Daemon:
         self._handle.cancel()
 
     def load(self, name: str, A: AnyMatrix = None, M: AnyMatrix = None, N: AnyMatrix = None, *,
-             K: AnyMatrix = None, progress: Optional[Watcher] = None, **options: Option) -> System:
-        """From A, with M and N unless they are the identity, or from the assembled K."""
-        blocks = {"A": A, "M": M, "N": N, "K": K}
+             K: AnyMatrix = None, W: AnyMatrix = None, progress: Optional[Watcher] = None,
+             **options: Option) -> System:
+        """From A, with M and N unless they are the identity, or from the assembled K.
+
+        M or N may be the number 0. W is a weight of your own.
+        """
+        blocks = {"A": A, "M": M, "N": N, "K": K, "W": W}
         return System(self._handle, send(self._handle, "load", name, blocks, options, progress))
 
     def system(self, name: str) -> System:

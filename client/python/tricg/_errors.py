@@ -38,7 +38,11 @@ class ConvergenceWarning(RuntimeWarning):
 
 
 class SingularWarning(RuntimeWarning):
-    """M or N is singular to rounding."""
+    """M or N is singular to rounding, but is inverted."""
+
+
+class ToleranceWarning(RuntimeWarning):
+    """rtol is so large that zero meets it."""
 
 
 BY_CODE: dict[int, type[Error]] = {1: InvalidInput, 2: NoDaemon, 3: NotFound, 4: Exists,

@@ -69,6 +69,10 @@ class Handle:
         with self._lock:
             self._call(name, arguments, options or {}, progress)
 
+    def setting(self, name: str, options: Mapping[str, Option]) -> Option:
+        """What a call with these options gets; None for the library's default."""
+        return options.get(name, self._defaults.get(name))
+
     def describe(self, system: str) -> bytes:
         text = ctypes.c_char_p()
         with self._lock:  # the text is valid only until the next call

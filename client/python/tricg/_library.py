@@ -17,10 +17,16 @@ class Matrix(ctypes.Structure):
                 ("entries", c_int64), ("row", c_void_p), ("col", c_void_p), ("value", c_void_p)]
 
 
+class Matrices(ctypes.Structure):
+    _fields_ = [("size", c_size_t), *((name, POINTER(Matrix)) for name in "AMNKW")]
+
+
 class Report(ctypes.Structure):
     _fields_ = [("size", c_size_t), ("status", c_int), ("deflation", c_int),
                 ("iterations", c_int64), ("residual", c_double), ("relative_residual", c_double),
-                ("seconds", c_double), ("method", ctypes.c_char * 16), ("version", c_int64)]
+                ("seconds", c_double), ("method", ctypes.c_char * 16), ("version", c_int64),
+                ("backward_error", c_double), ("x_error", c_double), ("y_error", c_double),
+                ("unshifted_residual", c_double), ("weight", ctypes.c_char * 16)]
 
 
 class Step(ctypes.Structure):
@@ -41,10 +47,8 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "set": [*_NAMED, c_char_p],
     "info": [*_NAMED, POINTER(c_char_p)],
     "unload": _NAMED,
-    "load": [*_NAMED, *[POINTER(Matrix)] * 3],
-    "update": [*_NAMED, *[POINTER(Matrix)] * 3],
-    "load_assembled": [*_NAMED, POINTER(Matrix)],
-    "update_assembled": [*_NAMED, POINTER(Matrix)],
+    "load_matrices": [*_NAMED, POINTER(Matrices)],
+    "update_matrices": [*_NAMED, POINTER(Matrices)],
     "solve_stacked": [*_NAMED, c_int64, c_void_p, c_void_p, c_bool, POINTER(Report)],
     "solve_many": [*_NAMED, c_int64, c_int64, c_int, c_void_p, c_void_p, POINTER(Report)],
 }

@@ -3,26 +3,26 @@ import ctypes
 import json
 import warnings
 from dataclasses import dataclass, field
-from typing import Any, Mapping, Optional
+from typing import Any, Mapping, Optional, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import AnyMatrix, Doubles, doubles, vector, view
-from ._errors import ConvergenceWarning, InvalidInput, SingularWarning
+from ._errors import ConvergenceWarning, InvalidInput, SingularWarning, ToleranceWarning
 from ._handle import Handle, Option, Watcher, encode
-from ._library import Report
+from ._library import Matrices, Report
 
-STATUSES = ("converged", "iteration_limit", "deadline", "stagnated", "cancelled")
+STATUSES = ("converged", "iteration_limit", "deadline", "stagnated", "cancelled", "inconsistent")
+INTERLEAVED = "the blocks of K are interleaved (if they are not, load it with split=m), so "
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best iterate z, of which x and y are the first m values and the rest."""
+    """The best iterate z, in the order of K. The errors are estimates, relative to each block."""
 
     z: Doubles = field(repr=False)
-    x: Doubles = field(repr=False)
-    y: Doubles = field(repr=False)
+    _m: Optional[int] = field(repr=False)  # None if the blocks are interleaved
     status: str
     method: str
     iterations: int
@@ -31,6 +31,24 @@ class Result:
     deflation: int
     seconds: float
     version: int
+    backward_error: float
+    x_error: float
+    y_error: float
+    unshifted_residual: float
+    weight: str
+
+    @property
+    def x(self) -> Doubles:
+        return self.z[:self._split()]
+
+    @property
+    def y(self) -> Doubles:
+        return self.z[self._split():]
+
+    def _split(self) -> int:
+        if self._m is None:
+            raise InvalidInput(INTERLEAVED + "index z as you do the unknowns of K")
+        return self._m
 
     @property
     def converged(self) -> bool:
@@ -38,17 +56,21 @@ class Result:
 
 
 def send(handle: Handle, verb: str, name: str, blocks: Mapping[str, AnyMatrix],
-         options: Mapping[str, Option], progress: Optional[Watcher]) -> dict[str, Any]:
+         options: Mapping[str, Option], progress: Optional[Watcher],
+         sizes: tuple[Optional[int], Optional[int]] = (None, None)) -> dict[str, Any]:
     """Loads or updates, and returns the system's description."""
-    *parts, K = (view(blocks[block], block) for block in "AMNK")
-    if K and any(parts):
+    if blocks["K"] is not None and any(blocks[block] is not None for block in "AMN"):
         raise InvalidInput("give either K or its blocks")
-    function, matrices = (verb + "_assembled", (K,)) if K else (verb, tuple(parts))
-    handle.call(function, encode(name), *matrices, options=options, progress=progress)
+    A = view(blocks["A"], "A")
+    orders = dict(zip("MN", (A.rows, A.cols) if A else sizes))
+    views = [A, *(view(blocks[block], block, orders.get(block)) for block in "MNKW")]
+    matrices = Matrices(ctypes.sizeof(Matrices), *(X and ctypes.pointer(X) for X in views))
+    handle.call(verb + "_matrices", encode(name), matrices, options=options, progress=progress)
     info: dict[str, Any] = json.loads(handle.describe(name))
     for block in "MN":
         if info[block]["singular"]:
-            warnings.warn(f"{block} is singular to rounding; shift_{block.lower()} regularises it",
+            warnings.warn(f"{block} is singular to rounding but is inverted, so answers may have "
+                          "few digits; see their error estimates, and try method='direct'",
                           SingularWarning, stacklevel=3)
     return info
 
@@ -59,8 +81,12 @@ class System:
     def __init__(self, handle: Handle, info: Mapping[str, Any]) -> None:
         self._handle = handle
         self.name: str = info["name"]
+        self._learn(info)
+
+    def _learn(self, info: Mapping[str, Any]) -> None:
         self.m: int = info["m"]
         self.n: int = info["n"]
+        self.interleaved: bool = info.get("K", {}).get("interleaved", False)
 
     def __repr__(self) -> str:
         return f"<tricg.System {self.name!r}: m = {self.m}, n = {self.n}>"
@@ -73,16 +99,21 @@ class System:
         self._handle.call("unload", encode(self.name))
 
     def update(self, A: AnyMatrix = None, *, M: AnyMatrix = None, N: AnyMatrix = None,
-               K: AnyMatrix = None, progress: Optional[Watcher] = None, **options: Option) -> int:
-        """Gives some blocks, or all of K, new values. Returns the system's new version."""
-        blocks = {"A": A, "M": M, "N": N, "K": K}
-        return int(send(self._handle, "update", self.name, blocks, options, progress)["version"])
+               K: AnyMatrix = None, W: AnyMatrix = None, progress: Optional[Watcher] = None,
+               **options: Option) -> int:
+        """Gives some blocks or options, or all of K, new values. Returns the new version."""
+        blocks = {"A": A, "M": M, "N": N, "K": K, "W": W}
+        info = send(self._handle, "update", self.name, blocks, options, progress, (self.m, self.n))
+        self._learn(info)
+        return int(info["version"])
 
     def solve(self, b: Optional[ArrayLike] = None, c: Optional[ArrayLike] = None, *,
               f: Optional[ArrayLike] = None, guess: Optional[ArrayLike] = None,
               progress: Optional[Watcher] = None, **options: Option) -> Result:
         """For b and c, where None is zero, or for the whole f. `guess` is a whole z."""
         size = self.m + self.n
+        if f is None and self.interleaved:
+            raise InvalidInput(INTERLEAVED + "give the right-hand side whole, as f=")
         if f is None:
             f = np.concatenate([vector(b, self.m, "b"), vector(c, self.n, "c")])
         elif b is not None or c is not None:
@@ -92,6 +123,7 @@ class System:
         report = Report(ctypes.sizeof(Report))
         self._handle.call("solve_stacked", encode(self.name), size, rhs.ctypes.data, z.ctypes.data,
                           guess is not None, report, options=options, progress=progress)
+        self._check_tolerance(options)
         return self._result(z, report)
 
     def solve_many(self, F: ArrayLike, *, progress: Optional[Watcher] = None,
@@ -106,12 +138,21 @@ class System:
             self._handle.call("solve_many", encode(self.name), self.m, self.n, len(rhs),
                               rhs.ctypes.data, Z.ctypes.data, reports, options=options,
                               progress=progress)
+        self._check_tolerance(options)
         return list(map(self._result, Z, reports))
 
+    def _check_tolerance(self, options: Mapping[str, Option]) -> None:
+        rtol = self._handle.setting("rtol", options)
+        if rtol is not None and float(cast(float, rtol)) >= 1:
+            warnings.warn(f"rtol={rtol} is met even by zero", ToleranceWarning, stacklevel=3)
+
     def _result(self, z: Doubles, report: Report) -> Result:
-        result = Result(z, z[:self.m], z[self.m:], STATUSES[min(report.status, len(STATUSES) - 1)],
-                        report.method.decode(), report.iterations, report.residual,
-                        report.relative_residual, report.deflation, report.seconds, report.version)
+        status = STATUSES[report.status] if report.status < len(STATUSES) else "stagnated"
+        result = Result(z, None if self.interleaved else self.m, status, report.method.decode(),
+                        report.iterations, report.residual, report.relative_residual,
+                        report.deflation, report.seconds, report.version, report.backward_error,
+                        report.x_error, report.y_error, report.unshifted_residual,
+                        report.weight.decode())
         if not result.converged:
             warnings.warn(f"the solve ended as {result.status}, at a relative residual of "
                           f"{result.relative_residual:.1e}", ConvergenceWarning, stacklevel=3)

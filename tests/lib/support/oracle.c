@@ -104,10 +104,13 @@ void oracle_check_result(const problem *P, const tricg_request *request, const t
     assert_at_most(fabs(result->relative_residual * norm[0] - result->residual),
                    1e-6 * result->residual);
     double tolerance = request->atol + request->rtol * norm[0];
-    if (result->status == TRICG_CONVERGED) {
-        assert_at_most(result->residual, tolerance * (1 + 1e-6));
-    } else {
-        assert_at_most(tolerance * (1 - 1e-6), result->residual);
+    if (result->status == TRICG_CONVERGED && result->residual > tolerance * (1 + 1e-6)) {
+        assert_int_equal(request->criterion, TRICG_CRITERION_FIELDS);
+        assert_at_most(result->residual, 100 * norm[2]);
+        assert_at_most(result->backward_error, request->rtol / 100);
+    } else if (result->status != TRICG_CONVERGED) {
+        bool by_norm = request->criterion == TRICG_CRITERION_RESIDUAL || request->rtol == 0;
+        assert_at_most((by_norm ? tolerance : request->atol) * (1 - 1e-6), result->residual);
     }
 }
 
@@ -122,7 +125,8 @@ void oracle_check_report(const problem *P, bool converged, double residual, doub
     tricg_request request = own_vectors(P, rtol);
     tricg_result result = {.status = converged ? TRICG_CONVERGED : TRICG_STAGNATED,
                            .residual = residual,
-                           .relative_residual = relative};
+                           .relative_residual = relative,
+                           .backward_error = 1};
     oracle_check_result(P, &request, &result);
 }
 

@@ -5,7 +5,7 @@
 #include "problem.h"
 
 /* The request's vectors hold an iterate whose residual is the reported one, up to the rounding of
- * evaluating it, and "converged" is claimed exactly when that meets the tolerance. */
+ * evaluating it, and "converged" is claimed only if that meets the tolerance or is all rounding. */
 void oracle_check_result(const problem *P, const tricg_request *request,
                          const tricg_result *result);
 

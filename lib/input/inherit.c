@@ -2,7 +2,7 @@
  */
 #include "base/error.h"
 #include "base/memory.h"
-#include "system/system.h"
+#include "input/input.h"
 
 #include <inttypes.h>
 
@@ -19,13 +19,16 @@ tricg_code tcg_check_successor(const tricg_system *system, int64_t m, int64_t n,
                     n == previous->A.rows && m == previous->A.cols ? TCG_TRANSPOSE_ADVICE : "");
 }
 
-tricg_code tcg_keep_block(tricg_system *system, tcg_csr *X, tricg_error *error)
+tricg_code tcg_keep_block(tricg_system *system, int block, tricg_error *error)
 {
     const tricg_system *previous = system->options.previous;
-    if (X == &system->A) {
-        return tcg_csr_copy(X, &previous->A) ? TRICG_OK : tcg_no_memory(error, "A");
+    if (!tcg_csr_copy(&system->rest[block], &previous->rest[block])) {
+        return tcg_no_memory(error, "the Dirichlet columns");
     }
-    bool is_M = X == &system->M;
+    if (block == TCG_OF_A) {
+        return tcg_csr_copy(&system->A, &previous->A) ? TRICG_OK : tcg_no_memory(error, "A");
+    }
+    bool is_M = block == TCG_OF_M;
     const char *name = is_M ? "M" : "N";
     double *shift = is_M ? &system->options.shift_m : &system->options.shift_n;
     double kept = is_M ? previous->options.shift_m : previous->options.shift_n;
@@ -33,8 +36,9 @@ tricg_code tcg_keep_block(tricg_system *system, tcg_csr *X, tricg_error *error)
         return tcg_fail(error, TRICG_INVALID, "to change the shift of %s, give %s too", name, name);
     }
     *shift = kept;
-    return tcg_csr_copy(X, is_M ? &previous->M : &previous->N) ? TRICG_OK
-                                                               : tcg_no_memory(error, name);
+    return tcg_csr_copy(is_M ? &system->M : &system->N, tcg_block(previous, block))
+               ? TRICG_OK
+               : tcg_no_memory(error, name);
 }
 
 tricg_code tcg_keep_layout(tricg_system *system, tricg_error *error)
@@ -42,16 +46,22 @@ tricg_code tcg_keep_layout(tricg_system *system, tricg_error *error)
     const tricg_system *previous = system->options.previous;
     system->assembled = previous->assembled;
     system->negated = previous->negated;
+    system->split = previous->split;
     return tcg_copy_array(&system->place, previous->place, (size_t)system->A.rows + system->A.cols,
                           sizeof *system->place)
                ? TRICG_OK
                : tcg_no_memory(error, "the order of K");
 }
 
-/* The whole root if the weight is the same, and its ordering if the pattern is. */
+/* The whole root, or the verdict that there is none, if the block is the same; and its ordering if
+ * the pattern is. */
 static bool inherit_root(tcg_root *R, const tcg_csr *W, const tcg_root *old, const tcg_csr *old_W,
                          int parts)
 {
+    if (old->semidefinite && tcg_csr_equal(W, old_W)) {
+        R->semidefinite = true;
+        return true;
+    }
     if (!old->order || !tcg_csr_same_pattern(W, old_W)) {
         return true;
     }
@@ -66,19 +76,17 @@ static bool inherit_root(tcg_root *R, const tcg_csr *W, const tcg_root *old, con
 tricg_code tcg_inherit(tricg_system *system, tricg_error *error)
 {
     const tricg_system *previous = system->options.previous;
-    system->turned = system->A.rows < system->A.cols;
     if (!previous) {
         return TRICG_OK;
     }
-    double bytes = (double)(tcg_system_bytes(system) + tcg_root_bytes(&previous->long_root) +
-                            tcg_root_bytes(&previous->short_root));
-    tricg_code code = tcg_check_successor(system, system->A.rows, system->A.cols, error);
-    code = code ? code : tcg_admit(&system->options, bytes, "the new version", error);
-    if (code == TRICG_OK && !(inherit_root(TCG_ROOT_OF_M(system), &system->M,
-                                           TCG_ROOT_OF_M(previous), &previous->M, system->parts) &&
-                              inherit_root(TCG_ROOT_OF_N(system), &system->N,
-                                           TCG_ROOT_OF_N(previous), &previous->N, system->parts))) {
-        code = tcg_no_memory(error, "the factors");
+    double bytes = (double)(tcg_system_bytes(system) + tcg_root_bytes(&previous->root[TCG_OF_M]) +
+                            tcg_root_bytes(&previous->root[TCG_OF_N]));
+    tricg_code code = tcg_admit(&system->options, bytes, "the new version", error);
+    for (int block = TCG_OF_M; block <= TCG_OF_N && code == TRICG_OK; block++) {
+        if (!inherit_root(&system->root[block], tcg_block(system, block), &previous->root[block],
+                          tcg_block(previous, block), system->parts)) {
+            code = tcg_no_memory(error, "the factors");
+        }
     }
     system->options.previous = NULL;
     return code;

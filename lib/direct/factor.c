@@ -1,0 +1,112 @@
+/* Factoring K. Without pivoting that needs blocks that are not too small, so K is regularised as
+ * far as a trial solve shows that it must be. Refinement is against K itself either way. */
+#include "base/error.h"
+#include "base/random.h"
+#include "direct/direct.h"
+#include "factor/cholesky.h"
+#include "krylov/vector.h"
+#include "system/whitened.h"
+
+#include <stdlib.h>
+
+/* At 1e-8 the change to K and the rounding that it magnifies are about equal. */
+static const double REGULARISATIONS[] = {0, 1e-8, 1e-6, 1e-4};
+enum { ATTEMPTS = sizeof REGULARISATIONS / sizeof *REGULARISATIONS, TRIAL_STEPS = 2 };
+
+static const double SOUND = 1e-6; /* a relative residual after those steps */
+
+static tricg_code factor_with(tricg_direct *direct, double regularisation, tricg_error *error)
+{
+    tcg_cholesky C;
+    tcg_csr K;
+    tcg_panels_free(&direct->root.L);
+    tcg_cholesky_start(&C, "K", 0);
+    tricg_code code = tcg_assemble_lower(&K, direct->system, regularisation)
+                          ? tcg_cholesky_analyse(&C, &K, direct->root.order, error)
+                          : tcg_no_memory(error, "K");
+    tcg_csr_free(&K);
+    code = code ? code
+                : tcg_indefinite_factor(&C, &direct->root.L, direct->sign, direct->system->parts,
+                                        error);
+    tcg_cholesky_finish(&C);
+    direct->info.regularisation = regularisation;
+    return code;
+}
+
+static double residual_norm(const tcg_whitened *W, const double *z, double *r, double *scratch)
+{
+    int order = tcg_order(W->system);
+    tcg_zero(order, r);
+    tcg_subtract_product(W, z, r);
+    for (int i = 0; i < order; i++) {
+        scratch[i] = r[i] / W->system->gauge->root[i];
+    }
+    return tcg_root_of_dot(&W->op, order, scratch, scratch);
+}
+
+/* Refines a random z towards the solution of K z = 0, and gives what is left of its residual. */
+static tricg_code try_out(const tricg_direct *direct, double *left, tricg_error *error)
+{
+    const tricg_system *system = direct->system;
+    size_t order = tcg_order(system);
+    double *z = tcg_alloc(2 * order + tcg_direct_scratch(direct), sizeof *z);
+    if (!z) {
+        return tcg_no_memory(error, "trying the factor of K");
+    }
+    double *r = z + order;
+    double *scratch = r + order;
+    tcg_whitened W = {.op.team.parts = 1, .system = system};
+    uint64_t random = tcg_seed(0, 3);
+    for (int i = 0; i < (int)order; i++) {
+        z[i] = tcg_is_fixed(system, i) ? 0 : tcg_uniform(&random) / system->gauge->root[i];
+    }
+    double first = residual_norm(&W, z, r, scratch);
+    *left = first > 0;
+    for (int step = 0; step<TRIAL_STEPS && * left> SOUND; step++) {
+        tcg_direct_add_solution(direct, &W.op.team, r, scratch, z);
+        *left = residual_norm(&W, z, r, scratch) / first;
+    }
+    free(z);
+    return TRICG_OK;
+}
+
+static tricg_code factor_soundly(tricg_direct *direct, tricg_error *error)
+{
+    const tricg_system *system = direct->system;
+    int best = -1;
+    int attempt = system->root[TCG_OF_M].semidefinite || system->root[TCG_OF_N].semidefinite;
+    double least = INFINITY;
+    tricg_code code = TRICG_OK;
+    for (; attempt < ATTEMPTS && least > SOUND; attempt++) {
+        double left = INFINITY;
+        code = factor_with(direct, REGULARISATIONS[attempt], error);
+        code = code ? code : try_out(direct, &left, error);
+        if (code != TRICG_OK && code != TRICG_NOT_FINITE) {
+            return code;
+        }
+        best = left < least ? attempt : best;
+        least = fmin(least, left);
+    }
+    return best < 0 || best == attempt - 1 ? code
+                                           : factor_with(direct, REGULARISATIONS[best], error);
+}
+
+tricg_code tricg_direct_factor(tricg_direct *direct, const tricg_system_options *options,
+                               tricg_error *error)
+{
+    if (direct->info.factored) {
+        return TRICG_OK;
+    }
+    tricg_system_options limits;
+    tricg_code code = tcg_read_sized(&limits, sizeof limits, options, "the options", error);
+    code = code ? code : tcg_admit(&limits, (double)direct->info.peak_bytes, "factoring K", error);
+    if (code == TRICG_OK && !direct->sign && !(direct->sign = tcg_alloc(direct->root.n, 1))) {
+        code = tcg_no_memory(error, "the factor of K");
+    }
+    code = code ? code : factor_soundly(direct, error);
+    if (code != TRICG_OK) {
+        tcg_panels_free(&direct->root.L);
+    }
+    direct->info.factored = code == TRICG_OK;
+    return code;
+}

@@ -1,0 +1,74 @@
+/* A code adds the same positive penalty to any row, whatever the sign of that row's block. Put in
+ * the block of its own sign, such a row does no harm to a definite block but ruins a weak one. So
+ * it goes back, with its diagonal and its f negated. What that misses is as small as the penalty is
+ * large, and refinement finds it. */
+#include "input/layout.h"
+
+#include <math.h>
+
+static const double DOMINANCE = 1e4; /* of a penalty, over what its row is coupled to */
+static const double WEAK = 10;       /* a block, beside the Schur complement on it */
+
+/* The sum of K_ij^2 / scale_j over the row's other entries, on one side or on both. */
+static double coupling(const tcg_layout *L, int i, int side, const double *scale)
+{
+    double sum = 0;
+    for (int64_t e = L->K.start[i]; e < L->K.start[i + 1]; e++) {
+        int j = L->K.col[e];
+        if (j != i && (side == 0 || L->side[j] == side) && !tcg_layout_is_fixed(L, j)) {
+            sum += L->K.value[e] / fabs(scale[j]) * L->K.value[e];
+        }
+    }
+    return sum;
+}
+
+static bool has_sign_of(const tcg_layout *L, int i, int side)
+{
+    return side * L->sign[i] * L->diagonal[i] > 0;
+}
+
+static void flip(const tcg_layout *L, int i)
+{
+    for (int64_t e = L->K.start[i]; e < L->K.start[i + 1]; e++) {
+        L->K.value[e] *= L->K.col[e] == i ? -1 : 1;
+    }
+    L->diagonal[i] *= -1;
+    L->flipped[i] = true;
+}
+
+/* Supposing that `base` is the side of the larger block. Returns by how much it then would be. */
+static int mark_penalties(const tcg_layout *L, int base)
+{
+    int surplus = 0;
+    double *D = L->crossing; /* which is not in use yet */
+    for (int i = 0; i < L->K.rows; i++) {
+        double schur = L->side[i] == base ? 0 : coupling(L, i, base, L->diagonal);
+        D[i] = fabs(L->diagonal[i]) + schur;
+    }
+    for (int i = 0; i < L->K.rows; i++) {
+        bool suspect = L->split > 0 ? has_sign_of(L, i, -L->side[i]) : has_sign_of(L, i, -base);
+        double natural = suspect && !tcg_layout_is_fixed(L, i) ? coupling(L, i, 0, D) : INFINITY;
+        L->flipped[i] = natural > 0 && fabs(L->diagonal[i]) > DOMINANCE * natural &&
+                        (L->split > 0 || coupling(L, i, -base, L->diagonal) > WEAK * natural);
+        surplus += tcg_layout_is_fixed(L, i)                                ? 0
+                   : L->side[i] == base || (L->flipped[i] && L->split == 0) ? 1
+                                                                            : -1;
+    }
+    return surplus;
+}
+
+bool tcg_flip_penalties(const tcg_layout *L)
+{
+    int if_negative = mark_penalties(L, -1);
+    if (if_negative > mark_penalties(L, 1)) {
+        mark_penalties(L, -1);
+    }
+    bool any = false;
+    for (int i = 0; i < L->K.rows; i++) {
+        if (L->flipped[i]) {
+            flip(L, i);
+            any = true;
+        }
+    }
+    return any;
+}

@@ -1,0 +1,311 @@
+/* What CG on S w = S v shows of a weight, for a random v: how fast it converges, where the spectrum
+ * ends, and the null vectors, which are all that v - w keeps. */
+#include "base/error.h"
+#include "base/random.h"
+#include "krylov/cg.h"
+#include "krylov/vector.h"
+#include "setup/setup.h"
+#include "system/whitened.h"
+
+#include <lapacke.h>
+#include <stdlib.h>
+
+enum { TRIAL_STEPS = 24, MOST_STEPS = 400 };
+
+static const double DIGITS = 1e-8;                 /* that a trial stands for */
+static const double MISSED = 1e-4;                 /* the chance of overlooking a null vector */
+static const double STALLED = 1e-5;                /* |S u| / |u|, over the largest eigenvalue */
+static const double NULL_VALUE = 16 * DBL_EPSILON; /* v'S v / v'D v */
+
+/* A definite N that is below this part of D throughout leaves K as singular as a zero one would. */
+static const double ALL_BUT_ZERO = 1e-14;
+
+typedef struct survey {
+    tcg_whitened W;
+    tcg_cg cg;
+    tcg_control control;
+    uint64_t random;
+    double *v, *u, *plain, *scratch;
+    int steps;
+    double diagonal[MOST_STEPS + 1], off_diagonal[MOST_STEPS]; /* of Lanczos's matrix */
+    void *block;
+} survey;
+
+static void lay_out(survey *S, tcg_arena *arena, const tricg_system *system)
+{
+    tcg_whitened_take(&S->W, arena, system, NULL, 1);
+    S->cg = tcg_cg_take(arena, &S->W.op, 0);
+    S->cg.control = &S->control;
+    double **vectors[] = {&S->cg.problem.g, &S->v, &S->u, &S->plain, &S->scratch};
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) {
+        *vectors[i] = tcg_take_doubles(arena, S->W.op.n);
+    }
+    S->block = arena->base;
+}
+
+static tricg_code survey_begin(survey *S, const tricg_system *system, tricg_error *error)
+{
+    *S =
+        (survey){.control.max_iterations = INT64_MAX, .random = tcg_seed(system->products.rank, 2)};
+    tcg_arena arena = {0};
+    lay_out(S, &arena, system);
+    if (!tcg_arena_allocate(&arena)) {
+        return tcg_no_memory(error, "trying the weight");
+    }
+    lay_out(S, &arena, system);
+    return TRICG_OK;
+}
+
+static const double *short_roots(const tricg_system *system)
+{
+    return system->gauge->root + tcg_block_start(system, tcg_short_block(system));
+}
+
+/* S->plain = root^power times random numbers, or ones. */
+static void draw(survey *S, int power, bool random)
+{
+    const tricg_system *system = S->W.system;
+    int first = tcg_block_start(system, tcg_short_block(system));
+    for (int j = 0; j < S->W.op.n; j++) {
+        double value = random ? tcg_uniform(&S->random) : 1;
+        S->plain[j] =
+            tcg_is_fixed(system, first + j) ? 0 : value * pow(short_roots(system)[j], power);
+    }
+}
+
+/* Takes the null vectors found so far out of x, and scales it to norm one unless nothing is left.
+ */
+static bool normalize(const survey *S, double *x)
+{
+    const tcg_operator *op = &S->W.op;
+    const tcg_weight *weight = &S->W.system->weight;
+    double h[TCG_MOST_NULL_VECTORS + 1];
+    double before = tcg_norm(op, TCG_SHORT, x);
+    double left =
+        tcg_orthogonalize(op, &(tcg_basis){op->n, op->n > 0 ? op->n : 1, weight->null, TCG_SHORT},
+                          weight->nullity, x, h);
+    bool any = left > 1e-12 * before && isfinite(left);
+    tcg_scale(op->n, any ? 1 / left : 0, x);
+    return any;
+}
+
+/* g = S v; returns v'S v. */
+static double multiply(survey *S, double *v)
+{
+    const tcg_operator *op = &S->W.op;
+    double square;
+    op->apply_gram(op->context, 1, &v, &S->cg.problem.g, &square);
+    tcg_axpy(op->n, op->shift, v, S->cg.problem.g);
+    return tcg_total(op, square) + op->shift;
+}
+
+/* v'D v, for a whitened v. */
+static double scaled_square(const survey *S, const double *v)
+{
+    const tcg_operator *op = &S->W.op;
+    tcg_unwhiten_solution(&S->W, v, S->plain);
+    for (int j = 0; j < op->n; j++) {
+        S->plain[j] *= short_roots(S->W.system)[j];
+    }
+    return pow(tcg_root_of_dot(op, op->n, S->plain, S->plain), 2);
+}
+
+static void start(survey *S)
+{
+    S->steps = 0;
+    S->diagonal[0] = 0;
+    tcg_cg_start(&S->W.op, &(tcg_triplets){0}, &S->cg);
+}
+
+/* False if there was no step to take. */
+static bool step(survey *S)
+{
+    tcg_cg *cg = &S->cg;
+    double before = cg->rr;
+    if (S->steps == MOST_STEPS || !(before > 0)) {
+        return false;
+    }
+    tcg_cg_step(&S->W.op, &(tcg_triplets){0}, &cg, 1);
+    if (!isfinite(cg->dd)) {
+        return false;
+    }
+    double b = cg->rr / before;
+    S->diagonal[S->steps] += 1 / cg->step;
+    S->off_diagonal[S->steps] = sqrt(b) / cg->step;
+    S->diagonal[++S->steps] = b / cg->step;
+    return true;
+}
+
+/* The second half of the trial gives the rate, since outliers flatter or slow the first. */
+tricg_code tcg_try_weight(const tricg_system *system, double *steps, tricg_error *error)
+{
+    survey S;
+    tricg_code code = survey_begin(&S, system, error);
+    if (code != TRICG_OK) {
+        return code;
+    }
+    draw(&S, -1, true);
+    tcg_whiten_solution(&S.W, S.plain, S.scratch, S.v);
+    normalize(&S, S.v);
+    multiply(&S, S.v);
+    start(&S);
+    double goal = DIGITS * DIGITS * S.cg.rr;
+    double halfway = S.cg.rr;
+    while (S.steps < TRIAL_STEPS && S.cg.smoothed > goal && step(&S)) {
+        halfway = 2 * S.steps == TRIAL_STEPS ? S.cg.smoothed : halfway;
+    }
+    double rate = log(halfway / S.cg.smoothed) / (0.5 * TRIAL_STEPS);
+    *steps = S.cg.smoothed <= goal ? S.steps : S.steps + log(S.cg.smoothed / goal) / rate;
+    *steps = isfinite(goal) && *steps >= 0 ? *steps : INFINITY;
+    free(S.block);
+    return TRICG_OK;
+}
+
+/* Leaves u = v - w, and returns whether it has become too small to hold a null vector. */
+static bool resolve(survey *S)
+{
+    const tcg_operator *op = &S->W.op;
+    double small = MISSED / sqrt((double)S->W.system->short_total);
+    double left = 1;
+    tcg_copy(op->n, S->v, S->u);
+    multiply(S, S->v);
+    start(S);
+    while (left > small && (S->steps == 0 || sqrt(S->cg.rr) > STALLED * S->cg.stiffest * left) &&
+           step(S)) {
+        for (int j = 0; j < op->n; j++) {
+            S->u[j] = S->v[j] - S->cg.y[j] - S->cg.lag[j];
+        }
+        left = tcg_norm(op, TCG_SHORT, S->u);
+    }
+    return left <= small;
+}
+
+static void note_spectrum(survey *S, tcg_weight *weight)
+{
+    if (S->steps > 0) {
+        double typical = S->diagonal[0];
+        LAPACKE_dsterf_work(S->steps, S->diagonal, S->off_diagonal);
+        weight->typical = weight->nullity > 0 ? weight->typical : typical;
+        weight->least = S->diagonal[0];
+        weight->largest =
+            fmax(weight->nullity > 0 ? weight->largest : 0, S->diagonal[S->steps - 1]);
+    }
+}
+
+/* With u taken for a null vector the operator is definite, and maps the true one to a multiple of
+ * u. Keeps that if it is null to rounding, and otherwise notes its eigenvalue. */
+static bool adopt(survey *S, tcg_weight *weight)
+{
+    const tcg_operator *op = &S->W.op;
+    if (!normalize(S, S->u)) {
+        return false;
+    }
+    double *slot = weight->null + (ptrdiff_t)weight->nullity * op->n;
+    multiply(S, S->u);
+    tcg_copy(op->n, S->u, slot);
+    weight->nullity++;
+    start(S);
+    while (sqrt(S->cg.smoothed) > 4 * DBL_EPSILON * weight->largest && step(S)) {
+    }
+    weight->nullity--;
+    tcg_axpy(op->n, -1, S->cg.y, S->u);
+    bool any = normalize(S, S->u);
+    double value = any ? multiply(S, S->u) : INFINITY;
+    double scaled = value / scaled_square(S, S->u);
+    if (!(scaled <= NULL_VALUE)) {
+        weight->least = fmin(weight->least, value);
+        weight->least_scaled = fmin(weight->least_scaled, scaled);
+        return false;
+    }
+    tcg_copy(op->n, S->u, slot);
+    weight->nullity++;
+    return true;
+}
+
+/* Neither chance nor a poor weight may hide the usual null vector. */
+static bool adopt_constant(survey *S, tcg_weight *weight)
+{
+    draw(S, 0, false);
+    tcg_whiten_solution(&S->W, S->plain, S->scratch, S->u);
+    return normalize(S, S->u) && multiply(S, S->u) <= STALLED * STALLED * weight->largest &&
+           adopt(S, weight);
+}
+
+tricg_code tcg_survey(tricg_system *system, tricg_error *error)
+{
+    if (tcg_is_own_weight(system) &&
+        !(system->gauge->share[tcg_short_block(system)] < ALL_BUT_ZERO)) {
+        return TRICG_OK;
+    }
+    tcg_weight *weight = &system->weight;
+    survey S;
+    weight->null =
+        tcg_alloc((size_t)tcg_short_order(system) * TCG_MOST_NULL_VECTORS, sizeof(double));
+    tricg_code code =
+        weight->null ? survey_begin(&S, system, error) : tcg_no_memory(error, "null vectors");
+    if (code != TRICG_OK) {
+        return code;
+    }
+    weight->least = weight->typical = weight->largest = 1;
+    /* A whitened residual is a step of inverse iteration, so v also shows how far W falls below D.
+     */
+    for (bool found = true; found && !weight->more_null;) {
+        draw(&S, 1, true);
+        tcg_whiten_short(&S.W, S.plain, S.v);
+        bool resolved = !normalize(&S, S.v) || resolve(&S);
+        note_spectrum(&S, weight);
+        S.steps = 0;
+        weight->least_scaled = fmin(1, weight->least / scaled_square(&S, S.v));
+        weight->more_null = !resolved && weight->nullity == TCG_MOST_NULL_VECTORS;
+        found = (!resolved && !weight->more_null && adopt(&S, weight)) ||
+                (weight->nullity == 0 && adopt_constant(&S, weight));
+    }
+    free(S.block);
+    weight->least = fmax(weight->least, DBL_EPSILON * weight->largest);
+    weight->least_scaled = fmax(weight->least_scaled, DBL_EPSILON);
+    if (!(weight->least > 0 && isfinite(weight->largest) && weight->typical > 0)) {
+        weight->nullity = 0;
+        return tcg_is_own_weight(system) ? TRICG_OK
+                                         : tcg_fail(error, TRICG_NOT_FINITE,
+                                                    "K overflows when it is scaled by the weight");
+    }
+    weight->surveyed = true;
+    double *all = weight->null;
+    bool kept = tcg_copy_array(&weight->null, all,
+                               (size_t)weight->nullity * tcg_short_order(system), sizeof *all);
+    free(all);
+    return kept ? tcg_unwhiten_null_vectors(system, error) : tcg_no_memory(error, "null vectors");
+}
+
+/* Gram-Schmidt in D, on root times each vector. */
+tricg_code tcg_unwhiten_null_vectors(tricg_system *system, tricg_error *error)
+{
+    tcg_weight *weight = &system->weight;
+    ptrdiff_t n = tcg_short_order(system);
+    int first = tcg_block_start(system, tcg_short_block(system));
+    survey S;
+    free(weight->plain_null);
+    double *V = weight->plain_null = tcg_alloc(n * weight->nullity, sizeof *V);
+    tricg_code code = V ? survey_begin(&S, system, error) : tcg_no_memory(error, "null vectors");
+    if (code != TRICG_OK) {
+        return code;
+    }
+    const tcg_operator *op = &S.W.op;
+    for (int k = 0; k < weight->nullity; k++) {
+        double *v = V + k * n;
+        tcg_unwhiten_solution(&S.W, weight->null + k * n, v);
+        for (int j = 0; j < n; j++) {
+            v[j] *= tcg_is_fixed(system, first + j) ? 0 : short_roots(system)[j];
+        }
+        for (int i = 0; i < 2 * k; i++) {
+            const double *earlier = V + i % k * n;
+            tcg_axpy(op->n, -tcg_total(op, cblas_ddot(op->n, earlier, 1, v, 1)), earlier, v);
+        }
+        tcg_scale(op->n, 1 / tcg_root_of_dot(op, op->n, v, v), v);
+    }
+    for (ptrdiff_t i = 0; i < n * weight->nullity; i++) {
+        V[i] /= short_roots(system)[i % n];
+    }
+    free(S.block);
+    return TRICG_OK;
+}

@@ -1,0 +1,240 @@
+/* Making each weight from the matrices, and choosing among them. */
+#include "base/error.h"
+#include "base/memory.h"
+#include "factor/cholesky.h"
+#include "setup/fold.h"
+#include "setup/setup.h"
+#include "system/magnitudes.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Of the diagonal: keeps the factor of N + A' inv(diag M) A definite where K is singular. */
+static const double SCHUR_SHIFT = 1e-10;
+
+/* A candidate may cost this many solves with the best one before it. Forming it takes about as long
+ * for an entry as a step does for the first number of bytes, and factoring for a flop. */
+static const double SOLVES_STAKED = 30;
+static const double BYTES_PER_PRODUCT = 100, BYTES_PER_FLOP = 0.5;
+
+static const double BYTES_PER_SCHUR_ENTRY = 24; /* sorted and not */
+
+typedef struct maker {
+    tricg_system *system;
+    double held;  /* bytes of the best candidate, while another is in its place */
+    double stake; /* in bytes read */
+    tricg_error *error;
+} maker;
+
+static tricg_code admit(const maker *K, double bytes, const char *what)
+{
+    const tricg_system *system = K->system;
+    double folded = 2 * (double)tcg_csr_bytes(&system->A) +
+                    (double)tcg_csr_bytes(tcg_block(system, tcg_short_block(system)));
+    bytes += (double)tcg_system_bytes(system) + K->held + folded + tcg_solve_allowance(system);
+    return tcg_admit(&system->options, bytes, what, K->error);
+}
+
+static tricg_code refuse_price(const maker *K)
+{
+    return tcg_fail(K->error, TRICG_NO_MEMORY, "the weight costs more than it could save");
+}
+
+static tricg_code factor(const maker *K, const tcg_csr *W, const char *name)
+{
+    tricg_system *system = K->system;
+    tcg_root *R = &system->weight.root;
+    if (tcg_weight_kind(W) != TRICG_SPARSE) {
+        free(R->order);
+        R->order = NULL;
+        return tcg_root_of_diagonal(R, W) ? TRICG_OK : tcg_no_memory(K->error, name);
+    }
+    tcg_cholesky C;
+    tcg_cholesky_start(&C, name, system->n_base);
+    tricg_code code = tcg_cholesky_analyse(&C, W, R->order, K->error);
+    code = code || BYTES_PER_FLOP * C.common.fl <= K->stake ? code : refuse_price(K);
+    code = code ? code : admit(K, C.kept_bytes + C.passing_bytes, "factoring the weight");
+    code = code ? code : tcg_cholesky_factor(&C, R, system->parts, K->error);
+    tcg_cholesky_finish(&C);
+    return code;
+}
+
+/* In the order of (x, y): the inverse root of the long block's diagonal, and on the short side the
+ * diagonal of N + A' inv(diag M) A, or one where that is zero. NULL if memory ran out. */
+static double *schur_diagonal(const tricg_system *system)
+{
+    double *values = tcg_alloc(tcg_order(system), sizeof *values);
+    int block = tcg_long_block(system);
+    for (int i = 0; values && i < tcg_block_order(system, block); i++) {
+        values[tcg_block_start(system, block) + i] =
+            1 / sqrt(tcg_weight_diagonal(tcg_block(system, block), i));
+    }
+    block = tcg_short_block(system);
+    if (values) {
+        tcg_magnitudes(system, block, TCG_CROSS | TCG_NORM, values, values, NULL);
+    }
+    for (int j = 0; values && j < tcg_block_order(system, block); j++) {
+        double *d = &values[tcg_block_start(system, block) + j];
+        *d = *d * *d + tcg_weight_diagonal(tcg_block(system, block), j);
+        *d = *d > 0 ? *d : 1;
+    }
+    return values;
+}
+
+static tricg_code make_diagonal(const maker *K)
+{
+    tricg_system *system = K->system;
+    tcg_csr *W = &system->weight.W;
+    double *values = schur_diagonal(system);
+    bool made = values && tcg_csr_shift(W, system->weight.root.n, 0);
+    for (int j = 0; made && j < W->rows; j++) {
+        W->value[j] = values[tcg_block_start(system, tcg_short_block(system)) + j];
+    }
+    free(values);
+    tricg_code code = made ? admit(K, 0, "the weight") : tcg_no_memory(K->error, "the weight");
+    return code ? code : factor(K, W, "the weight");
+}
+
+/* A row of A with k entries makes a dense block of k x k, so the price comes before the pattern. */
+static tricg_code price_schur(const maker *K, const tcg_csr *A)
+{
+    double products = 0;
+    double densest = 0;
+    for (int i = 0; i < A->rows; i++) {
+        double length = (double)(A->start[i + 1] - A->start[i]);
+        products += length * length;
+        densest = fmax(densest, length * length);
+    }
+    return BYTES_PER_PRODUCT * products > K->stake
+               ? refuse_price(K)
+               : admit(K, BYTES_PER_SCHUR_ENTRY * densest, "the weight `schur`");
+}
+
+/* A has the long side's rows. */
+static tricg_code form_schur(const maker *K, const tcg_csr *A, const tcg_csr *At, double *values)
+{
+    tricg_system *system = K->system;
+    const tcg_csr *own = tcg_block(system, tcg_short_block(system));
+    const double *scales = values + tcg_block_start(system, tcg_long_block(system));
+    double *added = values + tcg_block_start(system, tcg_short_block(system));
+    for (int j = 0; j < A->cols; j++) {
+        added[j] *=
+            At->start[j] == At->start[j + 1] && tcg_weight_diagonal(own, j) == 0 ? 1 : SCHUR_SHIFT;
+    }
+    tricg_code code = price_schur(K, A);
+    int64_t entries = code ? 0 : tcg_schur_entries(own, A, At);
+    code = code ? code : admit(K, BYTES_PER_SCHUR_ENTRY * (double)entries, "the weight `schur`");
+    if (code == TRICG_OK &&
+        (entries < 0 || !tcg_schur_form(&system->weight.W, entries, own, A, At, scales, added))) {
+        code = tcg_no_memory(K->error, "the weight");
+    }
+    return code;
+}
+
+static tricg_code make_schur(const maker *K)
+{
+    tricg_system *system = K->system;
+    tcg_csr At = {0};
+    double *values = schur_diagonal(system);
+    tricg_code code = !values || !tcg_csr_transpose(&At, &system->A, NULL, NULL)
+                          ? tcg_no_memory(K->error, "the weight")
+                      : system->turned ? form_schur(K, &At, &system->A, values)
+                                       : form_schur(K, &system->A, &At, values);
+    free(values);
+    tcg_csr_free(&At);
+    return code ? code : factor(K, &system->weight.W, "the weight `schur`");
+}
+
+static tricg_code make_given(const maker *K)
+{
+    tricg_system *system = K->system;
+    const tcg_csr *W = &system->given_W;
+    const tcg_root *R = &system->weight.root;
+    if (W->rows != R->n) {
+        return tcg_fail(K->error, TRICG_BAD_SIZE,
+                        "%s is semidefinite, so W must have its order, %d, and not %d",
+                        system->turned ? "M" : "N", R->n, W->rows);
+    }
+    bool hollow = tcg_has_zero_row(W);
+    tricg_code code = hollow ? TRICG_OK : factor(K, W, "W");
+    double least = code || hollow || !R->order ? 1 : tcg_least_eigenvalue(R, W, system->kernels);
+    if (least < 0) {
+        return tcg_no_memory(K->error, "W");
+    }
+    return hollow || (least < 1e-14 && !system->restored)
+               ? tcg_fail(K->error, TRICG_NOT_DEFINITE, "W is singular, but must be definite")
+               : code;
+}
+
+static tricg_code check_own(const maker *K)
+{
+    const tricg_system *system = K->system;
+    return system->root[tcg_short_block(system)].semidefinite
+               ? tcg_fail(K->error, TRICG_NOT_DEFINITE,
+                          "%s is semidefinite, so it cannot be the weight; use --weight auto",
+                          system->turned ? "M" : "N")
+               : TRICG_OK;
+}
+
+static tricg_code make(const maker *K, tricg_weight kind)
+{
+    tricg_system *system = K->system;
+    tcg_system_unfold(system);
+    system->weight.kind = kind;
+    system->weight.root.n = kind == TRICG_WEIGHT_N ? 0 : (int)system->short_total;
+    tricg_code code = kind == TRICG_WEIGHT_DIAGONAL ? make_diagonal(K)
+                      : kind == TRICG_WEIGHT_SCHUR  ? make_schur(K)
+                      : kind == TRICG_WEIGHT_GIVEN  ? make_given(K)
+                                                    : check_own(K);
+    return code ? code : tcg_fold(system, K->error);
+}
+
+/* Any candidate after the first is done without if it cannot be had. */
+static tricg_code choose(maker *K)
+{
+    static const tricg_weight CHEAPEST_FIRST[] = {TRICG_WEIGHT_DIAGONAL, TRICG_WEIGHT_N,
+                                                  TRICG_WEIGHT_SCHUR};
+    tricg_system *system = K->system;
+    tcg_weight best = {0};
+    double fewest = INFINITY;
+    for (int i = 0; i < 3 && !tcg_is_good_enough_weight(fewest); i++) {
+        double steps = INFINITY;
+        tricg_code code = make(K, CHEAPEST_FIRST[i]);
+        code = code ? code : tcg_try_weight(system, &steps, K->error);
+        if (code != TRICG_OK && i == 0) {
+            return code;
+        }
+        if (code == TRICG_OK && (i == 0 || tcg_is_better_weight(steps, fewest))) {
+            K->stake = SOLVES_STAKED * steps * tcg_system_step_bytes(system);
+            K->held =
+                (double)(tcg_csr_bytes(&system->weight.W) + tcg_root_bytes(&system->weight.root));
+            fewest = steps;
+            tcg_weight_free(&best);
+            best = system->weight;
+            system->weight = (tcg_weight){0};
+        }
+        tcg_weight_free(&system->weight);
+    }
+    system->weight = best;
+    return tcg_fold(system, K->error);
+}
+
+tricg_code tcg_set_up_weight(tricg_system *system, tricg_error *error)
+{
+    maker K = {system, .stake = INFINITY, .error = error};
+    tricg_weight kind = system->restored ? system->weight.kind : system->options.weight;
+    if (tcg_long_root(system)->semidefinite) {
+        system->weight.kind = TRICG_WEIGHT_NONE;
+        system->B = (tcg_csr){.rows = tcg_long_root(system)->n, .cols = (int)system->short_total};
+        return TRICG_OK;
+    }
+    if (kind == TRICG_WEIGHT_DEFAULT) {
+        bool semidefinite = system->root[tcg_short_block(system)].semidefinite;
+        kind = semidefinite ? TRICG_WEIGHT_AUTO : TRICG_WEIGHT_N;
+    }
+    tricg_code code = kind == TRICG_WEIGHT_AUTO ? choose(&K) : make(&K, kind);
+    if (code != TRICG_OK || !system->restored) {
+        return code ? code : tcg_survey(system, error);
+    }
+    return system->weight.surveyed ? tcg_unwhiten_null_vectors(system, error) : TRICG_OK;
+}

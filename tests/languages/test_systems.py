@@ -1,0 +1,145 @@
+"""Systems as they come, and their weights, through the daemon. SuperLU judges each field."""
+import unittest
+
+import numpy as np
+import scipy.sparse as sp
+
+import tricg
+from systems import as_assembled, generated, generated_blocks, solved
+
+WEIGHTS = "diagonal", "schur", "auto"
+
+
+def setUpModule():
+    global CHANNEL, BLOCKS
+    CHANNEL = generated("channel2d", 8)
+    BLOCKS = generated_blocks("channel2d", 8)
+
+
+class Systems(unittest.TestCase):
+    def setUp(self):
+        self.daemon = tricg.connect(private=True, replace=True)
+        self.addCleanup(self.daemon.close)
+
+    def check(self, system, S, **options):
+        results = [system.solve(f=f, **options) for f in S.F.T]
+        for j, result in enumerate(results):
+            self.assertTrue(result.converged)
+            self.assertLess(S.error(result.z, j), 1e-6)
+            self.assertLess(max(result.backward_error, result.x_error, result.y_error), 1e-5)
+        return results
+
+    def test_each_form_by_each_method(self):
+        for form in as_assembled(CHANNEL):
+            for S in form, form.shuffled():
+                for method in "deflated", "direct", "auto":
+                    with self.subTest(S.name, method=method):
+                        self.check(self.daemon.load("s", K=S.K), S, method=method)
+
+    def test_update_takes_each_form(self):
+        system = self.daemon.load("s", K=CHANNEL.K, deflate=7, weight="schur")
+        for S in as_assembled(CHANNEL)[1:]:
+            with self.subTest(S.name):
+                system.update(K=S.K)
+                self.assertEqual(self.check(system, S)[-1].weight, "schur")
+                self.assertEqual(system.info()["subspace"]["k"], 7)
+
+    def test_generated_problems_under_each_weight(self):
+        for name, cells in (("channel2d", 12), ("cavity2d", 12), ("darcy2d", 24), ("channel3d", 3),
+                            ("cavity3d", 3), ("darcy3d", 8)):
+            S = generated(name, cells)
+            for weight in WEIGHTS:
+                with self.subTest(name, weight=weight):
+                    system = self.daemon.load("s", K=S.K, weight=weight)
+                    self.check(system, S)
+                    self.assertIn(system.info()["weight"], {weight, *WEIGHTS[:2]} - {"auto"})
+                    for j, result in enumerate(system.solve_many(S.F)):
+                        self.assertLess(S.error(result.z, j), 1e-6)
+
+    def test_the_generated_channel_lets_out_what_comes_in(self):
+        cells = 8
+        nodes = 2 * cells + 1
+        flux = CHANNEL.Z[:nodes**2, 0].reshape(nodes, nodes) @ np.r_[1, np.tile([4, 2], cells)]
+        np.testing.assert_allclose(CHANNEL.Z[:nodes, 0], 1 - np.linspace(-1, 1, nodes)**2, atol=1e-14)
+        np.testing.assert_allclose(flux[-1], flux[0], rtol=1e-12)
+
+    def test_blocks_with_a_zero_n_or_m_and_a_given_weight(self):
+        A, M, W = (BLOCKS[name] for name in "AMW")
+        self.check(self.daemon.load("s", A, M, N=0), CHANNEL)
+        self.check(self.daemon.load("s", A, M, zero_n=True), CHANNEL, method="direct")
+        self.assertEqual(self.check(self.daemon.load("s", A, M, 0, W=W), CHANNEL)[0].weight, "given")
+        turned = self.daemon.load("s", A.T, M=0, N=M).solve(-BLOCKS["c"][:, 0], BLOCKS["b"][:, 0])
+        self.assertLess(CHANNEL.error(np.r_[-turned.y, turned.x], 0), 1e-6)
+        for words, keywords in (("cannot be the weight", {"weight": "n"}),
+                                ("W is singular", {"W": 0 * W}), ("W", {"W": -W})):
+            self.assertRaisesRegex(ValueError, words, self.daemon.load, "s", A, M, 0, **keywords)
+
+    def test_a_linear_program_needs_a_factor(self):
+        random = np.random.default_rng(1)
+        A = sp.random(30, 12, 0.3, random_state=1) + sp.eye(30, 12)
+        M = sp.diags(np.r_[np.zeros(4), random.uniform(0.1, 10, 26)])
+        f = random.standard_normal(42)
+        z = solved(sp.bmat([[M, A], [A.T, None]]), f)
+        system = self.daemon.load("s", A, M, 0)
+        self.assertRaisesRegex(ValueError, "direct", system.solve, f=f)
+        for method in "direct", "auto":
+            np.testing.assert_allclose(system.solve(f=f, method=method).z, z, rtol=1e-7)
+
+    def test_a_cavity_does_not_drift_and_a_leaking_one_says_so(self):
+        S = generated("cavity2d", 6, 1000)
+        pressure = S.field < 0
+        system = self.daemon.load("s", K=S.K)
+        for method in "deflated", "direct":
+            z = None
+            for j, f in enumerate(S.F.T):
+                z = system.solve(f=f, guess=z if j % 2 else None, method=method).z
+                self.assertLess(S.error(z, j), 1e-6)
+                self.assertLess(abs(z[pressure].mean()), z[pressure].std())
+            with self.assertWarnsRegex(tricg.ConvergenceWarning, "inconsistent"):
+                system.solve(f=f + 1e-4 * pressure, method=method)
+
+    def test_one_triangle_and_each_pair_once(self):
+        lower = sp.tril(CHANNEL.K, format="coo")
+        swap = np.random.default_rng(0).random(lower.nnz) < 0.5
+        rows, cols = np.where(swap, [lower.col, lower.row], [lower.row, lower.col])
+        for K in lower, lower.T, sp.coo_matrix((lower.data, (rows, cols)), lower.shape):
+            self.assertRaisesRegex(ValueError, "one-triangle", self.daemon.load, "s", K=K)
+            self.check(self.daemon.load("s", K=K, one_triangle=True), CHANNEL)
+
+    def test_what_stays_unsymmetric_is_refused_with_its_cause(self):
+        skew = sp.triu(BLOCKS["M"], 1) - sp.tril(BLOCKS["M"], -1)
+        convection = sp.block_diag([0.1 * skew, BLOCKS["N"]])
+        for words, K in (("convective", CHANNEL.K + convection),
+                         ("time step", CHANNEL.scaled("", np.where(CHANNEL.field, 0.01, 1)).K)):
+            self.assertRaisesRegex(ValueError, words, self.daemon.load, "s", K=K)
+
+    def test_interleaved_blocks_are_never_mixed(self):
+        S = CHANNEL.shuffled()
+        system = self.daemon.load("s", K=S.K)
+        result = system.solve(f=S.F[:, 0])
+        for call in (lambda: result.x, lambda: result.y,
+                     lambda: system.solve(S.F[:system.m, 0], S.F[system.m:, 0])):
+            self.assertRaisesRegex(ValueError, "interleaved", call)
+
+    def test_a_shift_is_reported_persists_and_can_be_cleared(self):
+        A, M, N = (BLOCKS[name] for name in "AMN")
+        system = self.daemon.load("s", A, M, N, shift_n=1e-4)
+        system.update(A, M=2 * M)
+        system.update(M=M)
+        result = system.solve(f=CHANNEL.F[:, 0])
+        self.assertAlmostEqual(result.unshifted_residual / np.linalg.norm(result.y), 1e-2, places=6)
+        system.update(N=N, shift_n=0)
+        self.check(system, CHANNEL)
+
+    def test_the_residual_alone_is_met_by_a_penalty(self):
+        S = as_assembled(CHANNEL)[-2]
+        result = self.daemon.load("s", K=S.K).solve(f=S.F[:, 0], criterion="residual")
+        self.assertTrue(result.converged)
+        self.assertGreater(S.error(result.z, 0), 1e-2)
+        self.assertGreater(max(result.x_error, result.y_error), 1e-2)
+        with self.assertWarns(tricg.ToleranceWarning):
+            self.daemon.system("s").solve(f=S.F[:, 0], rtol=1)
+
+
+if __name__ == "__main__":
+    unittest.main()
