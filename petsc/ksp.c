@@ -3,28 +3,6 @@
 
 #include <petsc/private/kspimpl.h>
 
-void plugin_forget(plugin *P)
-{
-    tricg_learner_free(P->learner);
-    tricg_subspace_free(P->subspace);
-    tricg_history_free(P->history);
-    P->learner = NULL;
-    P->subspace = NULL;
-    P->history = NULL;
-    P->solves = 0;
-}
-
-PetscErrorCode plugin_reset(KSP ksp)
-{
-    plugin *P = ksp->data;
-    PetscFunctionBegin;
-    plugin_forget(P);
-    tricg_system_free(P->system);
-    P->system = NULL;
-    PetscCall(blocks_reset(&P->blocks));
-    PetscFunctionReturn(0);
-}
-
 /* M and N are the preconditioner, so PETSc must not spend time on another, or fail to make it. */
 static PetscErrorCode set_up(KSP ksp)
 {
@@ -40,8 +18,9 @@ static PetscErrorCode destroy(KSP ksp)
     plugin *P = ksp->data;
     PetscFunctionBegin;
     PetscCall(plugin_reset(ksp));
-    PetscCall(KSPDestroy(&P->blocks.M.solver));
-    PetscCall(KSPDestroy(&P->blocks.N.solver));
+    PetscCall(KSPDestroy(&P->blocks.side[OF_M].own.solver));
+    PetscCall(KSPDestroy(&P->blocks.side[OF_N].own.solver));
+    PetscCall(KSPDestroy(&P->blocks.sparse_weight.solver));
     tricg_workspace_free(P->workspace);
     PetscCall(KSPDestroyDefault(ksp));
     PetscFunctionReturn(0);
@@ -54,10 +33,12 @@ static PetscErrorCode create(KSP ksp)
     PetscFunctionBegin;
     PetscCall(PetscNew(&P));
     ksp->data = P;
+    P->ksp = ksp;
     P->comm = PetscObjectComm((PetscObject)ksp);
     P->settings = (settings){.deflate = -1, .history = 20};
-    P->blocks.M.name = "M";
-    P->blocks.N.name = "N";
+    P->blocks.side[OF_M].own = (block){"M", .prefix = "ksp_tricgdr_m_"};
+    P->blocks.side[OF_N].own = (block){"N", .prefix = "ksp_tricgdr_n_"};
+    P->blocks.sparse_weight = (block){"the weight", .prefix = "ksp_tricgdr_w_"};
     ksp->ops->setup = set_up;
     ksp->ops->solve = plugin_solve;
     ksp->ops->reset = plugin_reset;

@@ -5,7 +5,22 @@ if with_petsc
   petsc_deps = [petsc_dep, mpi_dep, math_dep]
   tricg_petsc = shared_library(
     'tricg-petsc',
-    files('blocks.c', 'ksp.c', 'options.c', 'products.c', 'solve.c', 'weight.c'),
+    files(
+      'block.c',
+      'cache.c',
+      'factor.c',
+      'ksp.c',
+      'matrix.c',
+      'options.c',
+      'orient.c',
+      'products.c',
+      'rows.c',
+      'signs.c',
+      'solve.c',
+      'split.c',
+      'vectors.c',
+      'weight.c',
+    ),
     dependencies: [tricg_dep, petsc_deps],
     gnu_symbol_visibility: 'hidden',
     install: true,

@@ -3,6 +3,10 @@
 
 #include <petsc/private/kspimpl.h>
 
+/* In the order of tricg_weight and tricg_criterion. */
+static const char *const WEIGHTS[] = {"default", "n", "diagonal", "schur", "auto", "given"};
+static const char *const CRITERIA[] = {"fields", "residual"};
+
 static bool differ(const settings *a, const settings *b)
 {
     return a->deflate != b->deflate || a->subspace != b->subspace ||
@@ -28,6 +32,8 @@ PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsOb
     plugin *P = ksp->data;
     settings S = P->settings;
     PetscInt method = S.plain;
+    PetscInt weight = S.weight;
+    PetscInt criterion = S.criterion;
     PetscFunctionBegin;
     PetscOptionsHeadBegin(PetscOptionsObject, "KSP TriCG-DR options");
     PetscCall(PetscOptionsInt("-ksp_tricgdr_deflate",
@@ -50,9 +56,18 @@ PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsOb
                                S.two_sided, &S.two_sided, NULL));
     PetscCall(PetscOptionsEList("-ksp_tricgdr_method", "TriCG-DR and then D-TriCG, or plain TriCG",
                                 NULL, METHODS, 2, METHODS[method], &method, NULL));
+    PetscCall(PetscOptionsEList("-ksp_tricgdr_weight",
+                                "What stands in for N; `given` is in the preconditioning matrix",
+                                NULL, WEIGHTS, 6, WEIGHTS[weight], &weight, NULL));
+    PetscCall(PetscOptionsEList("-ksp_tricgdr_criterion",
+                                "Whether each field must be right, or only the residual small",
+                                NULL, CRITERIA, 2, CRITERIA[criterion], &criterion, NULL));
     PetscOptionsHeadEnd();
     PetscCall(read_hyphenated(ksp, &S));
     S.plain = method == 1;
+    S.weight = (tricg_weight)weight;
+    S.criterion = (tricg_criterion)criterion;
+    PetscCall(S.weight != P->settings.weight ? plugin_reset(ksp) : 0);
     if (differ(&S, &P->settings)) {
         plugin_forget(P);
     }
@@ -60,21 +75,43 @@ PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsOb
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode view_weight(const weight *W, PetscViewer viewer)
+static PetscErrorCode view_block(const block *X, PetscViewer viewer)
 {
     PetscInt order;
     PetscFunctionBegin;
-    PetscCall(ISGetSize(W->rows, &order));
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s of order %" PetscInt_FMT " is %s\n", W->name,
+    PetscCall(VecGetSize(X->diagonal, &order));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s of order %" PetscInt_FMT " is %s\n", X->name,
                                      order,
-                                     W->identity   ? "the identity"
-                                     : W->diagonal ? "diagonal"
-                                                   : "solved by"));
-    if (!W->diagonal) {
+                                     X->identity       ? "the identity"
+                                     : X->semidefinite ? "semidefinite"
+                                     : X->matrix       ? "solved by"
+                                                       : "diagonal"));
+    if (X->matrix && !X->semidefinite) {
         PetscCall(PetscViewerASCIIPushTab(viewer));
-        PetscCall(KSPView(W->solver, viewer));
+        PetscCall(KSPView(X->solver, viewer));
         PetscCall(PetscViewerASCIIPopTab(viewer));
     }
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode view_system(const plugin *P, PetscViewer viewer)
+{
+    const blocks *B = &P->blocks;
+    tricg_system_info info = {.size = sizeof info};
+    PetscFunctionBegin;
+    tricg_system_describe(P->system, &info);
+    PetscCall(PetscViewerASCIIPrintf(viewer,
+                                     "  weight %s; Dirichlet rows %" PetscInt_FMT
+                                     ", negated rows %" PetscInt_FMT ", null vectors %d\n",
+                                     WEIGHTS[info.weight], B->dirichlet_rows, B->negated_rows,
+                                     info.null_vectors));
+    PetscCall(PetscViewerASCIIPrintf(
+        viewer, "  last solve: backward error %.1e, estimated errors %.1e in x and %.1e in y%s\n",
+        P->last.backward_error, P->last.x_error, P->last.y_error,
+        P->last.status == TRICG_INCONSISTENT ? "; the system is inconsistent" : ""));
+    PetscCall(view_block(&B->side[OF_M].own, viewer));
+    PetscCall(view_block(&B->side[OF_N].own, viewer));
+    PetscCall(B->sparse_weight.diagonal ? view_block(&B->sparse_weight, viewer) : 0);
     PetscFunctionReturn(0);
 }
 
@@ -104,9 +141,6 @@ PetscErrorCode plugin_view(KSP ksp, PetscViewer viewer)
                                          "  triplets %d, in use %d; k = %d, p = %d, cycles %d\n",
                                          info.triplets, info.used, info.k, info.p, info.cycles));
     }
-    if (P->system) {
-        PetscCall(view_weight(&P->blocks.M, viewer));
-        PetscCall(view_weight(&P->blocks.N, viewer));
-    }
+    PetscCall(P->system ? view_system(P, viewer) : 0);
     PetscFunctionReturn(0);
 }

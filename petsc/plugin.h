@@ -1,38 +1,11 @@
-/* The Krylov type "tricgdr": libtricg on a system of products, which PETSc computes and sums.
- *
- * Every function here is collective, and every decision rests on a reduction, so an error in the
- * input is raised on all ranks together.
- */
+/* The Krylov type "tricgdr": libtricg on a system of products, which PETSc computes and sums. Every
+ * function here is collective. */
 #ifndef TRICG_PETSC_PLUGIN_H
 #define TRICG_PETSC_PLUGIN_H
 
-#include <petscksp.h>
-#include <tricg.h>
+#include "blocks.h"
 
-#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
-#error "tricg needs a PETSc with real doubles."
-#endif
-
-/* M or N. */
-typedef struct weight {
-    const char *name;
-    IS rows;      /* of the operator */
-    Mat matrix;   /* with a positive diagonal */
-    Vec diagonal; /* if that is all there is */
-    bool identity;
-    KSP solver;  /* otherwise; it outlives a change of operator, and keeps its options */
-    Vec in, out; /* on this side; they have no arrays of their own */
-} weight;
-
-/* The operator is sign [M A; A' -N]. */
-typedef struct blocks {
-    weight M, N;
-    Mat upper, lower; /* sign A and sign A' */
-    double sign;
-    PetscErrorCode failure; /* the first inside a product */
-} blocks;
-
-/* What tells that the operator has changed. */
+/* What tells that a matrix has changed. */
 typedef struct version {
     PetscObjectId id[5];
     PetscObjectState state[5];
@@ -42,14 +15,18 @@ typedef struct settings {
     PetscInt deflate, subspace, max_cycles, history; /* `deflate` is negative unless it is given */
     PetscReal svd_tol;
     PetscBool two_sided, plain;
+    tricg_weight weight;
+    tricg_criterion criterion;
 } settings;
 
 typedef struct plugin {
-    settings settings;
-    version version;
-    blocks blocks;
+    KSP ksp;
     MPI_Comm comm;
+    settings settings;
+    version versions[2]; /* of the operator, and of the matrix that gives the weight */
+    blocks blocks;
 
+    tricg_weight_products weights[3];
     tricg_system *system;
     tricg_workspace *workspace;
     tricg_learner *learner; /* between the first solve and the second */
@@ -58,25 +35,16 @@ typedef struct plugin {
 
     PetscInt solves;
     const char *method; /* of the last one */
+    tricg_result last;
 } plugin;
 
-PetscErrorCode version_of(Mat K, version *found);
-
-/* Splits the operator, checks it, and factors M and N. */
-PetscErrorCode blocks_set_up(KSP ksp, blocks *B, Mat K);
-
-/* Keeps the inner solvers. */
-PetscErrorCode blocks_reset(blocks *B);
-
-/* Takes over W->matrix, which is `sign` times the weight. */
-PetscErrorCode weight_set_up(KSP ksp, weight *W, double sign);
-PetscErrorCode weight_multiply(const weight *W, Vec in, Vec out);
-PetscErrorCode weight_divide(const weight *W, Vec in, Vec out);
-
-/* Whether u'X v = v'Y u for random u and v. */
-PetscErrorCode are_transposes(Mat X, Mat Y, bool *found);
-
 PetscErrorCode products_create(plugin *P);
+
+/* Sets everything up afresh if the operator has changed. */
+PetscErrorCode follow_operator(plugin *P);
+
+/* Gives the request the learner, or the subspace, and the history. */
+PetscErrorCode choose_method(plugin *P, tricg_request *request);
 
 PetscErrorCode plugin_solve(KSP ksp);
 

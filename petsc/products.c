@@ -1,49 +1,58 @@
 /* libtricg's arrays, lent to PETSc's vectors for one product at a time. */
 #include "plugin.h"
 
-typedef enum action { UPPER, LOWER, MULTIPLY, DIVIDE } action;
+typedef enum action { COUPLE, MULTIPLY, DIVIDE } action;
 
-static PetscErrorCode act(const blocks *B, action what, const weight *to, Vec in, Vec out)
+/* X is the block to multiply or divide by. */
+static PetscErrorCode act(action what, const side *to, const block *X, Vec in, Vec out)
 {
-    Mat coupling = what == UPPER ? B->upper : B->lower;
     PetscFunctionBegin;
-    if (what == MULTIPLY || what == DIVIDE) {
-        PetscCall((what == MULTIPLY ? weight_multiply : weight_divide)(to, in, out));
-    } else if (coupling) {
-        PetscCall(MatMult(coupling, in, out));
-        PetscCall(VecScale(out, B->sign));
+    if (what != COUPLE) {
+        PetscCall((what == MULTIPLY ? block_multiply : block_divide)(X, in, out));
+    } else if (to->coupling) {
+        PetscCall(MatMult(to->coupling, in, out));
+        PetscCall(VecScale(out, to->sign));
     } else {
         PetscCall(VecSet(out, 0));
     }
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode lend(const blocks *B, action what, const weight *from, const weight *to,
-                           const double *in, double *out)
+/* The weight `schur` is formed when it is first used, since `auto` may never try it. */
+static PetscErrorCode lend(plugin *P, action what, int which, const block *X, const double *in,
+                           double *out)
 {
+    blocks *B = &P->blocks;
+    const side *to = &B->side[which];
+    const side *from = &B->side[what == COUPLE ? 1 - which : which];
     PetscFunctionBegin;
+    PetscCall(X == &B->sparse_weight ? weights_form_schur(P->ksp, B) : 0);
     PetscCall(VecPlaceArray(from->in, in));
     PetscCall(VecPlaceArray(to->out, out));
-    PetscCall(act(B, what, to, from->in, to->out));
+    PetscCall(act(what, to, X, from->in, to->out));
     PetscCall(VecResetArray(from->in));
     PetscCall(VecResetArray(to->out));
     PetscFunctionReturn(0);
 }
 
 /* After a failure nothing more is computed or communicated, and the monitor ends the solve. */
-#define PRODUCT(name, what, from, to)                                                    \
-    static void name(void *context, const double *in, double *out)                       \
-    {                                                                                    \
-        blocks *B = &((plugin *)context)->blocks;                                        \
-        B->failure = B->failure ? B->failure : lend(B, what, &B->from, &B->to, in, out); \
+#define PRODUCT(name, what, which, X)                                                  \
+    static void name(void *context, const double *in, double *out)                     \
+    {                                                                                  \
+        blocks *B = &((plugin *)context)->blocks;                                      \
+        B->failure = B->failure ? B->failure : lend(context, what, which, X, in, out); \
     }
 
-PRODUCT(times_A, UPPER, N, M)
-PRODUCT(times_At, LOWER, M, N)
-PRODUCT(times_M, MULTIPLY, M, M)
-PRODUCT(times_N, MULTIPLY, N, N)
-PRODUCT(over_M, DIVIDE, M, M)
-PRODUCT(over_N, DIVIDE, N, N)
+PRODUCT(times_A, COUPLE, OF_M, NULL)
+PRODUCT(times_At, COUPLE, OF_N, NULL)
+PRODUCT(times_M, MULTIPLY, OF_M, &B->side[OF_M].own)
+PRODUCT(times_N, MULTIPLY, OF_N, &B->side[OF_N].own)
+PRODUCT(over_M, DIVIDE, OF_M, &B->side[OF_M].own)
+PRODUCT(over_N, DIVIDE, OF_N, &B->side[OF_N].own)
+PRODUCT(times_diagonal_weight, MULTIPLY, B->weighted, &B->diagonal_weight)
+PRODUCT(over_diagonal_weight, DIVIDE, B->weighted, &B->diagonal_weight)
+PRODUCT(times_sparse_weight, MULTIPLY, B->weighted, &B->sparse_weight)
+PRODUCT(over_sparse_weight, DIVIDE, B->weighted, &B->sparse_weight)
 
 static void sum(void *context, double *values, int count)
 {
@@ -77,18 +86,39 @@ static PetscErrorCode estimate_step(const blocks *B, double *bytes)
     const double entry_bytes = 12;
     const double sweeps_and_fill = 2 * 4;
     double coupling = 0;
-    double weights = 0;
+    double own = 0;
     PetscFunctionBegin;
-    PetscCall(add_entries(B->upper, &coupling));
-    PetscCall(add_entries(B->M.diagonal ? NULL : B->M.matrix, &weights));
-    PetscCall(add_entries(B->N.diagonal ? NULL : B->N.matrix, &weights));
-    *bytes = entry_bytes * (2 * coupling + sweeps_and_fill * weights);
+    PetscCall(add_entries(B->side[OF_M].coupling, &coupling));
+    PetscCall(add_entries(B->side[OF_M].own.matrix, &own));
+    PetscCall(add_entries(B->side[OF_N].own.matrix, &own));
+    *bytes = entry_bytes * (2 * coupling + sweeps_and_fill * own);
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode offer_weights(plugin *P, tricg_products *products)
+{
+    tricg_weight kinds[3];
+    PetscFunctionBegin;
+    PetscCall(
+        weights_prepare(P->ksp, &P->blocks, P->settings.weight, kinds, &products->weight_count));
+    for (int i = 0; i < products->weight_count; i++) {
+        bool diagonal = kinds[i] == TRICG_WEIGHT_DIAGONAL;
+        P->weights[i] = (tricg_weight_products){
+            kinds[i],
+            diagonal ? times_diagonal_weight : times_sparse_weight,
+            diagonal ? over_diagonal_weight : over_sparse_weight,
+        };
+    }
+    products->weights = P->weights;
+    products->for_m = P->blocks.weighted == OF_M;
     PetscFunctionReturn(0);
 }
 
 PetscErrorCode products_create(plugin *P)
 {
-    const blocks *B = &P->blocks;
+    blocks *B = &P->blocks;
+    const block *M = &B->side[OF_M].own;
+    const block *N = &B->side[OF_N].own;
     PetscInt m;
     PetscInt n;
     tricg_error error = {0};
@@ -97,19 +127,27 @@ PetscErrorCode products_create(plugin *P)
         .context = P,
         .A = times_A,
         .At = times_At,
-        .M = B->M.identity ? NULL : times_M,
-        .M_inverse = B->M.identity ? NULL : over_M,
-        .N = B->N.identity ? NULL : times_N,
-        .N_inverse = B->N.identity ? NULL : over_N,
+        .M = M->identity ? NULL : times_M,
+        .M_inverse = M->identity || M->semidefinite ? NULL : over_M,
+        .N = N->identity ? NULL : times_N,
+        .N_inverse = N->identity || N->semidefinite ? NULL : over_N,
         .sum = sum,
     };
     PetscFunctionBegin;
-    PetscCall(ISGetLocalSize(B->M.rows, &m));
-    PetscCall(ISGetLocalSize(B->N.rows, &n));
+    PetscCall(ISGetLocalSize(B->side[OF_M].rows, &m));
+    PetscCall(ISGetLocalSize(B->side[OF_N].rows, &n));
     PetscCallMPI(MPI_Comm_rank(P->comm, &products.rank));
     PetscCall(estimate_step(B, &products.step_bytes));
+    PetscCall(offer_weights(P, &products));
     products.m = m;
     products.n = n;
-    TricgCall(P, error, tricg_system_create_products(&P->system, &products, &error));
+    tricg_code code = tricg_system_create_products(&P->system, &products, &error);
+    PetscCall(B->failure);
+    TricgCall(P, error, code);
+
+    tricg_system_info info = {.size = sizeof info};
+    tricg_system_describe(P->system, &info);
+    bool sparse = info.weight == TRICG_WEIGHT_SCHUR || info.weight == TRICG_WEIGHT_GIVEN;
+    PetscCall(sparse ? 0 : block_reset(&B->sparse_weight));
     PetscFunctionReturn(0);
 }

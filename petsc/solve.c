@@ -1,91 +1,40 @@
-/* KSPSolve: TriCG-DR on a new operator, and D-TriCG after that. */
+/* KSPSolve, its monitors and its reasons.
+ *
+ * Under PETSc's default test, libtricg's own tests decide. A user's test decides alone: it is asked
+ * at each step, of an estimate, and what it accepts it is asked again, of the recomputed residual.
+ */
 #include "plugin.h"
 
 #include <petsc/private/kspimpl.h>
 
-static PetscErrorCode follow_operator(KSP ksp)
-{
-    plugin *P = ksp->data;
+typedef struct solve {
+    KSP ksp;
+    plugin *P;
     Mat K;
-    version now;
-    PetscFunctionBegin;
-    PetscCall(KSPGetOperators(ksp, &K, NULL));
-    PetscCall(version_of(K, &now));
-    int changed = !P->system || P->blocks.failure || memcmp(&now, &P->version, sizeof now) != 0;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_LOR, P->comm));
-    if (changed) {
-        PetscCall(plugin_reset(ksp));
-        PetscCall(blocks_set_up(ksp, &P->blocks, K));
-        PetscCall(products_create(P));
-        PetscCall(version_of(K, &P->version));
-    }
-    PetscFunctionReturn(0);
+    Vec whole;            /* the solution, whose Dirichlet rows are known from the start */
+    double prescribed[2]; /* the norm that those have in f, and in the first residual */
+    tricg_request request;
+    tricg_result result;
+    PetscInt earlier; /* iterations of the passes before this one */
+    double trusted;   /* an estimate above this has been belied */
+} solve;
+
+static bool has_users_test(KSP ksp)
+{
+    return ksp->converged && ksp->converged != KSPConvergedDefault;
 }
 
-static bool is_unharmed(void *context, const tricg_progress *progress)
-{
-    (void)progress;
-    return !((plugin *)context)->blocks.failure;
-}
-
-/* Learning is finished only when a second solve shows that it will be used. */
-static PetscErrorCode choose_method(plugin *P, tricg_request *request)
-{
-    const settings *S = &P->settings;
-    tricg_error error = {0};
-    PetscFunctionBegin;
-    if (P->learner && P->solves > 0) {
-        TricgCall(P, error, tricg_learn(P->learner, P->workspace, is_unharmed, P, &error));
-        TricgCall(P, error, tricg_learner_subspace(P->learner, &P->subspace, &error));
-    }
-    tricg_learner_free(P->learner);
-    P->learner = NULL;
-    if (!P->subspace && !S->plain && S->deflate != 0) {
-        tricg_learner_options options = {sizeof options,   (int)PetscMax(S->deflate, 0),
-                                         (int)S->subspace, (int)S->max_cycles,
-                                         S->two_sided,     .tolerance = S->svd_tol};
-        TricgCall(P, error, tricg_learner_create(&P->learner, P->system, &options, &error));
-    }
-    request->two_sided = S->two_sided || S->plain;
-    if (!P->history && S->history > 0 && !request->two_sided) {
-        TricgCall(P, error, tricg_history_create(&P->history, P->system, (int)S->history, &error));
-    }
-    request->learner = P->learner;
-    request->subspace = P->subspace;
-    request->history = P->history;
-    P->method = S->plain ? "tricg" : P->learner ? "tricg-dr" : "d-tricg";
-    PetscFunctionReturn(0);
-}
-
-/* Copies between a vector of the operator's and one of the blocks' in turn: `values` is a times
- * `whole`. */
-static PetscErrorCode transfer(const blocks *B, Vec whole, double a, double *values, bool to_whole)
+/* Monitors see each iteration once. */
+static PetscErrorCode record(KSP ksp, PetscInt iteration, double residual, bool ask)
 {
     PetscFunctionBegin;
-    for (int i = 0; i < 2; i++) {
-        const weight *W = i == 0 ? &B->M : &B->N;
-        Vec part;
-        PetscInt length;
-        PetscCall(ISGetLocalSize(W->rows, &length));
-        PetscCall(VecPlaceArray(W->out, values));
-        PetscCall(VecGetSubVector(whole, W->rows, &part));
-        PetscCall(to_whole ? VecCopy(W->out, part) : VecCopy(part, W->out));
-        PetscCall(VecRestoreSubVector(whole, W->rows, &part));
-        PetscCall(VecScale(W->out, a));
-        PetscCall(VecResetArray(W->out));
-        values += length;
-    }
-    PetscFunctionReturn(0);
-}
-
-static PetscErrorCode record(KSP ksp, PetscInt iteration, double residual)
-{
-    PetscFunctionBegin;
-    ksp->its = iteration;
     ksp->rnorm = residual;
-    PetscCall(KSPLogResidualHistory(ksp, residual));
-    PetscCall(KSPMonitor(ksp, iteration, residual));
-    if (ksp->converged && ksp->converged != KSPConvergedDefault) {
+    if (iteration > ksp->its) {
+        ksp->its = iteration;
+        PetscCall(KSPLogResidualHistory(ksp, residual));
+        PetscCall(KSPMonitor(ksp, iteration, residual));
+    }
+    if (ask && has_users_test(ksp)) {
         PetscCall(ksp->converged(ksp, iteration, residual, &ksp->reason, ksp->cnvP));
     }
     PetscFunctionReturn(0);
@@ -93,104 +42,163 @@ static PetscErrorCode record(KSP ksp, PetscInt iteration, double residual)
 
 static bool watch(void *context, const tricg_progress *progress)
 {
-    KSP ksp = context;
-    blocks *B = &((plugin *)ksp->data)->blocks;
+    const solve *S = context;
+    blocks *B = &S->P->blocks;
+    PetscInt iteration = S->earlier + (PetscInt)progress->iterations;
     if (!B->failure && progress->iterations > 0) {
-        B->failure = record(ksp, (PetscInt)progress->iterations, progress->residual);
+        B->failure =
+            record(S->ksp, iteration, progress->residual, !(progress->residual > S->trusted));
     }
-    return !B->failure && ksp->reason == KSP_CONVERGED_ITERATING;
+    return !B->failure && !S->ksp->reason && iteration < S->ksp->max_it;
+}
+
+/* One call of libtricg's, and the solution where the user's callbacks look for it. */
+static PetscErrorCode run(solve *S, const tricg_request *request)
+{
+    tricg_error error = {0};
+    MatNullSpace null_space;
+    PetscFunctionBegin;
+    tricg_code code = tricg_solve(S->P->system, S->P->workspace, request, &S->result, &error);
+    PetscCall(S->P->blocks.failure);
+    if (code == TRICG_NOT_FINITE) {
+        S->ksp->reason = KSP_DIVERGED_NANORINF;
+        PetscFunctionReturn(0);
+    }
+    TricgCall(S->P, error, code);
+    PetscCall(scatter_solution(&S->P->blocks, request->x, S->whole, S->ksp->vec_sol));
+    PetscCall(MatGetNullSpace(S->K, &null_space));
+    PetscCall(null_space ? MatNullSpaceRemove(null_space, S->ksp->vec_sol) : 0);
+    PetscFunctionReturn(0);
 }
 
 /* PETSc's target is the larger of its two tolerances, which needs |f| beforehand. A request that is
  * content with anything only measures, though it turns a guess that is worse than zero into zero.
  */
-static PetscErrorCode measure(KSP ksp, tricg_request request, tricg_result *result)
+static PetscErrorCode measure(solve *S)
 {
-    plugin *P = ksp->data;
-    tricg_error error = {0};
+    KSP ksp = S->ksp;
+    tricg_request request = S->request;
     PetscFunctionBegin;
     request.atol = PETSC_MAX_REAL;
-    tricg_code code = tricg_solve(P->system, P->workspace, &request, result, &error);
-    PetscCall(P->blocks.failure);
-    if (code == TRICG_NOT_FINITE) {
-        ksp->reason = KSP_DIVERGED_NANORINF;
+    PetscCall(run(S, &request));
+    if (ksp->reason) {
         PetscFunctionReturn(0);
     }
-    TricgCall(P, error, code);
     bool of_guess = ksp->converged == KSPConvergedDefault && ksp->cnvP &&
                     ((KSPConvergedDefaultCtx *)ksp->cnvP)->initialrtol;
-    ksp->rnorm0 = of_guess ? result->residual : result->rhs_norm;
+    double f_norm = hypot(S->result.rhs_norm, S->prescribed[0]);
+    double residual = hypot(S->result.residual, S->prescribed[1]);
+    ksp->rnorm0 = of_guess ? residual : f_norm;
     ksp->ttol = PetscMax(ksp->rtol * ksp->rnorm0, ksp->abstol);
-    PetscCall(record(ksp, 0, result->residual));
+    if (!has_users_test(ksp) && f_norm > 0) {
+        S->request.atol = ksp->abstol;
+        S->request.rtol = (ksp->ttol - ksp->abstol) / f_norm;
+    }
+    ksp->its = -1;
+    PetscCall(record(ksp, 0, residual, true));
     PetscFunctionReturn(0);
 }
 
 static KSPConvergedReason reason_for(KSP ksp, const tricg_result *result)
 {
-    if (result->residual <= ksp->ttol) {
+    switch (result->status) {
+    case TRICG_CONVERGED:
         return result->residual < ksp->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_RTOL;
+    case TRICG_INCONSISTENT:
+        return KSP_DIVERGED_NULL;
+    case TRICG_STAGNATED:
+        return ksp->converged == KSPConvergedSkip ? KSP_CONVERGED_ITS : KSP_DIVERGED_BREAKDOWN;
+    default:
+        return KSP_DIVERGED_ITS;
     }
-    return result->status == TRICG_STAGNATED ? KSP_DIVERGED_BREAKDOWN : KSP_DIVERGED_ITS;
 }
 
-static PetscErrorCode iterate(KSP ksp, tricg_request request, tricg_result *result)
+/* Leaves no reason only if the user's test has taken its verdict back, and there is hope. */
+static PetscErrorCode make_pass(solve *S)
 {
-    plugin *P = ksp->data;
-    tricg_error error = {0};
+    KSP ksp = S->ksp;
+    double before = S->result.residual;
     PetscFunctionBegin;
-    PetscCall(choose_method(P, &request));
-    request.atol = ksp->converged == KSPConvergedDefault ? ksp->ttol : 0;
-    request.max_iterations = ksp->max_it;
-    request.monitor = watch;
-    request.context = ksp;
-    tricg_code code = tricg_solve(P->system, P->workspace, &request, result, &error);
-    PetscCall(P->blocks.failure);
-    TricgCall(P, error, code);
-    P->solves++;
+    S->request.max_iterations = PetscMax(ksp->max_it - S->earlier, 1);
+    PetscCall(run(S, &S->request));
+    if (ksp->reason < 0) {
+        PetscFunctionReturn(0);
+    }
+    bool accepted = ksp->reason > 0;
+    ksp->reason = KSP_CONVERGED_ITERATING;
+    PetscCall(record(ksp, S->earlier + (PetscInt)S->result.iterations, S->result.residual, true));
+    if (!ksp->reason && !accepted) {
+        ksp->reason = reason_for(ksp, &S->result);
+    } else if (!ksp->reason && S->earlier > 0 && !(S->result.residual < before)) {
+        ksp->reason = KSP_DIVERGED_BREAKDOWN;
+    }
     PetscFunctionReturn(0);
 }
 
-static PetscErrorCode solve_arrays(KSP ksp, tricg_request request, double *z)
+static PetscErrorCode iterate(solve *S)
 {
-    const blocks *B = &((plugin *)ksp->data)->blocks;
-    tricg_result result = {.size = sizeof result};
     PetscFunctionBegin;
-    PetscCall(measure(ksp, request, &result));
-    bool by_default = ksp->converged == KSPConvergedDefault;
-    bool needed = !ksp->reason && ksp->max_it > 0 && result.residual > (by_default ? ksp->ttol : 0);
-    if (needed) {
-        PetscCall(iterate(ksp, request, &result));
+    PetscCall(choose_method(S->P, &S->request));
+    S->request.monitor = watch;
+    S->request.context = S;
+    PetscCall(make_pass(S));
+    while (!S->ksp->reason) {
+        S->earlier = S->ksp->its;
+        S->trusted = 0.5 * S->result.residual;
+        S->request.use_guess = true;
+        S->request.learner = NULL;
+        S->request.history = NULL;
+        PetscCall(make_pass(S));
     }
-    if (ksp->reason != KSP_DIVERGED_NANORINF) {
-        PetscCall(transfer(B, ksp->vec_sol, 1, z, true));
-    }
-    if (needed && !ksp->reason) {
-        PetscCall(record(ksp, (PetscInt)result.iterations, result.residual));
-    }
-    ksp->rnorm = ksp->reason == KSP_DIVERGED_NANORINF ? PETSC_INFINITY : result.residual;
-    ksp->reason = ksp->reason ? ksp->reason : reason_for(ksp, &result);
+    S->P->solves++;
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode solve_arrays(solve *S, double *f)
+{
+    KSP ksp = S->ksp;
+    const blocks *B = &S->P->blocks;
+    PetscFunctionBegin;
+    PetscCall(gather_right_hand_side(B, S->K, ksp->vec_rhs, S->whole, f));
+    PetscCall(ksp->guess_zero ? 0 : gather_guess(B, S->K, ksp->vec_sol, S->request.x));
+    PetscCall(measure_dirichlet_rows(B, S->whole, NULL, &S->prescribed[0]));
+    PetscCall(measure_dirichlet_rows(B, S->whole, ksp->guess_zero ? NULL : ksp->vec_sol,
+                                     &S->prescribed[1]));
+    ksp->reason = isfinite(S->prescribed[1]) ? KSP_CONVERGED_ITERATING : KSP_DIVERGED_NANORINF;
+    PetscCall(ksp->reason ? 0 : measure(S));
+    PetscCall(ksp->reason ? 0 : iterate(S));
+    ksp->rnorm = ksp->reason == KSP_DIVERGED_NANORINF ? PETSC_INFINITY : S->result.residual;
+    S->P->last = S->result;
     PetscFunctionReturn(0);
 }
 
 PetscErrorCode plugin_solve(KSP ksp)
 {
-    const blocks *B = &((plugin *)ksp->data)->blocks;
+    plugin *P = ksp->data;
+    solve S = {ksp, P, .result.size = sizeof S.result, .trusted = INFINITY};
     PetscInt m;
     PetscInt n;
     double *f;
     PetscFunctionBegin;
     ksp->its = 0;
     ksp->reason = KSP_CONVERGED_ITERATING;
-    PetscCall(follow_operator(ksp));
-    PetscCall(ISGetLocalSize(B->M.rows, &m));
-    PetscCall(ISGetLocalSize(B->N.rows, &n));
+    PetscCall(follow_operator(P));
+    PetscCall(KSPGetOperators(ksp, &S.K, NULL));
+    PetscCall(ISGetLocalSize(P->blocks.side[OF_M].rows, &m));
+    PetscCall(ISGetLocalSize(P->blocks.side[OF_N].rows, &n));
+    PetscCall(create_row_vector(S.K, &S.whole));
     PetscCall(PetscCalloc1(2 * ((size_t)m + n) + 1, &f));
     double *z = f + m + n;
-    tricg_request request = {sizeof request, f, f + m, z, z + m, .use_guess = !ksp->guess_zero};
-    PetscErrorCode failure = transfer(B, ksp->vec_rhs, B->sign, f, false);
-    failure = failure || ksp->guess_zero ? failure : transfer(B, ksp->vec_sol, 1, z, false);
-    failure = failure ? failure : solve_arrays(ksp, request, z);
+    S.request = (tricg_request){sizeof S.request,
+                                f,
+                                f + m,
+                                z,
+                                z + m,
+                                .use_guess = !ksp->guess_zero,
+                                .criterion = P->settings.criterion};
+    PetscErrorCode failure = solve_arrays(&S, f);
     PetscCall(PetscFree(f));
+    PetscCall(VecDestroy(&S.whole));
     PetscCall(failure);
     PetscFunctionReturn(0);
 }

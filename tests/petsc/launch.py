@@ -31,12 +31,13 @@ def _binary(X: Any) -> bytes:
 
 
 def launch(ranks: int, K: Any, m: int, f: np.ndarray, rtols: Sequence[float], flags: Sequence[str],
-           order: Optional[np.ndarray] = None, timeout: Optional[float] = 200) -> Outcome:
+           order: Optional[np.ndarray] = None, timeout: Optional[float] = 200,
+           W: Any = None) -> Outcome:
     """Each row of f is a right-hand side. The program gets the unknowns in that order."""
     size = K.shape[0]
     order = np.arange(size) if order is None else order
     K = sp.csr_matrix(K)
-    H = sp.block_diag([K[:m, :m], -K[m:, m:]], "csr")
+    H = sp.block_diag([K[:m, :m], -K[m:, m:] if W is None else W], "csr")
     marks = np.where(np.arange(size) < m, 1.0, -1.0)
     objects = [K[order][:, order], H[order][:, order], marks[order], *f[:, order]]
     environment = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",

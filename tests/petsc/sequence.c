@@ -6,6 +6,9 @@
  *   -out FILE     each z
  *   -rtols a,b    a tolerance for each f
  *   -nest         make K a MATNEST
+ *   -hollow       and leave out its blocks that are zero
+ *   -own_test t   converge once the residual is below t, by a test of the program's own
+ *   -fickle       which also accepts iteration 2, but only when it is first asked
  *   -empty_rank   give the last rank nothing
  *   -from_last    start from the last solution
  *   -double_at i  double K, or its first block in a nest, before solve i
@@ -56,6 +59,9 @@ static PetscErrorCode nest(Mat *K, Vec marks, Vec zero)
     PetscCall(VecWhichLessThan(marks, zero, &rows[1]));
     for (int i = 0; i < 4; i++) {
         PetscCall(MatCreateSubMatrix(*K, rows[i / 2], rows[i % 2], MAT_INITIAL_MATRIX, &parts[i]));
+        PetscReal norm;
+        PetscCall(MatNorm(parts[i], NORM_FROBENIUS, &norm));
+        PetscCall(norm == 0 && flag("-hollow") ? MatDestroy(&parts[i]) : 0);
     }
     PetscCall(MatDestroy(K));
     PetscCall(MatCreateNest(PETSC_COMM_WORLD, 2, rows, 2, rows, parts, K));
@@ -77,6 +83,18 @@ static PetscErrorCode report(MPI_Comm comm, int line, const char *function, cons
         fflush(stdout);
     }
     return code;
+}
+
+static PetscErrorCode own_test(KSP ksp, PetscInt iteration, PetscReal residual,
+                               KSPConvergedReason *reason, void *tolerance)
+{
+    static PetscInt before = -1;
+    (void)ksp;
+    if (residual <= *(PetscReal *)tolerance || (flag("-fickle") && iteration == 2 && before != 2)) {
+        *reason = KSP_CONVERGED_ATOL;
+    }
+    before = iteration;
+    return 0;
 }
 
 static PetscErrorCode solve(KSP ksp, Vec f, Vec z, PetscReal rtol)
@@ -112,6 +130,7 @@ static PetscErrorCode run(void)
     PetscReal rtols[MOST_SOLVES];
     PetscInt solves = MOST_SOLVES;
     PetscInt double_at = -1;
+    PetscReal tolerance = 0;
     PetscFunctionBegin;
     PetscCall(PetscOptionsGetRealArray(NULL, NULL, "-rtols", rtols, &solves, NULL));
     PetscCall(PetscOptionsGetInt(NULL, NULL, "-double_at", &double_at, NULL));
@@ -131,6 +150,8 @@ static PetscErrorCode run(void)
     PetscCall(KSPSetOperators(ksp, K, H));
     PetscCall(KSPSetInitialGuessNonzero(ksp, flag("-from_last")));
     PetscCall(KSPSetFromOptions(ksp));
+    PetscCall(PetscOptionsGetReal(NULL, NULL, "-own_test", &tolerance, NULL));
+    PetscCall(tolerance > 0 ? KSPSetConvergenceTest(ksp, own_test, &tolerance, NULL) : 0);
     for (int i = 0; i < solves; i++) {
         PetscCall(i == double_at ? MatScale(doubled, 2) : 0);
         PetscCall(VecLoad(f, in));

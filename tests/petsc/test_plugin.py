@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from launch import PLUGIN, by_node, launch
+from systems import as_assembled, generated, generated_blocks, simulations
 
 RTOL = 1e-10
 
@@ -133,12 +134,28 @@ class Plugin(unittest.TestCase):
             with self.subTest(reason):
                 self.assertEqual(SMALL.run(2, *flags, **keywords).reports[0]["reason"], reason)
 
+    def test_the_users_own_test_decides_alone(self):
+        f = SMALL.f[:1]
+        tolerance = 1e-12 * SMALL.norm(f[0])
+        own = ["-own_test", str(tolerance)]
+        for flags in own, [*own, "-fickle"]:
+            outcome = SMALL.run(2, *flags, "-ksp_monitor", f=f, rtol=1e-2)
+            self.assertEqual(outcome.reports[0]["reason"], "CONVERGED_ATOL")
+            self.assertLess(SMALL.norm(f[0] - SMALL.K @ outcome.z[0]), 1.01 * tolerance)
+            self.assertEqual(list(map(int, re.findall(r"(\d+) KSP Residual", outcome.output))),
+                             list(range(outcome.reports[0]["iterations"] + 1)))
+        cut = [*own, "-ksp_max_it", str(outcome.reports[0]["iterations"] // 2)]
+        for flags, reason in (cut, "DIVERGED_ITS"), (["-own_test", "1e-40"], "DIVERGED_BREAKDOWN"):
+            self.assertEqual(SMALL.run(2, *flags, f=f, rtol=0.5).reports[0]["reason"], reason)
+
     def test_what_is_not_quasi_definite_fails_on_every_rank(self):
         P = SMALL
         hollow = P.M - 0.9 * sp.diags(P.M.diagonal())
         skewed = P.M + 0.1 * sp.triu(P.M, 1)
         for blocks, flags, words in (
-                ([P.M, P.A, P.A.T, 0 * P.N], [], "diagonal are zero"),
+                ([0 * P.M, P.A, P.A.T, 0 * P.N], ["-nest"], "both semidefinite"),
+                ([P.M, P.A, P.A.T, 0 * P.N], ["-ksp_tricgdr_weight", "n"], "cannot be the weight"),
+                ([P.M, P.A, P.A.T, sp.diags([1, 1], [-1, 1], P.N.shape)], [], "N is indefinite"),
                 ([P.M, P.A, P.A.T, P.N], ["-nest"], "N(",),
                 ([P.M, P.A, 2 * P.A.T, -P.N], [], "not each other's transposes"),
                 ([skewed, P.A, P.A.T, -P.N], ["-nest"], "M is not symmetric"),
@@ -147,6 +164,61 @@ class Plugin(unittest.TestCase):
                 reports = P.run(3, *flags, K=sp.bmat([blocks[:2], blocks[2:]])).reports
                 self.assertEqual([words in report.get("error", "") for report in reports],
                                  [True] * 3, reports)
+
+
+class AsTheyCome(unittest.TestCase):
+    def run_on(self, S, ranks, *flags, **keywords):
+        m = np.count_nonzero(S.field == 0)
+        return launch(ranks, S.K, m, S.F.T, [1e-8] * S.F.shape[1], [*PLUGIN, *flags], **keywords)
+
+    def check(self, S, ranks, *flags, **keywords):
+        outcome = self.run_on(S, ranks, "-ksp_view", *flags, **keywords)
+        self.assertEqual([report.get("reason") for report in outcome.reports],
+                         ["CONVERGED_RTOL"] * S.F.shape[1], outcome.reports)
+        error = np.max([S.error(z, j) for j, z in enumerate(outcome.z)])
+        weight = re.search(r"weight (\w+);", outcome.output)[1]
+        print(S.name, ranks, *flags, weight, f"{error:.0e}",
+              [report["iterations"] for report in outcome.reports])
+        self.assertLess(error, 1e-5)
+        return weight
+
+    def test_each_form(self):
+        for S in as_assembled(generated("channel2d", 8)):
+            with self.subTest(S.name):
+                self.check(S.shuffled(), 3)
+                self.check(S, 2, "-nest", "-hollow", "-from_last")
+
+    def test_each_weight(self):
+        S = generated("channel2d", 8)
+        for weight in "diagonal", "schur", "given":
+            self.assertEqual(weight, self.check(S, 3, "-empty_rank", "-ksp_tricgdr_weight", weight,
+                                                W=generated_blocks("channel2d", 8)["W"]))
+        self.assertEqual("schur", self.check(generated("darcy2d", 24), 2))
+
+    def test_a_cavity_and_one_that_leaks(self):
+        S = generated("cavity2d", 8)
+        self.check(S, 2)
+        S.F[S.field < 0] += 1e-4
+        outcome = self.run_on(S, 2, "-ksp_view")
+        self.assertEqual({report["reason"] for report in outcome.reports}, {"DIVERGED_NULL"})
+        self.assertIn("inconsistent", outcome.output)
+
+    def test_a_singular_block_is_never_inverted(self):
+        """Cholesky's method passes or fails these by luck. The scales hide their null vector."""
+        for size in range(20, 26):
+            scales = sp.diags(np.random.default_rng(size).uniform(1, 2, size))
+            slope = sp.diags([-1, 1], [0, 1], (size - 1, size)) @ scales
+            K = sp.bmat([[sp.eye(size), sp.eye(size)], [sp.eye(size), -slope.T @ slope]])
+            f = np.sin(np.arange(2.0 * size))
+            outcome = launch(1 + size % 2, K, size, f[None], [1e-10], [*PLUGIN, "-ksp_view"])
+            self.assertIn(f"N of order {size} is semidefinite", outcome.output)
+            np.testing.assert_allclose(outcome.z[0], np.linalg.solve(K.toarray(), f), atol=1e-8)
+
+    def test_simulations(self):
+        for S in simulations():
+            for ranks in 1, 2:
+                with self.subTest(S.name, ranks=ranks):
+                    self.check(S, ranks, "-ksp_tricgdr_history", "0")
 
 
 if __name__ == "__main__":
