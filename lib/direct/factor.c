@@ -62,7 +62,7 @@ static tricg_code try_out(const tricg_direct *direct, double *left, tricg_error 
     }
     double first = residual_norm(&W, z, r, scratch);
     *left = first > 0;
-    for (int step = 0; step<TRIAL_STEPS && * left> SOUND; step++) {
+    for (int step = 0; *left > SOUND && step < TRIAL_STEPS; step++) {
         tcg_direct_add_solution(direct, &W.op.team, r, scratch, z);
         *left = residual_norm(&W, z, r, scratch) / first;
     }
