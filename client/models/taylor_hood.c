@@ -80,7 +80,7 @@ static bool neighbour(int dim, const int *at, int ratio, int width, int k, const
 {
     bool inside = true;
     saddle_locate(dim, (int[]){width, width, width}, k, there);
-    for (int axis = 0; axis < dim; axis++) {
+    for (int axis = 0; axis < dim && axis < SADDLE_MAX_DIM; axis++) {
         there[axis] += at[axis] / ratio - width / 2;
         inside = inside && there[axis] >= 0 && there[axis] < extent[axis];
     }

@@ -174,8 +174,10 @@ static void get_survey(tcg_image *image, tcg_weight *W, int n)
 
 static void get_weight(tcg_image *image, tricg_system *system)
 {
-    tricg_weight asked = system->options.weight = tcg_get_integer(image, TRICG_WEIGHT_GIVEN);
-    tricg_weight kind = system->weight.kind = tcg_get_integer(image, TRICG_WEIGHT_NONE);
+    tricg_weight asked = system->options.weight =
+        (tricg_weight)tcg_get_integer(image, TRICG_WEIGHT_GIVEN);
+    tricg_weight kind = system->weight.kind =
+        (tricg_weight)tcg_get_integer(image, TRICG_WEIGHT_NONE);
     system->turned = tcg_get_integer(image, 1);
     bool hollow = tcg_long_root(system)->semidefinite;
     bool chosen = asked == TRICG_WEIGHT_DEFAULT || asked == TRICG_WEIGHT_AUTO;

@@ -27,6 +27,16 @@ static bool has_sign_of(const tcg_layout *L, int i, int side)
     return side * L->sign[i] * L->diagonal[i] > 0;
 }
 
+/* Whether row i makes its block indefinite, by meeting a zero on that block's diagonal. */
+static bool meets_zero_row(const tcg_layout *L, int i)
+{
+    bool any = false;
+    for (int64_t e = L->K.start[i]; e < L->K.start[i + 1]; e++) {
+        any = any || (L->diagonal[L->K.col[e]] == 0 && L->side[L->K.col[e]] == L->side[i]);
+    }
+    return any;
+}
+
 static void flip(const tcg_layout *L, int i)
 {
     for (int64_t e = L->K.start[i]; e < L->K.start[i + 1]; e++) {
@@ -40,6 +50,7 @@ static void flip(const tcg_layout *L, int i)
 static int mark_penalties(const tcg_layout *L, int base)
 {
     int surplus = 0;
+    bool spoilt = false;
     double *D = L->crossing; /* which is not in use yet */
     for (int i = 0; i < L->K.rows; i++) {
         double schur = L->side[i] == base ? 0 : coupling(L, i, base, L->diagonal);
@@ -49,12 +60,14 @@ static int mark_penalties(const tcg_layout *L, int base)
         bool suspect = L->split > 0 ? has_sign_of(L, i, -L->side[i]) : has_sign_of(L, i, -base);
         double natural = suspect && !tcg_layout_is_fixed(L, i) ? coupling(L, i, 0, D) : INFINITY;
         L->flipped[i] = natural > 0 && fabs(L->diagonal[i]) > DOMINANCE * natural &&
-                        (L->split > 0 || coupling(L, i, -base, L->diagonal) > WEAK * natural);
+                        (L->split > 0 || meets_zero_row(L, i) ||
+                         coupling(L, i, -base, L->diagonal) > WEAK * natural);
+        spoilt = spoilt || (L->diagonal[i] != 0 && !L->flipped[i] && meets_zero_row(L, i));
         surplus += tcg_layout_is_fixed(L, i)                                ? 0
                    : L->side[i] == base || (L->flipped[i] && L->split == 0) ? 1
                                                                             : -1;
     }
-    return surplus;
+    return spoilt ? -L->K.rows : surplus;
 }
 
 bool tcg_flip_penalties(const tcg_layout *L)

@@ -52,7 +52,8 @@ class Systems(unittest.TestCase):
                 with self.subTest(name, weight=weight):
                     system = self.daemon.load("s", K=S.K, weight=weight)
                     self.check(system, S)
-                    self.assertIn(system.info()["weight"], {weight, *WEIGHTS[:2]} - {"auto"})
+                    in_use = system.info()["weight"]
+                    self.assertIn(in_use, WEIGHTS[:2] if weight == "auto" else [weight])
                     for j, result in enumerate(system.solve_many(S.F)):
                         self.assertLess(S.error(result.z, j), 1e-6)
 
@@ -60,14 +61,16 @@ class Systems(unittest.TestCase):
         cells = 8
         nodes = 2 * cells + 1
         flux = CHANNEL.Z[:nodes**2, 0].reshape(nodes, nodes) @ np.r_[1, np.tile([4, 2], cells)]
-        np.testing.assert_allclose(CHANNEL.Z[:nodes, 0], 1 - np.linspace(-1, 1, nodes)**2, atol=1e-14)
+        inflow = 1 - np.linspace(-1, 1, nodes)**2
+        np.testing.assert_allclose(CHANNEL.Z[:nodes, 0], inflow, atol=1e-14)
         np.testing.assert_allclose(flux[-1], flux[0], rtol=1e-12)
 
     def test_blocks_with_a_zero_n_or_m_and_a_given_weight(self):
         A, M, W = (BLOCKS[name] for name in "AMW")
         self.check(self.daemon.load("s", A, M, N=0), CHANNEL)
         self.check(self.daemon.load("s", A, M, zero_n=True), CHANNEL, method="direct")
-        self.assertEqual(self.check(self.daemon.load("s", A, M, 0, W=W), CHANNEL)[0].weight, "given")
+        given = self.check(self.daemon.load("s", A, M, 0, W=W), CHANNEL)
+        self.assertEqual(given[0].weight, "given")
         turned = self.daemon.load("s", A.T, M=0, N=M).solve(-BLOCKS["c"][:, 0], BLOCKS["b"][:, 0])
         self.assertLess(CHANNEL.error(np.r_[-turned.y, turned.x], 0), 1e-6)
         for words, keywords in (("cannot be the weight", {"weight": "n"}),
