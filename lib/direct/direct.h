@@ -8,21 +8,32 @@ struct tricg_direct {
     const tricg_system *system;
     uint64_t pattern; /* a hash of K's */
     tricg_direct_info info;
+    bool dissected;            /* nested dissection has been tried */
+    tcg_supernodes supernodes; /* empty until K has been ordered */
     tcg_root root;
     int8_t *sign;
 };
 
-/* The values of scratch that a solve needs. */
+double tcg_triangle_entries(const tricg_system *system);
+
+/* The steps of tricg_direct_create, for a caller that weighs the price of each. */
+tricg_code tcg_direct_begin(tricg_direct **direct, const tricg_system *system,
+                            const tricg_direct *like, tricg_error *error);
+tricg_code tcg_direct_order(tricg_direct *direct, bool by_dissection,
+                            const tricg_system_options *options, tricg_error *error);
+bool tcg_is_worth_dissecting(const tricg_direct *direct);
+
+/* K, regularised, with its rows unsorted. False if memory ran out. */
+bool tcg_assemble(tcg_csr *K, const tricg_system *system, double regularisation);
+
+/* The values of scratch that a solve needs for each lane. */
 static inline size_t tcg_direct_scratch(const tricg_direct *direct)
 {
     return (size_t)direct->root.n + tcg_panels_slack(&direct->root.L);
 }
 
-/* K's lower triangle, regularised. False if memory ran out. */
-bool tcg_assemble_lower(tcg_csr *K, const tricg_system *system, double regularisation);
-
-/* z += inv(K) r */
-void tcg_direct_add_solution(const tricg_direct *direct, const tcg_team *team, const double *r,
-                             double *scratch, double *z);
+/* v = inv(K) v, for up to TCG_MAX_LANES vectors. */
+void tcg_direct_solve(const tricg_direct *direct, const tcg_team *team, int count,
+                      double *const *vectors, double *scratch);
 
 #endif

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/random.h"
 #include "direct/direct.h"
-#include "factor/cholesky.h"
+#include "direct/fronts.h"
 #include "krylov/vector.h"
 #include "system/whitened.h"
 
@@ -15,20 +15,16 @@ enum { ATTEMPTS = sizeof REGULARISATIONS / sizeof *REGULARISATIONS, TRIAL_STEPS 
 
 static const double SOUND = 1e-6; /* a relative residual after those steps */
 
-static tricg_code factor_with(tricg_direct *direct, double regularisation, tricg_error *error)
+static tricg_code factor_with(tricg_direct *direct, double regularisation,
+                              const tricg_system_options *options, tricg_error *error)
 {
-    tcg_cholesky C;
     tcg_csr K;
     tcg_panels_free(&direct->root.L);
-    tcg_cholesky_start(&C, "K", 0);
-    tricg_code code = tcg_assemble_lower(&K, direct->system, regularisation)
-                          ? tcg_cholesky_analyse(&C, &K, direct->root.order, error)
+    tricg_code code = tcg_assemble(&K, direct->system, regularisation)
+                          ? tcg_fronts_factor(&direct->supernodes, &K, direct->system->parts,
+                                              options, &direct->root, direct->sign, error)
                           : tcg_no_memory(error, "K");
     tcg_csr_free(&K);
-    code = code ? code
-                : tcg_indefinite_factor(&C, &direct->root.L, direct->sign, direct->system->parts,
-                                        error);
-    tcg_cholesky_finish(&C);
     direct->info.regularisation = regularisation;
     return code;
 }
@@ -63,14 +59,16 @@ static tricg_code try_out(const tricg_direct *direct, double *left, tricg_error 
     double first = residual_norm(&W, z, r, scratch);
     *left = first > 0;
     for (int step = 0; *left > SOUND && step < TRIAL_STEPS; step++) {
-        tcg_direct_add_solution(direct, &W.op.team, r, scratch, z);
+        tcg_direct_solve(direct, &W.op.team, 1, &r, scratch);
+        tcg_axpy((int)order, 1, r, z);
         *left = residual_norm(&W, z, r, scratch) / first;
     }
     free(z);
     return TRICG_OK;
 }
 
-static tricg_code factor_soundly(tricg_direct *direct, tricg_error *error)
+static tricg_code factor_soundly(tricg_direct *direct, const tricg_system_options *options,
+                                 tricg_error *error)
 {
     const tricg_system *system = direct->system;
     int best = -1;
@@ -79,7 +77,7 @@ static tricg_code factor_soundly(tricg_direct *direct, tricg_error *error)
     tricg_code code = TRICG_OK;
     for (; attempt < ATTEMPTS && least > SOUND; attempt++) {
         double left = INFINITY;
-        code = factor_with(direct, REGULARISATIONS[attempt], error);
+        code = factor_with(direct, REGULARISATIONS[attempt], options, error);
         code = code ? code : try_out(direct, &left, error);
         if (code != TRICG_OK && code != TRICG_NOT_FINITE) {
             return code;
@@ -87,8 +85,9 @@ static tricg_code factor_soundly(tricg_direct *direct, tricg_error *error)
         best = left < least ? attempt : best;
         least = fmin(least, left);
     }
-    return best < 0 || best == attempt - 1 ? code
-                                           : factor_with(direct, REGULARISATIONS[best], error);
+    return best < 0 || best == attempt - 1
+               ? code
+               : factor_with(direct, REGULARISATIONS[best], options, error);
 }
 
 tricg_code tricg_direct_factor(tricg_direct *direct, const tricg_system_options *options,
@@ -103,7 +102,7 @@ tricg_code tricg_direct_factor(tricg_direct *direct, const tricg_system_options 
     if (code == TRICG_OK && !direct->sign && !(direct->sign = tcg_alloc(direct->root.n, 1))) {
         code = tcg_no_memory(error, "the factor of K");
     }
-    code = code ? code : factor_soundly(direct, error);
+    code = code ? code : factor_soundly(direct, &limits, error);
     if (code != TRICG_OK) {
         tcg_panels_free(&direct->root.L);
     }

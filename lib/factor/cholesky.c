@@ -2,137 +2,139 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "factor/packer.h"
 
-#include <pthread.h>
 #include <stdlib.h>
-
-/* METIS draws on the C library's rand(), so analyses that overlap give worse orderings, and not
- * the same ones twice. This lock guards that state, and is the library's only global. */
-static pthread_mutex_t analysis_lock = PTHREAD_MUTEX_INITIALIZER;
-
-/* The rows of W's lower triangle, which CHOLMOD reads as the columns of an upper one. An empty
- * row gets a one, which changes nothing about the others. */
-static cholmod_sparse *triangle(const tcg_csr *W, cholmod_common *common)
-{
-    size_t entries = 0;
-    for (int i = 0; i < W->rows; i++) {
-        entries += W->start[i] == W->start[i + 1];
-        for (int64_t e = W->start[i]; e < W->start[i + 1]; e++) {
-            entries += W->col[e] <= i;
-        }
-    }
-    cholmod_sparse *S =
-        cholmod_l_allocate_sparse(W->rows, W->rows, entries, true, true, 1, CHOLMOD_REAL, common);
-    if (!S) {
-        return NULL;
-    }
-    SuiteSparse_long *start = S->p;
-    SuiteSparse_long *index = S->i;
-    double *value = S->x;
-    SuiteSparse_long count = 0;
-    for (int i = 0; i < W->rows; i++) {
-        for (int64_t e = W->start[i]; e < W->start[i + 1] && W->col[e] <= i; e++) {
-            index[count] = W->col[e];
-            value[count++] = W->value[e];
-        }
-        if (W->start[i] == W->start[i + 1]) {
-            index[count] = i;
-            value[count++] = 1;
-        }
-        start[i + 1] = count;
-    }
-    return S;
-}
-
-tricg_code tcg_cholmod_failure(const tcg_cholesky *C, tricg_error *error)
-{
-    int status = C->common.status;
-    if (status == CHOLMOD_OUT_OF_MEMORY || status == CHOLMOD_TOO_LARGE) {
-        return tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", C->name);
-    }
-    return tcg_fail(error, TRICG_INTERNAL, "CHOLMOD failed on %s with status %d", C->name, status);
-}
 
 void tcg_cholesky_start(tcg_cholesky *C, const char *name, int base)
 {
-    *C = (tcg_cholesky){.name = name, .base = base};
-    cholmod_l_start(&C->common);
-    C->common.print = 0;
-    C->common.supernodal = CHOLMOD_SUPERNODAL; /* L L', so an indefinite W is noticed */
-    C->common.quick_return_if_not_posdef = true;
+    *C = (tcg_cholesky){.base = base, .repeats.copies = 1};
+    tcg_analysis_start(&C->analysis, name);
 }
 
 void tcg_cholesky_finish(tcg_cholesky *C)
 {
-    cholmod_l_free_sparse(&C->triangle, &C->common);
-    cholmod_l_free_factor(&C->factor, &C->common);
-    cholmod_l_finish(&C->common);
+    tcg_analysis_finish(&C->analysis);
+    free(C->order);
+    C->order = NULL;
 }
 
-static cholmod_factor *analyse_in_order(tcg_cholesky *C, const int32_t *order)
+static int distinct_rows(const tcg_cholesky *C, int n)
 {
-    size_t n = C->triangle->nrow;
-    SuiteSparse_long *wide = cholmod_l_malloc(n, sizeof *wide, &C->common);
-    for (size_t i = 0; wide && i < n; i++) {
-        wide[i] = order[i];
+    return n - (C->repeats.copies - 1) * C->repeats.rows;
+}
+
+/* Orders the distinct rows for little fill. Those of the repeated component stay last, and its
+ * copies follow suit. */
+static tricg_code order_with_repeats(tcg_cholesky *C, const tcg_csr *W, tricg_error *error)
+{
+    int n = distinct_rows(C, W->rows);
+    int repeated = C->repeats.rows;
+    int32_t *before = NULL;
+    tricg_code code = tcg_analyse(&C->analysis, W, C->order, n, TCG_ORDER_DEFAULT, error);
+    if (code || !tcg_copy_array(&before, C->order, W->rows, sizeof *before)) {
+        return code ? code : tcg_no_memory(error, C->analysis.name);
     }
-    C->common.nmethods = 1;
-    C->common.method[0].ordering = CHOLMOD_GIVEN;
-    C->common.postorder = false; /* it has been, and must not change */
-    cholmod_factor *factor =
-        wide ? cholmod_l_analyze_p(C->triangle, wide, NULL, 0, &C->common) : NULL;
-    cholmod_l_free(n, sizeof *wide, wide, &C->common);
-    return factor;
+    const SuiteSparse_long *chosen = C->analysis.factor->Perm;
+    for (int k = 0, others = 0, next = n - repeated; k < n; k++) {
+        if (chosen[k] < n - repeated) {
+            C->order[others++] = before[chosen[k]];
+            continue;
+        }
+        for (ptrdiff_t copy = 0; copy < C->repeats.copies; copy++) {
+            C->order[next + copy * repeated] = before[chosen[k] + copy * repeated];
+        }
+        next++;
+    }
+    free(before);
+    return TRICG_OK;
+}
+
+static tricg_code find_order(tcg_cholesky *C, const tcg_csr *W, tricg_error *error)
+{
+    if (!tcg_find_repeats(W, C->order, &C->repeats)) {
+        return tcg_no_memory(error, C->analysis.name);
+    }
+    tricg_code code = C->repeats.copies > 1
+                          ? order_with_repeats(C, W, error)
+                          : tcg_analyse(&C->analysis, W, NULL, W->rows, TCG_ORDER_DEFAULT, error);
+    if (code == TRICG_OK && C->repeats.copies == 1) {
+        tcg_analysis_order(&C->analysis, C->order);
+    }
+    return code;
+}
+
+static tricg_code take_order(tcg_cholesky *C, const tcg_csr *W, const int32_t *order,
+                             tricg_error *error)
+{
+    int32_t *place = tcg_alloc(W->rows, sizeof *place);
+    double *scratch = tcg_alloc_zero(W->rows, sizeof *scratch);
+    bool ok = place && scratch;
+    for (int k = 0; ok && k < W->rows; k++) {
+        C->order[k] = order[k];
+        place[order[k]] = k;
+    }
+    C->repeats = ok ? tcg_repeats_in_order(W, order, place, scratch) : C->repeats;
+    free(place);
+    free(scratch);
+    return ok ? TRICG_OK : tcg_no_memory(error, C->analysis.name);
 }
 
 tricg_code tcg_cholesky_analyse(tcg_cholesky *C, const tcg_csr *W, const int32_t *order,
                                 tricg_error *error)
 {
-    C->triangle = triangle(W, &C->common);
-    if (C->triangle && order) {
-        C->factor = analyse_in_order(C, order);
-    } else if (C->triangle) {
-        pthread_mutex_lock(&analysis_lock);
-        C->factor = cholmod_l_analyze(C->triangle, &C->common);
-        pthread_mutex_unlock(&analysis_lock);
+    C->order = tcg_alloc(W->rows, sizeof *C->order);
+    tricg_code code = !C->order ? tcg_no_memory(error, C->analysis.name)
+                      : order   ? take_order(C, W, order, error)
+                                : find_order(C, W, error);
+    if (code == TRICG_OK && (order || C->repeats.copies > 1)) {
+        code = tcg_analyse(&C->analysis, W, C->order, distinct_rows(C, W->rows), TCG_ORDER_AS_GIVEN,
+                           error);
     }
-    if (!C->triangle || !C->factor) {
-        return tcg_cholmod_failure(C, error);
+    if (code != TRICG_OK) {
+        return code;
     }
 
-    /* CHOLMOD's factor and our copy of it exist together, as do the triangle and its permutation.
-     */
-    const cholmod_factor *L = C->factor;
-    C->kept_bytes = 8 * (double)L->xsize + 4 * (double)L->ssize + 20 * (double)L->n;
-    C->passing_bytes = 8 * (double)(L->xsize + L->ssize + L->maxcsize) +
-                       32 * (double)C->triangle->nzmax + 120 * (double)L->n;
+    /* CHOLMOD's factor and our copy exist together, as do the triangle and its permutation. */
+    const cholmod_factor *L = C->analysis.factor;
+    C->kept_bytes = 8 * (double)L->xsize + 4 * (double)L->ssize + 20 * (double)W->rows;
+    C->passing_bytes = 8 * (double)(L->xsize + L->maxcsize) + 16 * (double)L->ssize +
+                       32 * (double)C->analysis.triangle->nzmax + 120 * (double)W->rows;
     return TRICG_OK;
-}
-
-bool tcg_cholesky_order(const tcg_cholesky *C, tcg_root *R)
-{
-    R->order = R->order ? R->order : tcg_alloc(R->n, sizeof *R->order);
-    for (int i = 0; R->order && i < R->n; i++) {
-        R->order[i] = (int32_t)((const SuiteSparse_long *)C->factor->Perm)[i];
-    }
-    return R->order != NULL;
 }
 
 static tricg_code factorize(tcg_cholesky *C, tricg_error *error)
 {
-    const cholmod_factor *L = C->factor;
-    cholmod_l_factorize(C->triangle, C->factor, &C->common);
-    if (C->common.status < CHOLMOD_OK) {
-        return tcg_cholmod_failure(C, error);
+    tcg_analysis *A = &C->analysis;
+    cholmod_l_factorize(A->triangle, A->factor, &A->common);
+    if (A->common.status < CHOLMOD_OK) {
+        return tcg_cholmod_failure(A, error);
     }
-    if (L->minor < L->n) {
-        long row = (long)((const SuiteSparse_long *)L->Perm)[L->minor];
+    if (A->factor->minor < A->factor->n) {
+        long row = C->order[A->factor->minor];
         return tcg_fail(
             error, TRICG_NOT_DEFINITE,
-            "%s is not positive definite%s: its Cholesky factorisation fails at row %ld", C->name,
+            "%s is not positive definite%s: its Cholesky factorisation fails at row %ld", A->name,
             C->inflated ? ", nor semidefinite" : "", (C->rows ? C->rows[row] : row) + C->base);
     }
     return TRICG_OK;
+}
+
+static bool pack(tcg_panels *L, const cholmod_factor *factor, int parts)
+{
+    tcg_supernodes S;
+    tcg_packer packer;
+    bool ok = tcg_supernodes_create(&S, factor, parts);
+    if (ok) {
+        ok = tcg_packer_begin(&packer, L, &S);
+        for (int s = 0; ok && s < S.count; s++) {
+            tcg_packer_append(&packer, s,
+                              (double *)factor->x + ((const SuiteSparse_long *)factor->px)[s]);
+        }
+        ok = tcg_packer_end(&packer, ok);
+    }
+    tcg_supernodes_free(&S);
+    return ok;
 }
 
 tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_error *error)
@@ -141,17 +143,26 @@ tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_er
     if (code != TRICG_OK) {
         return code;
     }
-    cholmod_l_free_sparse(&C->triangle, &C->common);
-    return tcg_cholesky_order(C, R) && tcg_panels_pack(&R->L, C->factor, parts)
-               ? TRICG_OK
-               : tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", C->name);
+    cholmod_l_free_sparse(&C->analysis.triangle, &C->analysis.common);
+    if (!pack(&R->L, C->analysis.factor, parts)) {
+        return tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s",
+                        C->analysis.name);
+    }
+    R->L.copies = C->repeats.copies;
+    R->L.repeated = C->repeats.rows;
+    R->flops = C->analysis.common.fl;
+    free(R->order);
+    R->order = C->order;
+    C->order = NULL;
+    return TRICG_OK;
 }
 
 tricg_code tcg_cholesky_check_semidefinite(tcg_cholesky *C, double slack, tricg_error *error)
 {
-    const SuiteSparse_long *start = C->triangle->p;
-    for (size_t i = 0; i < C->triangle->ncol; i++) {
-        ((double *)C->triangle->x)[start[i + 1] - 1] *= 1 + slack;
+    const cholmod_sparse *triangle = C->analysis.triangle;
+    const SuiteSparse_long *start = triangle->p;
+    for (size_t i = 0; i < triangle->ncol; i++) {
+        ((double *)triangle->x)[start[i + 1] - 1] *= 1 + slack;
     }
     C->inflated = true;
     return factorize(C, error);

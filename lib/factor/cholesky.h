@@ -2,18 +2,17 @@
 #ifndef TCG_CHOLESKY_H
 #define TCG_CHOLESKY_H
 
+#include "factor/analysis.h"
+#include "factor/repeats.h"
 #include "factor/root.h"
-
-#include <cholmod.h>
 
 /* A weight between its analysis and its factorisation. */
 typedef struct tcg_cholesky {
-    const char *name;    /* of the weight, for messages */
-    int base;            /* from which those count rows */
+    tcg_analysis analysis;
+    int base;            /* from which messages count rows */
     const int32_t *rows; /* and what they call each row; NULL for its number */
-    cholmod_common common;
-    cholmod_sparse *triangle;
-    cholmod_factor *factor;
+    int32_t *order;
+    tcg_repeats repeats;
     bool inflated;        /* the triangle's diagonal */
     double kept_bytes;    /* of the root that it will give */
     double passing_bytes; /* needed besides, while factoring */
@@ -32,14 +31,5 @@ tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_er
 
 /* Instead of that, or after it has found W not definite: whether W + slack diag(W) is. */
 tricg_code tcg_cholesky_check_semidefinite(tcg_cholesky *C, double slack, tricg_error *error);
-
-/* Fills in just the order. False if memory ran out. */
-bool tcg_cholesky_order(const tcg_cholesky *C, tcg_root *R);
-
-/* For a quasi-definite matrix instead: P K P' = L diag(sign) L'. */
-tricg_code tcg_indefinite_factor(tcg_cholesky *C, tcg_panels *L, int8_t *sign, int parts,
-                                 tricg_error *error);
-
-tricg_code tcg_cholmod_failure(const tcg_cholesky *C, tricg_error *error);
 
 #endif

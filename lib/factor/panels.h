@@ -11,7 +11,7 @@
 #ifndef TCG_PANELS_H
 #define TCG_PANELS_H
 
-#include "base/team.h"
+#include "factor/supernodes.h"
 
 enum { TCG_PANEL_WIDTH = 4 };
 
@@ -29,14 +29,17 @@ typedef struct tcg_run {
 
 typedef struct tcg_panels {
     int n, count;
-    int64_t entries, indices; /* lengths of `value` and `row` */
+    int64_t entries, indices; /* in `value` and `row` */
     tcg_panel *panel;
     int32_t *row;
     double *value;
 
     int branches, trunk_rows;
-    tcg_run branch[TCG_MAX_PARTS], trunk;
+    tcg_run run[TCG_OWNERS]; /* `value` may have gaps between them */
     int32_t *trunk_row;
+
+    /* The matrix may go on after these n rows, with more copies of the last `repeated` of them. */
+    int copies, repeated;
 } tcg_panels;
 
 static inline int64_t tcg_panel_entries(const tcg_panel *panel)
@@ -44,21 +47,19 @@ static inline int64_t tcg_panel_entries(const tcg_panel *panel)
     return (int64_t)panel->width * panel->rows + panel->width * (panel->width + 1) / 2;
 }
 
-/* The elements that a vector needs behind its n, to be swept. */
-static inline int tcg_panels_slack(const tcg_panels *L)
+static inline size_t tcg_branch_slack(const tcg_panels *L)
 {
-    return L->branches > 1 ? (L->branches - 1) * L->trunk_rows : 0;
+    return L->branches > 1 ? (size_t)(L->branches - 1) * L->trunk_rows : 0;
 }
 
-struct cholmod_factor_struct;
+/* The elements that a vector needs behind its own, to be swept. */
+static inline size_t tcg_panels_slack(const tcg_panels *L)
+{
+    size_t lanes = L->copies > 4 ? 8 : L->copies > 2 ? 4 : 2;
+    return L->copies > 1 ? lanes * (L->n + tcg_branch_slack(L)) : tcg_branch_slack(L);
+}
 
-/* Assigns each supernode to one of at most `most` branches, or to the trunk, as TCG_TRUNK. Returns
- * the number of branches, or zero if memory ran out. */
-enum { TCG_TRUNK = TCG_MAX_PARTS };
-int tcg_cut_tree(const struct cholmod_factor_struct *factor, int most, uint8_t *owner);
-
-/* Repacks a supernodal factor into at most `most` branches. False if memory ran out. */
-bool tcg_panels_pack(tcg_panels *L, const struct cholmod_factor_struct *factor, int most);
+/* False if memory ran out. */
 bool tcg_panels_copy(tcg_panels *copy, const tcg_panels *L);
 size_t tcg_panels_bytes(const tcg_panels *L);
 void tcg_panels_free(tcg_panels *L);

@@ -13,6 +13,7 @@ typedef struct tcg_root {
     double *scale;
     int32_t *order; /* row i of P W is row order[i] of W */
     tcg_panels L;
+    double flops;      /* that L took */
     bool singular;     /* nearly, though it is factored */
     bool semidefinite; /* so R is the root of a diagonal that stands in for W */
     bool kept;         /* from the version before */
@@ -37,11 +38,11 @@ void tcg_root_free(tcg_root *R);
  * inverse iteration. Negative if memory ran out. */
 double tcg_least_eigenvalue(const tcg_root *R, const tcg_csr *W, const tcg_kernels *kernels);
 
-/* x = inv(L) x and x = inv(L') x, or nothing if there is no L. x needs the slack that L asks for.
- */
-void tcg_forward(const tcg_team *team, const tcg_lane_kernels *kernels, const tcg_panels *L,
+/* x = inv(L) x and x = inv(L') x, or nothing if there is no L. x has 1, 2, 4 or 8 lanes, and the
+ * slack that L asks for. */
+void tcg_forward(const tcg_team *team, const tcg_kernels *kernels, int lanes, const tcg_panels *L,
                  double *x);
-void tcg_backward(const tcg_team *team, const tcg_lane_kernels *kernels, const tcg_panels *L,
+void tcg_backward(const tcg_team *team, const tcg_kernels *kernels, int lanes, const tcg_panels *L,
                   double *x);
 
 /* The rest of R: out = a P diag(scale) r, for distinct arrays, and z += a diag(scale) P' w. */

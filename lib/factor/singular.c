@@ -40,8 +40,8 @@ double tcg_least_eigenvalue(const tcg_root *R, const tcg_csr *W, const tcg_kerne
     double growth = normalize(R->n, x);
     for (int step = 0; step < INVERSE_ITERATIONS; step++) {
         scale_by_diagonal(R, W, x);
-        tcg_forward(&(tcg_team){.parts = 1}, tcg_lanes_for(kernels, 1), &R->L, x);
-        tcg_backward(&(tcg_team){.parts = 1}, tcg_lanes_for(kernels, 1), &R->L, x);
+        tcg_forward(&(tcg_team){.parts = 1}, kernels, 1, &R->L, x);
+        tcg_backward(&(tcg_team){.parts = 1}, kernels, 1, &R->L, x);
         scale_by_diagonal(R, W, x);
         growth = normalize(R->n, x);
     }

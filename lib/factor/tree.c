@@ -2,9 +2,8 @@
  * heaviest subtree into the trunk, deal the subtrees out to the lightest branch in turn, and take
  * the cut whose trunk plus heaviest branch is least. */
 #include "base/memory.h"
-#include "factor/panels.h"
+#include "factor/supernodes.h"
 
-#include <cholmod.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,38 +11,24 @@ enum { MOST_CUTS = 256 };
 
 typedef struct tree {
     int count; /* children come before their parents */
-    int *parent;
+    const int32_t *parent;
     double *weight, *subtree; /* entries of a supernode, and of all below it too */
     uint8_t *owner;
-    int *supernode_of;
 } tree;
 
-static void lay_out(tree *T, tcg_arena *arena, size_t n)
+static void lay_out(tree *T, tcg_arena *arena)
 {
-    T->parent = tcg_take(arena, T->count, sizeof *T->parent);
     T->weight = tcg_take_doubles(arena, T->count);
     T->subtree = tcg_take_doubles(arena, T->count);
     T->owner = tcg_take(arena, T->count, sizeof *T->owner);
-    T->supernode_of = tcg_take(arena, n, sizeof *T->supernode_of);
 }
 
-static void weigh(const tree *T, const cholmod_factor *factor)
+static void weigh(const tree *T, const tcg_supernodes *S)
 {
-    const SuiteSparse_long *first = factor->super;
-    const SuiteSparse_long *start = factor->pi;
-    const SuiteSparse_long *row = factor->s;
+    memset(T->subtree, 0, T->count * sizeof *T->subtree);
+    memset(T->owner, 0, T->count);
     for (int s = 0; s < T->count; s++) {
-        for (SuiteSparse_long j = first[s]; j < first[s + 1]; j++) {
-            T->supernode_of[j] = s;
-        }
-        T->subtree[s] = 0;
-        T->owner[s] = 0;
-    }
-    for (int s = 0; s < T->count; s++) {
-        SuiteSparse_long width = first[s + 1] - first[s];
-        SuiteSparse_long height = start[s + 1] - start[s];
-        T->parent[s] = height > width ? T->supernode_of[row[start[s] + width]] : -1;
-        T->weight[s] = (double)width * ((double)height - 0.5 * (double)width + 4);
+        T->weight[s] = (double)tcg_supernode_entries(S, s) + 4.0 * tcg_width(S, s);
         T->subtree[s] += T->weight[s];
         if (T->parent[s] >= 0) {
             T->subtree[T->parent[s]] += T->subtree[s];
@@ -99,21 +84,26 @@ static void hand_down(const tree *T, uint8_t *owner)
     }
 }
 
-int tcg_cut_tree(const cholmod_factor *factor, int most, uint8_t *owner)
+bool tcg_cut_tree(tcg_supernodes *S, int most)
 {
-    memset(owner, 0, factor->nsuper);
-    int branches = tcg_parts_for(most, (double)(factor->xsize * sizeof(double)));
+    double bytes = 0;
+    for (int s = 0; s < S->count; s++) {
+        bytes += 8.0 * tcg_width(S, s) * tcg_height(S, s);
+        S->owner[s] = 0;
+    }
+    int branches = tcg_parts_for(most, bytes);
+    S->branches = 1;
     if (branches == 1) {
-        return 1;
+        return true;
     }
-    tree T = {.count = (int)factor->nsuper};
+    tree T = {S->count, .parent = S->parent};
     tcg_arena arena = {0};
-    lay_out(&T, &arena, factor->n);
+    lay_out(&T, &arena);
     if (!tcg_arena_allocate(&arena)) {
-        return 0;
+        return false;
     }
-    lay_out(&T, &arena, factor->n);
-    weigh(&T, factor);
+    lay_out(&T, &arena);
+    weigh(&T, S);
 
     double total = 0;
     for (int s = 0; s < T.count; s++) {
@@ -128,11 +118,12 @@ int tcg_cut_tree(const cholmod_factor *factor, int most, uint8_t *owner)
         if (span < least) {
             least = span;
             worthwhile = true;
-            hand_down(&T, owner);
+            hand_down(&T, S->owner);
         }
         T.owner[heaviest] = TCG_TRUNK;
         trunk += T.weight[heaviest];
     }
     free(arena.base);
-    return worthwhile ? branches : 1;
+    S->branches = worthwhile ? branches : 1;
+    return true;
 }

@@ -40,6 +40,7 @@ typedef enum tricg_code {
     TRICG_NO_MEMORY = 6,
     TRICG_INTERNAL = 7, /* CHOLMOD or LAPACK failed */
     TRICG_IO = 8,       /* a reader or writer of images returned false */
+    TRICG_STOPPED = 9,  /* by the callback `proceed` */
 } tricg_code;
 
 typedef struct tricg_error {
@@ -68,6 +69,7 @@ typedef struct tricg_matrix {
 } tricg_matrix;
 
 typedef struct tricg_system tricg_system;
+typedef struct tricg_pool tricg_pool;
 
 /* Asked before a system is built up to that many bytes in all, for the step that `what` names.
  * False makes the call fail with TRICG_NO_MEMORY. */
@@ -101,6 +103,10 @@ typedef struct tricg_system_options {
     tricg_weight weight;   /* in place of that */
     bool zero_n;           /* a missing N is zero */
     bool one_triangle;     /* complete M, N, K or W if it has no pair (i, j), (j, i); inherited */
+
+    /* For factoring K: */
+    bool (*proceed)(void *context); /* asked now and then, on the calling thread; may be NULL */
+    tricg_pool *pool;               /* whose idle cores help; may be NULL */
 } tricg_system_options;
 
 typedef enum tricg_block_kind {
@@ -133,7 +139,8 @@ typedef struct tricg_system_info {
     bool exchanged;      /* the weight takes M's place, not N's */
     tricg_weight weight; /* in use; never DEFAULT or AUTO */
     int64_t w_factor_entries;
-    int null_vectors; /* of K that were found; solutions have no part along them */
+    int null_vectors;       /* of K that were found; solutions have no part along them */
+    int m_copies, n_copies; /* equal components that share one factor; 1 if there are none */
 } tricg_system_info;
 
 /* Checks and copies the blocks, in time proportional to their size. M, N (NULL: the identity)
@@ -220,8 +227,6 @@ TRICG_API size_t tricg_workspace_need(const tricg_system *system, int requests);
 /* Threads that help a solve while cores are idle. The pool counts the calls that run on its
  * workspaces, and helps only while those are fewer than `cores`. Its help never changes a result.
  * Free it once no call is running, and use its workspaces no more. */
-typedef struct tricg_pool tricg_pool;
-
 TRICG_API tricg_code tricg_pool_create(tricg_pool **pool, int cores, tricg_error *error);
 TRICG_API void tricg_workspace_join(tricg_workspace *workspace, tricg_pool *pool);
 TRICG_API void tricg_pool_free(tricg_pool *pool);
@@ -311,13 +316,13 @@ typedef struct tricg_direct_info {
     double regularisation; /* relative to the diagonal that stands in for a semidefinite block */
 } tricg_direct_info;
 
-/* Orders K and predicts the cost. `like` may be NULL; its ordering is taken if its K has the same
+/* Orders K and predicts the cost. `like` may be NULL; its analysis is taken if its K has the same
  * pattern. Of the options, which may be NULL, both calls use the memory limit and `admit`. */
 TRICG_API tricg_code tricg_direct_create(tricg_direct **direct, const tricg_system *system,
                                          const tricg_direct *like,
                                          const tricg_system_options *options, tricg_error *error);
 
-/* Needed once, before it is shared or used; cannot be interrupted. */
+/* Needed once, before it is shared or used. After a failure it may be tried again. */
 TRICG_API tricg_code tricg_direct_factor(tricg_direct *direct, const tricg_system_options *options,
                                          tricg_error *error);
 TRICG_API void tricg_direct_describe(const tricg_direct *direct, tricg_direct_info *info);

@@ -68,6 +68,7 @@ static bool inherit_root(tcg_root *R, const tcg_csr *W, const tcg_root *old, con
     bool same = tcg_csr_equal(W, old_W) && old->L.value && old->L.branches <= parts;
     R->n = W->rows;
     R->kept = same;
+    R->flops = old->flops;
     R->singular = same && old->singular;
     return tcg_copy_array(&R->order, old->order, W->rows, sizeof *R->order) &&
            (!same || tcg_panels_copy(&R->L, &old->L));

@@ -39,10 +39,10 @@ static tricg_code admit(const tricg_system *system, const tcg_cholesky *M, const
     double later = 2 * (double)tcg_csr_bytes(&system->A) + tcg_solve_allowance(system);
     double peak = (double)tcg_system_bytes(system) + M->kept_bytes +
                   fmax(M->passing_bytes, N->kept_bytes + fmax(N->passing_bytes, later));
-    const char *what = M->factor && N->factor ? "factoring M and N"
-                       : M->factor            ? "factoring M"
-                       : N->factor            ? "factoring N"
-                                              : "the system";
+    const char *what = M->analysis.factor && N->analysis.factor ? "factoring M and N"
+                       : M->analysis.factor                     ? "factoring M"
+                       : N->analysis.factor                     ? "factoring N"
+                                                                : "the system";
     return tcg_admit(&system->options, peak, what, error);
 }
 
@@ -61,7 +61,7 @@ static tricg_code factor_sparse(const tricg_system *system, tcg_cholesky *C, tcg
         tcg_has_zero_row(W) ? TRICG_NOT_DEFINITE : tcg_cholesky_factor(C, R, system->parts, error);
     double least = code ? 0 : tcg_least_eigenvalue(R, W, system->kernels);
     if (least < 0) {
-        return tcg_no_memory(error, C->name);
+        return tcg_no_memory(error, C->analysis.name);
     }
     if (code == TRICG_NOT_DEFINITE && !system->restored) {
         code = tcg_cholesky_check_semidefinite(C, NEARLY_SINGULAR, error);
@@ -77,14 +77,14 @@ static tricg_code make_root(tricg_system *system, tcg_cholesky *C, int block, tr
 {
     tcg_root *R = &system->root[block];
     const tcg_csr *W = tcg_block(system, block);
-    if (C->factor) {
+    if (C->analysis.factor) {
         return factor_sparse(system, C, R, W, error);
     }
     if (tcg_has_zero_row(W)) {
         declare_semidefinite(R);
     } else if (tcg_weight_kind(W) == TRICG_DIAGONAL && !R->semidefinite &&
                !tcg_root_of_diagonal(R, W)) {
-        return tcg_no_memory(error, C->name);
+        return tcg_no_memory(error, C->analysis.name);
     }
     return TRICG_OK;
 }

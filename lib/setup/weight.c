@@ -52,7 +52,7 @@ static tricg_code factor(const maker *K, const tcg_csr *W, const char *name)
     tcg_cholesky C;
     tcg_cholesky_start(&C, name, system->n_base);
     tricg_code code = tcg_cholesky_analyse(&C, W, R->order, K->error);
-    code = code || BYTES_PER_FLOP * C.common.fl <= K->stake ? code : refuse_price(K);
+    code = code || BYTES_PER_FLOP * C.analysis.common.fl <= K->stake ? code : refuse_price(K);
     code = code ? code : admit(K, C.kept_bytes + C.passing_bytes, "factoring the weight");
     code = code ? code : tcg_cholesky_factor(&C, R, system->parts, K->error);
     tcg_cholesky_finish(&C);

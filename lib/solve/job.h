@@ -53,8 +53,9 @@ void tcg_job_take(tcg_job *job, tcg_arena *arena, const tcg_operator *op, int tr
 /* Sets the goal, the limits and the first iterate. */
 tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *error);
 
-/* Runs rounds until the job has ended (false) or one is waiting in job->cg (true). The caller runs
- * that until it is done, perhaps beside others, and comes back through tcg_job_resume. */
+/* Runs rounds until the job has ended (false) or one is waiting (true), in job->cg or for the
+ * factor. The caller runs that until it is done, perhaps beside others, and comes back through
+ * tcg_job_resume. */
 bool tcg_job_advance(tcg_shared *shared, tcg_job *job);
 bool tcg_job_resume(tcg_shared *shared, tcg_job *job);
 
@@ -74,8 +75,11 @@ void tcg_job_accept(const tcg_shared *shared, tcg_job *job, const tcg_iterate *c
 
 bool tcg_job_has_ended(const tcg_job *job);
 
-/* One round with a factor of K, and whether another would still gain digits cheaply. */
-void tcg_direct_round(const tcg_shared *shared, tcg_job *job);
+/* A round with a factor of K. If its beginning is true, job->dz waits to be solved for in place. */
+bool tcg_begin_direct_round(const tcg_shared *shared, tcg_job *job);
+void tcg_end_direct_round(const tcg_shared *shared, tcg_job *job);
+
+/* Whether another such round would still gain digits cheaply. */
 bool tcg_is_worth_polishing(const tcg_job *job);
 
 #endif

@@ -11,11 +11,6 @@ static const double STALLED = 10;     /* a gain of less */
 static const double CHEAP = 100;      /* a gain of more */
 static const double POLISHED = 1e-12; /* backward error */
 
-static void add_solution(const tcg_shared *shared, const tcg_job *job, const double *r, double *z)
-{
-    tcg_direct_add_solution(job->request.direct, &shared->W.op.team, r, shared->direct_scratch, z);
-}
-
 /* In the inverse of the gauge's diagonal. */
 static double norm_of(const tcg_shared *shared, const double *r, double *scratch)
 {
@@ -42,8 +37,8 @@ static void accelerate(const tcg_shared *shared, tcg_job *job, double *r, double
     tcg_zero(order, job->dz);
     for (int idle = 0; least > job->now.verdict.reduction && idle < PATIENCE &&
                        tcg_may_step(&job->control, least);) {
-        tcg_zero(order, w);
-        add_solution(shared, job, r, w);
+        tcg_copy(order, r, w);
+        tcg_direct_solve(job->request.direct, &shared->W.op.team, 1, &w, shared->direct_scratch);
         double rw = cblas_ddot(order, r, 1, w, 1);
         tcg_scale(order, rw / rw_before, d);
         tcg_axpy(order, 1, w, d);
@@ -67,22 +62,33 @@ static void accelerate(const tcg_shared *shared, tcg_job *job, double *r, double
     tcg_axpy(order, unit, best, z);
 }
 
-void tcg_direct_round(const tcg_shared *shared, tcg_job *job)
+static void end_round(const tcg_shared *shared, tcg_job *job, tcg_iterate *next)
+{
+    tcg_job_consider(shared, job, next);
+    tcg_job_accept(shared, job, next, false);
+}
+
+bool tcg_begin_direct_round(const tcg_shared *shared, tcg_job *job)
 {
     const tcg_verdict *V = &job->now.verdict;
     bool stalled = job->rounds > 1 && job->gain < STALLED && job->failures < 3 &&
                    V->worst_row > 16 * DBL_EPSILON;
-    tcg_iterate next = tcg_job_candidate(shared, job);
     job->control.unit = V->left;
     if (stalled) {
+        tcg_iterate next = tcg_job_candidate(shared, job);
         accelerate(shared, job, shared->assessor.plain, next.z);
-    } else if (tcg_may_step(&job->control, 1)) {
-        add_solution(shared, job, shared->assessor.plain, next.z);
-    } else {
-        return;
+        end_round(shared, job, &next);
+        return false;
     }
-    tcg_job_consider(shared, job, &next);
-    tcg_job_accept(shared, job, &next, false);
+    tcg_copy(tcg_order(shared->W.system), shared->assessor.plain, job->dz);
+    return tcg_may_step(&job->control, 1);
+}
+
+void tcg_end_direct_round(const tcg_shared *shared, tcg_job *job)
+{
+    tcg_iterate next = tcg_job_candidate(shared, job);
+    tcg_axpy(tcg_order(shared->W.system), 1, job->dz, next.z);
+    end_round(shared, job, &next);
 }
 
 bool tcg_is_worth_polishing(const tcg_job *job)

@@ -130,7 +130,9 @@ bool tcg_job_advance(tcg_shared *shared, tcg_job *job)
 {
     while (!tcg_job_has_ended(job)) {
         if (job->request.direct) {
-            tcg_direct_round(shared, job);
+            if (tcg_begin_direct_round(shared, job)) {
+                return true;
+            }
             continue;
         }
         double target = normalize(shared, job);
@@ -159,6 +161,10 @@ bool tcg_job_advance(tcg_shared *shared, tcg_job *job)
  * on with all that it has found. */
 bool tcg_job_resume(tcg_shared *shared, tcg_job *job)
 {
+    if (job->request.direct) {
+        tcg_end_direct_round(shared, job);
+        return tcg_job_advance(shared, job);
+    }
     tcg_cg *cg = &job->cg;
     double *dz = shared->two_sided.g1;
     tcg_cg_solution(&shared->W.op, &shared->triplets, cg, dz);

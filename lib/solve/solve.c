@@ -10,10 +10,11 @@ _Static_assert(TRICG_BATCH_MAX == TCG_MAX_LANES, "each request of a batch has a 
 
 typedef struct batch {
     tcg_shared shared;
+    const tricg_direct *direct;
     int count;
     tcg_job job[TRICG_BATCH_MAX];
     tricg_error refusal[TRICG_BATCH_MAX];
-    bool waiting[TRICG_BATCH_MAX]; /* for the steps of its CG */
+    bool waiting[TRICG_BATCH_MAX]; /* for the steps of its CG, or for the factor */
     tricg_done done;
     void *context;
 } batch;
@@ -51,16 +52,18 @@ static void lay_out_shared(tcg_shared *shared, tcg_arena *arena, int triplets,
 static void lay_out(batch *B, tcg_arena *arena, const tricg_system *system, tricg_pool *pool)
 {
     int triplets = 0;
-    const tricg_direct *direct = NULL;
     tcg_whitened_take(&B->shared.W, arena, system, pool, B->count);
     for (int i = 0; i < B->count; i++) {
         if (!B->refusal[i].code) {
-            direct = B->job[i].request.direct;
+            B->direct = B->job[i].request.direct;
             triplets = tcg_request_triplets(&B->job[i].request);
             tcg_job_take(&B->job[i], arena, &B->shared.W.op, triplets);
         }
     }
-    lay_out_shared(&B->shared, arena, triplets, direct ? tcg_direct_scratch(direct) : 0);
+    lay_out_shared(&B->shared, arena, triplets,
+                   B->direct ? tcg_direct_scratch(B->direct) *
+                                   tcg_lanes_for(system->kernels, B->count)->lanes
+                             : 0);
 }
 
 size_t tricg_workspace_need(const tricg_system *system, int requests)
@@ -72,7 +75,8 @@ size_t tricg_workspace_need(const tricg_system *system, int requests)
     for (int i = 0; i < requests; i++) {
         tcg_job_take(&(tcg_job){0}, &arena, &shared.W.op, triplets);
     }
-    lay_out_shared(&shared, &arena, triplets, 2 * (size_t)tcg_order(system));
+    lay_out_shared(&shared, &arena, triplets,
+                   2 * (size_t)tcg_order(system) * tcg_lanes_for(system->kernels, requests)->lanes);
     return arena.used;
 }
 
@@ -83,6 +87,43 @@ static void settle(batch *B, int i, bool waiting)
         tricg_result result = tcg_job_end(&B->shared, &B->job[i]);
         B->done(B->context, i, &result, NULL);
     }
+}
+
+/* These take the waiting jobs a step further, and are false if there were none. */
+static bool step_iterations(batch *B)
+{
+    tcg_cg *lanes[TCG_MAX_LANES];
+    int active = 0;
+    for (int i = 0; i < B->count; i++) {
+        while (B->waiting[i] && B->job[i].cg.done) {
+            settle(B, i, tcg_job_resume(&B->shared, &B->job[i]));
+        }
+        if (B->waiting[i]) {
+            lanes[active++] = &B->job[i].cg;
+        }
+    }
+    tcg_cg_run(&B->shared.W.op, &B->shared.triplets, lanes, active);
+    return active > 0;
+}
+
+static bool step_directly(batch *B)
+{
+    double *lanes[TCG_MAX_LANES];
+    int active = 0;
+    for (int i = 0; i < B->count; i++) {
+        if (B->waiting[i]) {
+            lanes[active++] = B->job[i].dz;
+        }
+    }
+    if (active > 0) {
+        tcg_direct_solve(B->direct, &B->shared.W.op.team, active, lanes, B->shared.direct_scratch);
+    }
+    for (int i = 0; i < B->count; i++) {
+        if (B->waiting[i]) {
+            settle(B, i, tcg_job_resume(&B->shared, &B->job[i]));
+        }
+    }
+    return active > 0;
 }
 
 static void run(batch *B)
@@ -96,20 +137,7 @@ static void run(batch *B)
             settle(B, i, tcg_job_advance(shared, &B->job[i]));
         }
     }
-    for (int active = 1; active > 0;) {
-        tcg_cg *lanes[TCG_MAX_LANES];
-        active = 0;
-        for (int i = 0; i < B->count; i++) {
-            while (B->waiting[i] && B->job[i].cg.done) {
-                settle(B, i, tcg_job_resume(shared, &B->job[i]));
-            }
-            if (B->waiting[i]) {
-                lanes[active++] = &B->job[i].cg;
-            }
-        }
-        if (active > 0) {
-            tcg_cg_run(&shared->W.op, &shared->triplets, lanes, active);
-        }
+    while (B->direct ? step_directly(B) : step_iterations(B)) {
     }
 }
 

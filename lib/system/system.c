@@ -215,6 +215,8 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
         .exchanged = system->turned,
         .weight = system->weight.kind,
         .w_factor_entries = system->weight.root.L.entries,
+        .m_copies = system->root[TCG_OF_M].L.copies > 1 ? system->root[TCG_OF_M].L.copies : 1,
+        .n_copies = system->root[TCG_OF_N].L.copies > 1 ? system->root[TCG_OF_N].L.copies : 1,
         .null_vectors = system->weight.nullity,
     };
     count_rows(system, &ours);

@@ -7,7 +7,7 @@ static double whiten(const tcg_whitened *W, const tcg_root *R, const double *par
                      double *out)
 {
     tcg_root_gather(R, 1, part, side);
-    tcg_forward(&W->op.team, tcg_lanes_for(W->op.kernels, 1), &R->L, side);
+    tcg_forward(&W->op.team, W->op.kernels, 1, &R->L, side);
     if (out != side) {
         tcg_copy(R->n, side, out);
     }
@@ -83,7 +83,7 @@ static void unwhiten(const tcg_whitened *W, const tcg_root *R, double a, const d
                      double *scratch, double *z)
 {
     tcg_copy(R->n, w, scratch);
-    tcg_backward(&W->op.team, tcg_lanes_for(W->op.kernels, 1), &R->L, scratch);
+    tcg_backward(&W->op.team, W->op.kernels, 1, &R->L, scratch);
     tcg_root_scatter_add(R, a, scratch, z);
 }
 

@@ -93,23 +93,27 @@ static void multiply(const tcg_whitened *W, const tcg_lane_kernels *kernels, con
 static void to_long_side(const tcg_whitened *W, const tcg_lane_kernels *kernels, bool with_own)
 {
     const tricg_system *system = W->system;
-    tcg_backward(&W->op.team, kernels, &tcg_short_root(system)->L, W->short_side);
+    tcg_backward(&W->op.team, W->op.kernels, kernels->lanes, &tcg_short_root(system)->L,
+                 W->short_side);
     if (with_own) {
         multiply(W, kernels, &system->own, W->short_side, W->own_side);
     }
     multiply(W, kernels, &system->B, W->short_side, W->long_side);
-    tcg_forward(&W->op.team, kernels, &tcg_long_root(system)->L, W->long_side);
+    tcg_forward(&W->op.team, W->op.kernels, kernels->lanes, &tcg_long_root(system)->L,
+                W->long_side);
 }
 
 static void to_short_side(const tcg_whitened *W, const tcg_lane_kernels *kernels, bool with_own)
 {
     const tricg_system *system = W->system;
-    tcg_backward(&W->op.team, kernels, &tcg_long_root(system)->L, W->long_side);
+    tcg_backward(&W->op.team, W->op.kernels, kernels->lanes, &tcg_long_root(system)->L,
+                 W->long_side);
     multiply(W, kernels, &system->Bt, W->long_side, W->short_side);
     for (ptrdiff_t i = 0; with_own && i < (ptrdiff_t)W->op.n * kernels->lanes; i++) {
         W->short_side[i] += W->own_side[i];
     }
-    tcg_forward(&W->op.team, kernels, &tcg_short_root(system)->L, W->short_side);
+    tcg_forward(&W->op.team, W->op.kernels, kernels->lanes, &tcg_short_root(system)->L,
+                W->short_side);
 }
 
 static void apply(void *context, const double *v, double *Av)

@@ -60,15 +60,16 @@ static double step_seconds(const problem *P, const tricg_subspace *subspace)
 static double sweep_seconds(const problem *P)
 {
     const tcg_panels *L = &tcg_long_root(P->system)->L;
-    const tcg_lane_kernels *kernels = tcg_lanes_for(P->system->kernels, 1);
+    double *x = doubles(P->m + tcg_panels_slack(L));
     double seconds[ROUNDS];
     for (int round = 0; round < ROUNDS; round++) {
-        tcg_copy(P->m, P->f, P->z);
+        tcg_copy(P->m, P->f, x);
         double start = tcg_now();
-        tcg_forward(&(tcg_team){0}, kernels, L, P->z);
-        tcg_backward(&(tcg_team){0}, kernels, L, P->z);
+        tcg_forward(&(tcg_team){0}, P->system->kernels, 1, L, x);
+        tcg_backward(&(tcg_team){0}, P->system->kernels, 1, L, x);
         seconds[round] = tcg_now() - start;
     }
+    free(x);
     return median(seconds, ROUNDS);
 }
 

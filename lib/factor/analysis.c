@@ -1,0 +1,126 @@
+#include "factor/analysis.h"
+
+#include "base/error.h"
+
+#include <pthread.h>
+
+/* METIS draws on the C library's rand(), so analyses that overlap give worse orderings, and not
+ * the same ones twice. This lock guards that state, and is the library's only global. */
+static pthread_mutex_t dissection_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* The rows of the lower triangle, which CHOLMOD reads as the columns of an upper one. Each ends
+ * with its diagonal. An empty row gets a one, which changes nothing about the others. */
+static void fill(cholmod_sparse *S, const tcg_csr *W, const int32_t *rows, const int32_t *place)
+{
+    SuiteSparse_long *start = S->p;
+    SuiteSparse_long *index = S->i;
+    double *value = S->x;
+    SuiteSparse_long count = 0;
+    for (int k = 0; k < (int)S->ncol; k++) {
+        int i = rows ? rows[k] : k;
+        double diagonal = W->start[i] == W->start[i + 1];
+        for (int64_t e = W->start[i]; e < W->start[i + 1]; e++) {
+            int j = rows ? place[W->col[e]] : W->col[e];
+            diagonal = j == k ? W->value[e] : diagonal;
+            if (j < k) {
+                index[count] = j;
+                value[count++] = W->value[e];
+            }
+        }
+        index[count] = k;
+        value[count++] = diagonal;
+        start[k + 1] = count;
+    }
+}
+
+static cholmod_sparse *triangle(const tcg_csr *W, const int32_t *rows, int count,
+                                cholmod_common *common)
+{
+    int32_t *place = rows ? cholmod_l_malloc(W->rows, sizeof *place, common) : NULL;
+    if (rows && !place) {
+        return NULL;
+    }
+    for (int k = 0; rows && k < W->rows; k++) {
+        place[rows[k]] = k;
+    }
+    size_t entries = count;
+    for (int k = 0; k < count; k++) {
+        int i = rows ? rows[k] : k;
+        for (int64_t e = W->start[i]; e < W->start[i + 1]; e++) {
+            entries += (rows ? place[W->col[e]] : W->col[e]) < k;
+        }
+    }
+    cholmod_sparse *S =
+        cholmod_l_allocate_sparse(count, count, entries, !rows, true, 1, CHOLMOD_REAL, common);
+    if (S) {
+        fill(S, W, rows, place);
+    }
+    cholmod_l_free(W->rows, sizeof *place, place, common);
+    return S;
+}
+
+tricg_code tcg_cholmod_failure(const tcg_analysis *A, tricg_error *error)
+{
+    int status = A->common.status;
+    if (status == CHOLMOD_OUT_OF_MEMORY || status == CHOLMOD_TOO_LARGE) {
+        return tcg_fail(error, TRICG_NO_MEMORY, "out of memory for the factor of %s", A->name);
+    }
+    return tcg_fail(error, TRICG_INTERNAL, "CHOLMOD failed on %s with status %d", A->name, status);
+}
+
+void tcg_analysis_start(tcg_analysis *A, const char *name)
+{
+    *A = (tcg_analysis){.name = name};
+    cholmod_l_start(&A->common);
+}
+
+static void clear(tcg_analysis *A)
+{
+    cholmod_l_free_sparse(&A->triangle, &A->common);
+    cholmod_l_free_factor(&A->factor, &A->common);
+}
+
+void tcg_analysis_finish(tcg_analysis *A)
+{
+    clear(A);
+    cholmod_l_finish(&A->common);
+}
+
+static void configure(cholmod_common *common, tcg_ordering ordering)
+{
+    cholmod_l_defaults(common);
+    common->print = 0;
+    common->supernodal = CHOLMOD_SUPERNODAL; /* L L', so an indefinite W is noticed */
+    common->quick_return_if_not_posdef = true;
+    common->postorder = ordering != TCG_ORDER_AS_GIVEN;
+    if (ordering != TCG_ORDER_DEFAULT) {
+        common->nmethods = 1;
+        common->method[0].ordering = ordering == TCG_ORDER_AS_GIVEN     ? CHOLMOD_NATURAL
+                                     : ordering == TCG_ORDER_DISSECTION ? CHOLMOD_METIS
+                                                                        : CHOLMOD_AMD;
+    }
+}
+
+tricg_code tcg_analyse(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, int count,
+                       tcg_ordering ordering, tricg_error *error)
+{
+    clear(A);
+    configure(&A->common, ordering);
+    A->triangle = triangle(W, rows, count, &A->common);
+    bool may_dissect = ordering == TCG_ORDER_DEFAULT || ordering == TCG_ORDER_DISSECTION;
+    if (may_dissect) {
+        pthread_mutex_lock(&dissection_lock);
+    }
+    A->factor = A->triangle ? cholmod_l_analyze(A->triangle, &A->common) : NULL;
+    if (may_dissect) {
+        pthread_mutex_unlock(&dissection_lock);
+    }
+    return A->factor ? TRICG_OK : tcg_cholmod_failure(A, error);
+}
+
+void tcg_analysis_order(const tcg_analysis *A, int32_t *order)
+{
+    for (size_t i = 0; i < A->factor->n; i++) {
+        order[i] = (int32_t)((const SuiteSparse_long *)A->factor->Perm)[i];
+    }
+}
