@@ -92,6 +92,7 @@ tricg_static = static_library(
     'krylov/two_sided.c',
     'setup/factor.c',
     'setup/fold.c',
+    'setup/null.c',
     'setup/products.c',
     'setup/survey.c',
     'setup/weight.c',

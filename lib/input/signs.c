@@ -44,19 +44,19 @@ static int colour_component(const tcg_layout *L, int first)
     return count;
 }
 
-/* Either colour may be the negated one. It is the later if they lie apart, and else the one with
- * fewer diagonal entries. */
+/* Either colour may be the negated one, but all components must agree. It is the one with no
+ * diagonal entries; or else the later if they lie apart; or else the one with fewer. */
 static bool should_exchange(const tcg_layout *L, int count)
 {
     int last_kept = 0;
     int first_negated = L->K.rows;
-    int balance = 0;
+    int diagonals[2] = {0};
     for (const int32_t *i = L->queue; i < L->queue + count; i++) {
         last_kept = L->sign[*i] > 0 && *i > last_kept ? *i : last_kept;
         first_negated = L->sign[*i] < 0 && *i < first_negated ? *i : first_negated;
-        balance += L->diagonal[*i] != 0 ? L->sign[*i] : 0;
+        diagonals[L->sign[*i] < 0] += L->diagonal[*i] != 0;
     }
-    return first_negated < last_kept && balance < 0;
+    return (first_negated < last_kept || diagonals[0] == 0) && diagonals[0] < diagonals[1];
 }
 
 bool tcg_find_signs(const tcg_layout *L)

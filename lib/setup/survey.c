@@ -261,6 +261,10 @@ tricg_code tcg_survey(tricg_system *system, tricg_error *error)
                 (weight->nullity == 0 && adopt_constant(&S, weight));
     }
     free(S.block);
+    if (weight->more_null && tcg_is_own_weight(system)) { /* N is definite, so it holds them all */
+        weight->more_null = false;
+        weight->nullity = 0;
+    }
     weight->least = fmax(weight->least, DBL_EPSILON * weight->largest);
     weight->least_scaled = fmax(weight->least_scaled, DBL_EPSILON);
     if (!(weight->least > 0 && isfinite(weight->largest) && weight->typical > 0)) {
@@ -275,37 +279,4 @@ tricg_code tcg_survey(tricg_system *system, tricg_error *error)
                                (size_t)weight->nullity * tcg_short_order(system), sizeof *all);
     free(all);
     return kept ? tcg_unwhiten_null_vectors(system, error) : tcg_no_memory(error, "null vectors");
-}
-
-/* Gram-Schmidt in D, on root times each vector. */
-tricg_code tcg_unwhiten_null_vectors(tricg_system *system, tricg_error *error)
-{
-    tcg_weight *weight = &system->weight;
-    ptrdiff_t n = tcg_short_order(system);
-    int first = tcg_block_start(system, tcg_short_block(system));
-    survey S;
-    free(weight->plain_null);
-    double *V = weight->plain_null = tcg_alloc(n * weight->nullity, sizeof *V);
-    tricg_code code = V ? survey_begin(&S, system, error) : tcg_no_memory(error, "null vectors");
-    if (code != TRICG_OK) {
-        return code;
-    }
-    const tcg_operator *op = &S.W.op;
-    for (int k = 0; k < weight->nullity; k++) {
-        double *v = V + k * n;
-        tcg_unwhiten_solution(&S.W, weight->null + k * n, v);
-        for (int j = 0; j < n; j++) {
-            v[j] *= tcg_is_fixed(system, first + j) ? 0 : short_roots(system)[j];
-        }
-        for (int i = 0; i < 2 * k; i++) {
-            const double *earlier = V + i % k * n;
-            tcg_axpy(op->n, -tcg_total(op, cblas_ddot(op->n, earlier, 1, v, 1)), earlier, v);
-        }
-        tcg_scale(op->n, 1 / tcg_root_of_dot(op, op->n, v, v), v);
-    }
-    for (ptrdiff_t i = 0; i < n * weight->nullity; i++) {
-        V[i] /= short_roots(system)[i % n];
-    }
-    free(S.block);
-    return TRICG_OK;
 }

@@ -75,6 +75,11 @@ static bool remove_rounding(const tcg_assessor *A, const tcg_goal *goal)
     return tcg_total(&A->W->op, removed) > 0;
 }
 
+static double remove_null(const tcg_assessor *A, const tcg_goal *goal)
+{
+    return goal->projects ? tcg_remove_null_residual(A->W, A->plain) : 0;
+}
+
 static double norm_in_H(const measures *M)
 {
     return hypot(M->norms.long_side, M->norms.short_block);
@@ -145,31 +150,40 @@ static tcg_verdict judge(const tcg_assessor *A, const tcg_goal *goal, const asse
     bool within = V.residual <= goal->tolerance;
     bool strict = goal->level > 0 && !(V.residual <= goal->atol);
     double met = level_met(system, goal, S, &S->raw);
+    int block = tcg_short_block(system);
+    double size = S->sizes.largest_scaled[block];
+    double doubt = over(tcg_null_steps(A->W, A->plain, A->size, V.null_step), size);
+    double missing = over(cblas_dnrm2(TCG_MOST_NULL_VECTORS, V.null_step, 1), size);
+    V.steps_matter = goal->projects && missing > (strict ? goal->level : within ? INFINITY : 0);
 
     /* Without rounding, if that could change the verdict, the correction or a poor estimate. */
     measures M = S->raw;
-    bool singular = system->weight.nullity > 0;
+    bool singular = goal->projects;
     bool cleaned = false;
     if (strict ? !within || met > goal->level : within && met > LARGEST_ROUNDING) {
-        V.stuck = tcg_remove_null_residual(A->W, A->plain);
+        V.stuck = remove_null(A, goal);
         cleaned = remove_rounding(A, goal) || singular;
-        tcg_remove_null_residual(A->W, A->plain);
+        remove_null(A, goal);
         M = cleaned ? measure(A, r) : M;
         met = level_met(system, goal, S, &M);
     }
     double rounding = over(S->raw.scaled, goal->f_scaled);
     V.excess = strict ? fmax(met / goal->level, rounding / fmax(goal->level, LARGEST_ROUNDING)) : 0;
+    if (strict && system->weight.nullity > 0) { /* what was set aside as null must not be large */
+        V.excess = fmax(V.excess, fmax(missing, S->raw.worst_row - goal->rounding) / goal->level);
+    }
     V.converged = within && V.excess <= 1;
     V.rounded = strict && !within && V.excess <= 1 && norm_in_H(&M) <= goal->tolerance &&
                 SLACK * rounding <= goal->rtol && V.residual <= MOST_MAGNIFIED * goal->f_norm;
     V.worst_row = M.worst_row;
     estimate_errors(system, goal, S, &M, &V);
+    V.error[block] = fmin(V.error[block] + missing + doubt, 1);
 
     /* If nothing else is left, what passed for rounding may yet be improved. */
     bool is_raw = !strict || M.scaled == 0 || (V.excess <= 1 && norm_in_H(&M) <= goal->tolerance);
     if (!V.converged && is_raw && (cleaned || singular)) {
         form_residual(A, goal, &S->sizes, z);
-        V.stuck = tcg_remove_null_residual(A->W, A->plain);
+        V.stuck = remove_null(A, goal);
         M = measure(A, r);
     }
     V.norm = hypot(M.norms.long_side, M.norms.short_side);
@@ -222,6 +236,7 @@ tcg_verdict tcg_assess_start(const tcg_assessor *A, const tricg_request *request
         request->atol,
         rtol,
         .level = strict ? fmin(SLACK * rtol, sqrt(rtol)) : 0,
+        .projects = A->W->system->weight.nullity > 0,
         .rounding = 2 * DBL_EPSILON,
         .amplification = 1,
     };

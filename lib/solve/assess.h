@@ -18,7 +18,8 @@
 typedef struct tcg_goal {
     const double *b, *c;
     double atol, rtol;
-    double level; /* zero if only the first test counts */
+    bool projects; /* null vectors are set aside */
+    double level;  /* zero if only the first test counts */
     double f_norm, tolerance;
     double f_scaled;      /* in the gauge's units */
     double rounding;      /* of a row, over the size of its terms */
@@ -32,6 +33,10 @@ typedef struct tcg_verdict {
     double scaled; /* the residual in the gauge's units */
     double stuck;  /* the part of that along null vectors */
     double excess; /* over the further tests' level */
+
+    /* Along vectors that are all but null, which no round corrects: */
+    double null_step[TCG_MOST_NULL_VECTORS];
+    bool steps_matter;
 
     /* Of what the next round should correct: */
     double norm; /* whitened */

@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "direct/direct.h"
 #include "krylov/vector.h"
 #include "solve/history.h"
 
@@ -50,7 +51,9 @@ static bool is_better(const tcg_job *job, const tcg_verdict *V, const tcg_verdic
 
 tcg_iterate tcg_job_candidate(const tcg_shared *shared, const tcg_job *job)
 {
-    tcg_iterate candidate = {shared->two_sided.w[0], .r = shared->two_sided.w[1]};
+    tcg_iterate candidate = job->now;
+    candidate.z = shared->two_sided.w[0];
+    candidate.r = shared->two_sided.w[1];
     tcg_copy(tcg_order(shared->W.system), job->now.z, candidate.z);
     return candidate;
 }
@@ -61,10 +64,13 @@ void tcg_job_consider(const tcg_shared *shared, tcg_job *job, tcg_iterate *candi
     for (int i = 0; i < tcg_order(system); i++) {
         candidate->z[i] = tcg_is_fixed(system, i) ? job->now.z[i] : candidate->z[i];
     }
-    tcg_remove_null_solution(&shared->W, candidate->z);
+    if (job->goal.projects) {
+        tcg_set_null_solution(&shared->W, candidate->null_part, candidate->z);
+    }
     candidate->verdict = tcg_assess(&shared->assessor, &job->goal, candidate->z, candidate->r);
     if (is_better(job, &candidate->verdict, &job->best.verdict)) {
         job->best.verdict = candidate->verdict;
+        tcg_copy(TCG_MOST_NULL_VECTORS, candidate->null_part, job->best.null_part);
         tcg_copy(tcg_order(system), candidate->z, job->best.z);
     }
 }
@@ -81,12 +87,14 @@ static void move_to(const tcg_shared *shared, tcg_job *job, const tcg_iterate *c
 {
     tcg_copy(tcg_order(shared->W.system), candidate->z, job->now.z);
     tcg_copy(tcg_order(shared->W.system), candidate->r, job->now.r);
+    tcg_copy(TCG_MOST_NULL_VECTORS, candidate->null_part, job->now.null_part);
     job->now.verdict = candidate->verdict;
 }
 
 static void return_to_best(const tcg_shared *shared, tcg_job *job)
 {
     tcg_copy(tcg_order(shared->W.system), job->best.z, job->now.z);
+    tcg_copy(TCG_MOST_NULL_VECTORS, job->best.null_part, job->now.null_part);
     job->now.verdict = tcg_assess(&shared->assessor, &job->goal, job->now.z, job->now.r);
     job->request.history = NULL; /* whole_y no longer adds up to z */
 }
@@ -189,6 +197,19 @@ static bool has_gained(tcg_job *job)
     return in_norm || above_rounding || by_level || (by_row && job->goal.level > 0);
 }
 
+/* Only just after a round is the residual that of S. The next one brings x along. A factor of K
+ * itself needs no such help, unless some of the vectors are truly null. */
+static void step_along_null_vectors(const tcg_shared *shared, tcg_job *job)
+{
+    tcg_iterate next = tcg_job_candidate(shared, job);
+    const tricg_direct *direct = job->request.direct;
+    job->goal.projects =
+        !direct || direct->info.regularisation > 0 || shared->W.system->weight.null_value[0] == 0;
+    tcg_axpy(TCG_MOST_NULL_VECTORS, 1, job->now.verdict.null_step, next.null_part);
+    tcg_job_consider(shared, job, &next);
+    move_to(shared, job, &next);
+}
+
 void tcg_job_accept(const tcg_shared *shared, tcg_job *job, const tcg_iterate *candidate,
                     bool cut_short)
 {
@@ -215,6 +236,8 @@ void tcg_job_accept(const tcg_shared *shared, tcg_job *job, const tcg_iterate *c
     }
     if (lost) {
         return_to_best(shared, job);
+    } else if (job->now.verdict.steps_matter && !cut_short) {
+        step_along_null_vectors(shared, job);
     }
 }
 
@@ -232,13 +255,16 @@ bool tcg_job_has_ended(const tcg_job *job)
            job->failures >= FAILURES_BEFORE_GIVING_UP || job->now.verdict.norm == 0;
 }
 
+/* Ill-conditioning can look the same, so there must be null vectors, known or not. */
 static bool is_inconsistent(const tricg_system *system, const tcg_job *job)
 {
+    const tcg_weight *weight = &system->weight;
     const tcg_verdict *V = &job->best.verdict;
-    bool may_be_singular = system->root[tcg_short_block(system)].semidefinite;
-    return V->scaled > 1e-12 * job->goal.f_scaled && V->backward_error > MOST_ROUNDING &&
-           (job->now.verdict.stuck > 0.5 * job->now.verdict.scaled ||
-            (may_be_singular && job->flat));
+    bool known = weight->nullity > 0 && weight->null_value[0] == 0 &&
+                 job->now.verdict.stuck > 0.5 * job->now.verdict.scaled;
+    bool unknown = job->flat && (weight->more_null || weight->kind == TRICG_WEIGHT_NONE);
+    return system->root[tcg_short_block(system)].semidefinite && (known || unknown) &&
+           V->scaled > 1e-12 * job->goal.f_scaled && V->backward_error > MOST_ROUNDING;
 }
 
 tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)

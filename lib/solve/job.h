@@ -23,6 +23,7 @@ typedef struct tcg_shared {
 /* A plain z, with its whitened residual. */
 typedef struct tcg_iterate {
     double *z, *r;
+    double null_part[TCG_MOST_NULL_VECTORS];
     tcg_verdict verdict;
 } tcg_iterate;
 

@@ -217,8 +217,10 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
         .w_factor_entries = system->weight.root.L.entries,
         .m_copies = system->root[TCG_OF_M].L.copies > 1 ? system->root[TCG_OF_M].L.copies : 1,
         .n_copies = system->root[TCG_OF_N].L.copies > 1 ? system->root[TCG_OF_N].L.copies : 1,
-        .null_vectors = system->weight.nullity,
     };
+    for (int k = 0; k < system->weight.nullity; k++) {
+        ours.null_vectors += system->weight.null_value[k] == 0;
+    }
     count_rows(system, &ours);
     tcg_write_sized(info, &ours, sizeof ours);
 }

@@ -44,6 +44,8 @@ typedef struct tcg_weight {
     bool more_null;     /* there are too many to keep */
     double *null;       /* whitened, and orthonormal */
     double *plain_null; /* in the block's own terms, and orthonormal in the gauge's diagonal */
+    double
+        null_value[TCG_MOST_NULL_VECTORS]; /* v'S v for each of those; zero if it is truly null */
 } tcg_weight;
 
 struct tricg_system {

@@ -66,8 +66,12 @@ void tcg_add_correction(const tcg_whitened *W, double a, const double *dz, doubl
 /* Takes from a plain residual what no correction can, and returns the size of that. */
 double tcg_remove_null_residual(const tcg_whitened *W, double *r);
 
-/* Of all the solutions of a singular K, makes z the one with no part along a null vector. */
-void tcg_remove_null_solution(const tcg_whitened *W, double *z);
+/* Gives z those parts along the null vectors. */
+void tcg_set_null_solution(const tcg_whitened *W, const double *parts, double *z);
+
+/* What r asks of those parts, where S is not quite zero and r is more than the rounding of rows of
+ * those sizes. Returns the norm in D of the steps that such rounding could ask for. */
+double tcg_null_steps(const tcg_whitened *W, const double *r, const double *size, double *steps);
 
 /* s += typical Q Q'd, for the whitened null vectors Q. Makes `square` this process's part of d's;
  * with a shift, it must come as that of |A d|^2. */

@@ -101,6 +101,25 @@ class Systems(unittest.TestCase):
             with self.assertWarnsRegex(tricg.ConvergenceWarning, "inconsistent"):
                 system.solve(f=f + 1e-4 * pressure, method=method)
 
+    def test_a_weakly_held_direction_is_not_null(self):
+        A = sp.csr_matrix([[1.0, 1], [1, 0], [0, 1]])
+        for spread, n in (1e8, 0), (2e7, 0), (2e7, 1e-8):
+            M, N = sp.diags([1 / spread, spread, spread]), n * sp.eye(2)
+            f = np.arange(1.0, 6)
+            z = solved(sp.bmat([[M, A], [A.T, -N]]), f)
+            system = self.daemon.load("s", A, M, N)
+            self.assertEqual(system.info()["found"]["null_vectors"], 0)
+            for method in "deflated", "direct", "auto":
+                with self.subTest(spread=spread, n=n, method=method):
+                    result = system.solve(f=f, method=method)
+                    self.assertTrue(result.converged)
+                    np.testing.assert_allclose(result.z, z, rtol=1e-5)
+
+    def test_pieces_that_are_apart_agree_on_their_blocks(self):
+        K = np.array([[1.0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, -1], [0, 0, 1, 1]])
+        z = np.arange(1.0, 5)
+        np.testing.assert_allclose(self.daemon.load("s", K=K).solve(f=K @ z).z, z)
+
     def test_one_triangle_and_each_pair_once(self):
         lower = sp.tril(CHANNEL.K, format="coo")
         swap = np.random.default_rng(0).random(lower.nnz) < 0.5

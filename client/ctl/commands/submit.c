@@ -136,11 +136,12 @@ static void comment(const submission *S)
     }
     for (int i = 0; i < 2 && rtol < 1; i++) {
         if (S->worst_error[i] > fmax(1000 * rtol, 1e-5)) {
-            complain(STATUS_DONE, "warning: the error of %s may be %.0e of its size, as %s",
+            complain(STATUS_DONE,
+                     "warning: the residual bounds the error of %s only by %.0e of its size; %s",
                      i ? "y" : "x", S->worst_error[i],
                      proto_option_value(options, PROTO_CRITERION) != 0
                          ? "--criterion residual does not test it"
-                         : "it is little more than the rounding of the other terms");
+                         : "the other terms are so much larger that their rounding may reach it");
         }
     }
     if (S->worst_unshifted > 0) {
