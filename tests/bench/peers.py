@@ -1,10 +1,13 @@
 """PETSc's solvers for the same job, and the residual by which everyone is judged."""
 import timeit
-from typing import Any, Optional
+from functools import partial
+from typing import Any, Callable, Optional
 
 import numpy as np
 import scipy.sparse as sp
 from petsc4py import PETSc
+
+from workloads import Workload
 
 Weight = Optional[sp.csr_matrix]
 
@@ -48,7 +51,8 @@ def tune_cholmod(M: Weight) -> None:
     def choose(simplicial: bool) -> None:
         for name, value in (("asis", not simplicial), ("super", not simplicial),
                             ("resymbol", simplicial), ("ll", True)):
-            PETSc.Options()[f"mat_cholmod_final_{name}"] = int(value)
+            for prefix in "", "fieldsplit_0_", "fieldsplit_1_":
+                PETSc.Options()[f"{prefix}mat_cholmod_final_{name}"] = int(value)
 
     def seconds(simplicial: bool) -> float:
         choose(simplicial)
@@ -56,13 +60,6 @@ def tune_cholmod(M: Weight) -> None:
         return min(timeit.repeat(lambda: pc.apply(x, y), number=2, repeat=3))
 
     choose(min(False, True, key=seconds))
-
-
-def _inverse_of_h(A: sp.csr_matrix, M: Weight, N: Weight) -> Any:
-    m, n = A.shape
-    if M is None and N is None:
-        return _inverse(None, m + n)
-    return _inverse(sp.block_diag([_or_identity(M, m), _or_identity(N, n)], format="csr"), m + n)
 
 
 def _krylov(kind: str, operator: Any, pc: Any) -> Any:
@@ -78,37 +75,127 @@ def _krylov(kind: str, operator: Any, pc: Any) -> Any:
 class Judge:
     """Residuals in the norm of inv(H), from SciPy's products and CHOLMOD's own solves."""
 
-    def __init__(self, A: sp.csr_matrix, M: Weight, N: Weight) -> None:
-        self.K = assemble(A, M, N)
-        self.pc = _inverse_of_h(A, M, N)
+    def __init__(self, work: Workload) -> None:
+        self.work, self.m = work, work.A.shape[0]
+        self.over_M = _inverse(work.M, self.m)
+        self._take(work.N)
+
+    def _take(self, N: Weight) -> None:
+        A, M = self.work.A, self.work.M
+        self.N = _or_identity(N, A.shape[1])
+        if M is not None and self.N.nnz == 0:
+            N = sp.diags(A.power(2).T @ (1 / M.diagonal()))
+        self.over_N = _inverse(N, A.shape[1])
+
+    def follow(self, step: int) -> None:
+        if (N := self.work.new_N(step)) is not None:
+            self._take(N)
 
     def norm(self, r: np.ndarray) -> float:
         solved = np.empty_like(r)
-        self.pc.apply(_vec(r), _vec(solved))
+        self.over_M.apply(_vec(r[:self.m]), _vec(solved[:self.m]))
+        self.over_N.apply(_vec(r[self.m:]), _vec(solved[self.m:]))
         return float(np.sqrt(r @ solved))
 
     def residual(self, f: np.ndarray, z: np.ndarray) -> np.ndarray:
-        return np.asarray(f - self.K @ z)
+        A, M, x, y = self.work.A, self.work.M, z[:self.m], z[self.m:]
+        return np.asarray(f - np.r_[(x if M is None else M @ x) + A @ y, A.T @ x - self.N @ y])
 
 
-class Minres:
-    """MINRES on K, preconditioned by CHOLMOD's factor of H, which minimises the judge's norm."""
+class Peer:
+    def rehearse(self, f: np.ndarray, judge: Judge, tolerance: float) -> None:
+        """Untimed."""
 
-    def __init__(self, A: sp.csr_matrix, M: Weight, N: Weight) -> None:
-        self.ksp = _krylov("minres", _mat(assemble(A, M, N), True), _inverse_of_h(A, M, N))
+    def update(self, N: sp.csr_matrix) -> None:
+        raise NotImplementedError
 
-    def solve(self, f: np.ndarray, z: np.ndarray, f_norm: float, tolerance: float, _: bool) -> int:
-        self.ksp.setTolerances(rtol=tolerance / f_norm)
-        self.ksp.solve(_vec(f), _vec(z))
-        return int(self.ksp.getIterationNumber())
+    def solve(self, f: np.ndarray, z: np.ndarray, f_norm: float, tolerance: float,
+              first: bool) -> int:
+        """Returns the iterations. All but the `first` solve of a step are corrections."""
+        raise NotImplementedError
 
 
-class Schur:
+def _set_lower_diagonal(K: Any, diagonal: np.ndarray) -> None:
+    whole = K.getDiagonal()
+    whole.array[-len(diagonal):] = diagonal
+    K.setDiagonal(whole)
+
+
+class FieldSplit(Peer):
+    """PCFIELDSPLIT on [M A; -A' N], whose Schur complement is positive, by options alone."""
+
+    def __init__(self, work: Workload, multigrid: bool, second: str, guess: bool) -> None:
+        (m, n), options = work.A.shape, PETSc.Options()
+        self.sign = np.repeat([1.0, -1.0], [m, n])
+        self.K = _mat(sp.diags(self.sign) @ assemble(work.A, work.M, work.N) + 0 * sp.eye(m + n))
+        self.K.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, False)
+        settings = {"pc_type": "fieldsplit", "pc_fieldsplit_type": "schur",
+                    "pc_fieldsplit_schur_precondition": "user" if second == "mass" else "selfp",
+                    "fieldsplit_0_ksp_type": "preonly",
+                    "fieldsplit_1_pc_type": "jacobi" if second == "jacobi" else "cholesky",
+                    **(self._multigrid(work) if multigrid else self._factored(work))}
+        if second != "jacobi":
+            settings["fieldsplit_1_pc_factor_mat_solver_type"] = "cholmod"
+        for name, value in settings.items():
+            options[name] = value
+        self.ksp = PETSc.KSP().create(PETSc.COMM_SELF)
+        self.ksp.setOperators(self.K)
+        self.ksp.setFromOptions()
+        pc = self.ksp.getPC()
+        pc.setFieldSplitIS(*((name, PETSc.IS().createStride(size, first, 1, PETSc.COMM_SELF))
+                             for name, size, first in (("0", m, 0), ("1", n, m))))
+        if second == "mass":
+            pc.setFieldSplitSchurPreType(PETSc.PC.SchurPreType.USER, _mat(work.Q, True))
+        self.ksp.setUp()
+        inner = pc.getFieldSplitSubKSP()
+        for ksp in inner:
+            ksp.getOperators()[1].setOption(PETSc.Mat.Option.SYMMETRIC, True)
+            ksp.setUp()
+        self.counted = self.ksp if multigrid else inner[1]
+        self.guess, self.scale = guess, 1.0
+
+    @staticmethod
+    def _factored(work: Workload) -> dict[str, Any]:
+        first = {"fieldsplit_0_pc_type": "jacobi"} if work.M is None else {
+            "fieldsplit_0_pc_type": "cholesky", "fieldsplit_0_pc_factor_mat_solver_type": "cholmod"}
+        return {"ksp_type": "preonly", "fieldsplit_1_ksp_type": "cg",
+                "fieldsplit_1_ksp_norm_type": "natural", **first}
+
+    @staticmethod
+    def _multigrid(work: Workload) -> dict[str, Any]:
+        tuning = {"coarsen_type": "HMIS", "interp_type": "ext+i", "P_max": 4,
+                  "strong_threshold": 0.5 if work.dimensions == 3 else 0.25}
+        return {"ksp_type": "fgmres", "ksp_gmres_restart": 100,
+                "pc_fieldsplit_schur_fact_type": "upper", "fieldsplit_1_ksp_type": "preonly",
+                "fieldsplit_0_pc_type": "hypre",
+                **{f"fieldsplit_0_pc_hypre_boomeramg_{name}": tuning[name] for name in tuning}}
+
+    def rehearse(self, f: np.ndarray, judge: Judge, tolerance: float) -> None:
+        """Finds how its own norm relates to the judge's, as a user would by trying."""
+        z, norm = np.zeros_like(f), judge.norm(f)
+        self.counted.setConvergenceHistory(reset=True)
+        self.solve(f, z, norm, 1e3 * tolerance, True)
+        own = self.counted.getConvergenceHistory()
+        self.scale = 0.7 * own[-1] / own[0] * norm / judge.norm(judge.residual(f, z))
+        if self.guess:
+            self.counted.setUseFischerGuess(1, 20)
+
+    def update(self, N: sp.csr_matrix) -> None:
+        _set_lower_diagonal(self.K, N.diagonal())
+
+    def solve(self, f: np.ndarray, z: np.ndarray, f_norm: float, tolerance: float,
+              first: bool) -> int:
+        self.scale *= 1 if first else 0.7
+        self.counted.setTolerances(min(self.scale * tolerance / f_norm, 0.5), 0, 1e300, 200000)
+        self.ksp.solve(_vec(self.sign * f), _vec(z))
+        return int(self.counted.getIterationNumber())
+
+
+class Schur(Peer):
     """CG on the Schur complement of the shorter side, preconditioned by that side's weight."""
 
-    remembers = False
-
-    def __init__(self, A: sp.csr_matrix, M: Weight, N: Weight) -> None:
+    def __init__(self, work: Workload) -> None:
+        A, M, N = work.A, work.M, work.N
         self.m, self.turned = A.shape[0], A.shape[0] < A.shape[1]
         B, long, short = (A.T, N, M) if self.turned else (A, M, N)
         self.B, self.Bt = _mat(B), _mat(B.T)
@@ -118,13 +205,8 @@ class Schur:
         S = PETSc.Mat().createPython((B.shape[1],) * 2, self, comm=PETSc.COMM_SELF)
         S.setUp()
         pc = _inverse(short, B.shape[1])
-
-        # Corrections get a solver of their own, to keep them out of the guess's memory.
-        self.ksp, self.corrector = _krylov("cg", S, pc), _krylov("cg", S, pc)
-        for ksp in self.ksp, self.corrector:
-            ksp.setNormType(PETSc.KSP.NormType.NATURAL)
-        if self.remembers:
-            self.ksp.setUseFischerGuess(1, 20)
+        self.ksp = _krylov("cg", S, pc)
+        self.ksp.setNormType(PETSc.KSP.NormType.NATURAL)
 
     def _unweigh(self, vector: Any) -> Any:
         if self.inverse is None:
@@ -139,41 +221,60 @@ class Schur:
             self.weight.mult(y, out)
         self.Bt.multAdd(self._unweigh(self.scratch[0]), y if self.weight is None else out, out)
 
-    def solve(self, f: np.ndarray, z: np.ndarray, _: float, tolerance: float, first: bool) -> int:
+    def solve(self, f: np.ndarray, z: np.ndarray, f_norm: float, tolerance: float,
+              first: bool) -> int:
         b, c, x, y = f[:self.m], f[self.m:], z[:self.m], z[self.m:]
         if self.turned:  # [N A'; A -M] [y; -x] = [-c; b]
             b, c, x, y = -c, b, y, x
         g = _vec(-c)
         self.Bt.multAdd(self._unweigh(_vec(b)), g, g)
-        ksp = self.ksp if first else self.corrector
-        ksp.setTolerances(atol=tolerance)
-        ksp.solve(g, _vec(y))
+        self.ksp.setTolerances(atol=tolerance)
+        self.ksp.solve(g, _vec(y))
         self.B.mult(_vec(y), self.scratch[0])
         self.scratch[0].aypx(-1, _vec(b))
         x[:] = self._unweigh(self.scratch[0]).array_r
         if self.turned:
             y *= -1
-        return int(ksp.getIterationNumber())
+        return int(self.ksp.getIterationNumber())
 
 
-class SchurWithGuess(Schur):
-    """The same, started by KSPGuess from the last 20 solutions."""
+class Mumps(Peer):
+    """MUMPS's LDL' of K, in its own choice of ordering or a quick one."""
 
-    remembers = True
-
-
-class Mumps:
-    """MUMPS's LDL' of K."""
-
-    def __init__(self, A: sp.csr_matrix, M: Weight, N: Weight) -> None:
-        K = assemble(A, M, N)
+    def __init__(self, work: Workload, quick: bool) -> None:
+        K = assemble(work.A, work.M, work.N)
         has_dense_rows = np.diff(K.indptr).max() > 10 * np.sqrt(K.shape[0])
-        PETSc.Options()["mat_mumps_icntl_7"] = 6 if has_dense_rows else 7  # QAMD, or its own choice
+        qamd, amf, its_own = 6, 2, 7
+        PETSc.Options()["mat_mumps_icntl_7"] = its_own if not quick else qamd if has_dense_rows else amf
+        PETSc.Options()["mat_mumps_icntl_14"] = 50
         self.pc = _inverse(K, K.shape[0], "mumps")
+
+    def update(self, N: sp.csr_matrix) -> None:
+        _set_lower_diagonal(self.pc.getOperators()[1], -N.diagonal())
+        self.pc.setUp()
 
     def solve(self, f: np.ndarray, z: np.ndarray, *_: object) -> int:
         self.pc.apply(_vec(f), _vec(z))
         return 0
 
 
-PEERS = {"minres": Minres, "schur": Schur, "schur-guess": SchurWithGuess, "mumps": Mumps}
+def peers_for(work: Workload) -> list[str]:
+    """The likely winners come first, so that the others can be stopped early."""
+    direct = ["mumps"] if work.dimensions == 3 else ["mumps-quick", "mumps"]
+    seconds = ["mass"] * (work.Q is not None) + ["jacobi", "factor"]
+    splits = [f"{first}-{second}" for first in ["split", "amg"][:1 + (work.M is not None)]
+              for second in seconds]
+    guesses = [name + "-guess" for name in splits if work.smooth and name.startswith("split")]
+    return direct + ["schur"] * (work.M is None) + guesses + splits
+
+
+def create_peer(name: str, work: Workload) -> Callable[[], Peer]:
+    """Tunes it, and returns what sets it up."""
+    kind, *words = name.split("-")
+    if kind == "mumps":
+        return partial(Mumps, work, "quick" in words)
+    if kind == "schur":
+        return partial(Schur, work)
+    if kind == "split":
+        tune_cholmod(work.M)
+    return partial(FieldSplit, work, kind == "amg", words[0], "guess" in words)

@@ -88,30 +88,47 @@ def threads(cells: int) -> Figures:
             "ratio": median(a / b for a, b in pairs), "excess": excess(work, z)}
 
 
-def _footprint(cells: int) -> Figures:
-    """Learns, fills the history with easy solves, and times a few steps."""
-    work = workloads.stokes(2, cells, "random")
+def factor(cells: int) -> Figures:
+    """The first direct solve after an update, less a later one: the numeric part alone."""
+    def seconds(work: Workload, cores: int) -> float:
+        z = np.empty_like(work.f[0])
+        with Daemon(threads=cores) as daemon, daemon.client(method="direct") as client:
+            client.load(work.A, work.M, work.N)
+            client.solve(work.f[0], z)
+            client.update(2 * work.N)
+            first, later = (_timed(lambda: client.solve(work.f[0], z)) for _ in range(2))
+        return first - later
+
+    works = {"2D": workloads.stokes(2, cells, "random", 1),
+             "3D": workloads.stokes(3, cells // 10, "random", 1)}
+    return {name: {"one": seconds(work, 1), "two": seconds(work, 2)} for name, work in works.items()}
+
+
+def _footprint(dim: int, cells: int) -> Figures:
+    """Learns for one cycle, fills the history with easy solves, and times a few steps."""
+    work = workloads.stokes(dim, cells, "random", 3)
     (m, n), window = work.A.shape, 20
     generator, z = np.random.default_rng(1), np.empty(m + n)
-    with Daemon(threads=1) as daemon, daemon.client(rtol=1e-2) as client:
+    options = {"rtol": 1e-2, "criterion": "residual", "max-cycles": 1}
+    with Daemon(threads=1) as daemon, daemon.client(**options) as client:
         info = _learn(client, work)
         client.set(rtol=0.9)
         for _ in range(window):
             client.solve(np.r_[np.zeros(m), generator.standard_normal(n)], z)
-        client.set(**{"rtol": 1e-14, "max-iter": 60})
-        timed = [client.solve(f, z) for f in work.f[:3]]
+        client.set(**{"rtol": 1e-14, "max-iter": 40})
+        timed = [client.solve(f, z) for f in work.f]
         peak = memory(daemon.process.pid, "VmHWM")
-    matrices = sum(12 * X.nnz + 4 * X.shape[0] for X in (work.A, work.M, work.N) if X is not None)
-    factors = 8 * (info["M"]["factor_entries"] + info["N"]["factor_entries"])
-    basis = 8 * (info["subspace"]["p"] + 1) * (m + n)
-    return {"unknowns": m + n, "peak": peak,
-            "budget": matrices + factors + basis + 8 * (window + 1) * n,
-            "size": factors + 8 * info["subspace"]["triplets"] * n,
+    factors = info["M"]["factor_entries"] + info["N"]["factor_entries"]
+    return {"unknowns": m + n, "peak": peak, "size": factors + info["subspace"]["triplets"] * n,
             "step": median(result.seconds / result.iterations for result in timed)}
 
 
 def growth(cells: int) -> Figures:
-    return {"small": _footprint(cells), "large": _footprint(round((cells + 1) * 10**0.5) - 1)}
+    """Ten times the unknowns."""
+    sizes = {2: cells * 3 // 4, 3: cells // 14}
+    return {f"{dim}D": [_footprint(dim, size), _footprint(dim, round((size + 1) * 10**(1 / dim)) - 1)]
+            for dim, size in sizes.items()}
 
 
-PROBES = {probe.__name__: probe for probe in (step, batch, threads, overhead, growth, read, mpi)}
+PROBES = {probe.__name__: probe
+          for probe in (step, batch, threads, factor, overhead, growth, read, mpi)}

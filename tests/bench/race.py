@@ -1,20 +1,23 @@
-"""One solver on one workload, from cold, in a process of its own."""
+"""One solver on one workload, from cold, in a process of its own that is ended once it has lost."""
 import multiprocessing
 import os
 from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
 from pathlib import Path
 from time import perf_counter
+from typing import Iterator, Mapping, Optional
 
 import numpy as np
 
-from peers import PEERS, Judge, tune_cholmod
+from peers import Judge, create_peer
 from service import Daemon, memory
 from workloads import Workload
 
-OURS = {"tricg": "deflated", "plain-tricg": "tricg"}
-ITERATIVE_PEERS = ("minres", "schur", "schur-guess")
-SOLVERS = (*OURS, *ITERATIVE_PEERS, "mumps")
+OURS = {"tricg": "auto", "deflated": "deflated", "direct": "direct", "plain-tricg": "tricg"}
+COUNTS = (1, 10, 100)
 CORRECTIONS = 5
+MARGIN = 1.1  # by which a peer may trail and still be given its chance
+Step = tuple[float, int, float, int]  # seconds, iterations, residual over tolerance, peak bytes
 
 
 @dataclass
@@ -25,72 +28,121 @@ class Run:
     excess: float = 0.0  # the worst residual over its tolerance
     peak: int = 0  # bytes
 
-    @property
-    def total(self) -> float:
-        return self.setup + sum(self.seconds)
+    def total(self, count: int) -> Optional[float]:
+        complete = len(self.seconds) >= count and self.excess <= 1
+        return self.setup + sum(self.seconds[:count]) if complete else None
 
     @property
     def later(self) -> float:
-        return sum(self.seconds[1:]) / len(self.seconds[1:])
+        return float(np.mean(self.seconds[1:] or [0]))
+
+
+def _excesses(work: Workload, z: np.ndarray) -> Iterator[float]:
+    judge = Judge(work)
+    for step, (f, answer) in enumerate(zip(work.f, z)):
+        judge.follow(step)
+        yield judge.norm(judge.residual(f, answer)) / (work.atol + work.rtol * judge.norm(f))
 
 
 def excess(work: Workload, z: np.ndarray) -> float:
     """The worst residual over its tolerance, for answers to the leading right-hand sides."""
-    judge = Judge(work.A, work.M, work.N)
-    return max(judge.norm(judge.residual(f, answer)) / (work.atol + work.rtol * judge.norm(f))
-               for f, answer in zip(work.f, z))
+    return max(_excesses(work, z))
 
 
-def _ours(method: str, work: Workload) -> Run:
-    run, z = Run(), np.zeros_like(work.f)
+def _ours(method: str, work: Workload, count: int) -> Iterator[Step]:
+    z, taken = np.zeros_like(work.f[:count]), []
     with Daemon(threads=1) as daemon:
         with daemon.client(method=method, rtol=work.rtol, atol=work.atol) as client:
             start = perf_counter()
             client.load(work.A, work.M, work.N)
-            run.setup = perf_counter() - start
+            setup = perf_counter() - start
 
             # Back to back: a pause would give the daemon free time to learn in.
-            for f, answer in zip(work.f, z):
+            for step, (f, answer) in enumerate(zip(work.f, z)):
+                N = work.new_N(step)
                 start = perf_counter()
-                run.iterations.append(client.solve(f, answer).iterations)
-                run.seconds.append(perf_counter() - start)
-        run.peak = memory(daemon.process.pid, "VmHWM")
-    run.excess = excess(work, z)
-    return run
+                if N is not None:
+                    client.update(N)
+                result = client.solve(f, answer)
+                taken.append((perf_counter() - start, result.iterations, result.status))
+        peak = memory(daemon.process.pid, "VmHWM")
+    yield setup, 0, 0, peak
+    for (seconds, iterations, status), over in zip(taken, _excesses(work, z)):
+        yield seconds, iterations, np.inf if status else over, peak
 
 
-def _peer(name: str, work: Workload) -> Run:
+def _peer(name: str, work: Workload, count: int) -> Iterator[Step]:
     """The judge's work is free for a peer, though it tells it when to solve for a correction."""
-    tune_cholmod(None if name == "mumps" else work.M)
-    run, judge = Run(), Judge(work.A, work.M, work.N)
+    judge, begin = Judge(work), create_peer(name, work)
     Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = memory(os.getpid(), "VmRSS")
+    yield 0, -1, 0, 0
     start = perf_counter()
-    solver = PEERS[name](work.A, work.M, work.N)
-    run.setup = perf_counter() - start
-    for f in work.f:
-        z, r, norm = np.zeros_like(f), f, judge.norm(f)
+    solver = begin()
+    yield perf_counter() - start, 0, 0, 0
+    solver.rehearse(work.f[0], judge, work.atol + work.rtol * judge.norm(work.f[0]))
+    for step, f in enumerate(work.f[:count]):
+        judge.follow(step)
+        z, r, norm, N = np.zeros_like(f), f, judge.norm(f), work.new_N(step)
         tolerance = work.atol + work.rtol * norm
         seconds, iterations = 0.0, 0
         for attempt in range(1 + CORRECTIONS):
             correction = np.zeros_like(f)
             start = perf_counter()
+            if N is not None and attempt == 0:
+                solver.update(N)
             iterations += solver.solve(r, correction, norm, 0.98 * tolerance, attempt == 0)
             seconds += perf_counter() - start
             z += correction
             r = judge.residual(f, z)
             norm = judge.norm(r)
-            if norm <= tolerance:
+            if not norm > tolerance:
                 break
-        run.seconds.append(seconds)
-        run.iterations.append(iterations)
-        run.excess = max(run.excess, norm / tolerance)
-    run.peak = memory(os.getpid(), "VmHWM") - before
+        yield seconds, iterations, np.nan_to_num(norm / tolerance, nan=np.inf), memory(os.getpid(), "VmHWM") - before
+
+
+def _perform(solver: str, work: Workload, count: int, pipe: Connection) -> None:
+    for step in _ours(OURS[solver], work, count) if solver in OURS else _peer(solver, work, count):
+        pipe.send(step)
+
+
+def _allowance(run: Run, to_beat: Mapping[int, float], speeds_up: bool) -> float:
+    """The most that the next solve may take, if the run is still to win at some count.
+
+    Those after it are taken to be faster by a third, or to be free if they start from the last ones.
+    """
+    done = len(run.seconds)
+    share = 0 if speeds_up else 2 / 3
+    return max(((MARGIN * best - run.setup - sum(run.seconds)) / (1 + share * (count - done - 1))
+                for count, best in to_beat.items() if count > done), default=0)
+
+
+def race(solver: str, work: Workload, count: int, to_beat: Mapping[int, float]) -> Run:
+    """`to_beat` has the totals of the best peer so far. With none, the solver runs to the end."""
+    context, run = multiprocessing.get_context("spawn"), Run()
+    pipe, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_perform, args=(solver, work, count, theirs))
+    process.start()
+    theirs.close()
+    try:
+        if solver not in OURS:
+            pipe.recv()  # its untimed tuning is over
+        if not pipe.poll(MARGIN * max(to_beat.values()) if to_beat else None):
+            return run
+        run.setup = pipe.recv()[0]
+        while len(run.seconds) < count and run.excess <= 1:
+            allowance = _allowance(run, to_beat, solver.endswith("guess")) if to_beat else np.inf
+            untimed = 1 + (0 if run.seconds else allowance)  # judging, and the rehearsal
+            if min(run.seconds[-3:] if run.seconds[2:] else [0]) > allowance or \
+                    not pipe.poll(allowance + untimed if to_beat else None):
+                break
+            seconds, iterations, over, run.peak = pipe.recv()
+            run.seconds.append(seconds)
+            run.iterations.append(iterations)
+            run.excess = max(run.excess, over)
+    except EOFError:
+        run.excess = np.inf
+    finally:
+        process.kill()
+        process.join()
     return run
-
-
-def race(solver: str, work: Workload) -> Run:
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        if solver in OURS:
-            return pool.apply(_ours, (OURS[solver], work))
-        return pool.apply(_peer, (solver, work))

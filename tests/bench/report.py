@@ -1,14 +1,13 @@
 """Results as Markdown tables and as a plot."""
 import math
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any, Iterator, Optional, Sequence
 
-from race import ITERATIVE_PEERS, Run
+from race import COUNTS, OURS, Run
 
 Races = dict[str, dict[str, Run]]
 Row = Sequence[str]
-LABELS = {"tricg": "tricg", "plain-tricg": "tricg --method tricg", "minres": "PETSc MINRES",
-          "schur": "PETSc Schur CG", "schur-guess": "PETSc Schur CG + KSPGuess", "mumps": "MUMPS"}
 
 
 def _short(value: float) -> str:
@@ -21,39 +20,56 @@ def _table(header: Row, rows: Sequence[Row]) -> str:
     return "\n".join("| " + " | ".join(row) + " |" for row in (header, rule, *rows))
 
 
+def best(runs: dict[str, Run], count: int, iterative: bool = False) -> Optional[tuple[str, float]]:
+    """The peer with the least total."""
+    totals = [(solver, total) for solver, run in runs.items() if (total := run.total(count))
+              and solver not in OURS and not (iterative and solver.startswith("mumps"))]
+    return min(totals, key=lambda item: item[1], default=None)
+
+
 def race_row(case: str, solver: str, run: Run) -> Row:
-    missed = f" (residual {run.excess:.2g}× too large)" if run.excess > 1 else ""
-    return [case, LABELS[solver] + missed,
-            *map(_short, (run.setup, run.seconds[0], run.later, run.total)),
-            str(sum(run.iterations)), str(run.peak >> 20)]
+    blank = "missed" if run.excess > 1 else "–" if solver in OURS else "lost"
+    totals = [_short(total) if (total := run.total(count)) else blank for count in COUNTS]
+    return [case, solver, _short(run.setup) if run.setup else blank, *totals, _short(run.later),
+            str(sum(run.iterations[:10]) // max(1, len(run.iterations[:10]))), str(run.peak >> 20)]
 
 
-def _break_even(ours: Run, direct: Run) -> str:
-    """From how many right-hand sides MUMPS is ahead; past those run, at each one's later pace."""
-    def total(run: Run, count: int) -> float:
-        return run.setup + sum(run.seconds[:count]) + max(0, count - len(run.seconds)) * pace(run)
-
-    def pace(run: Run) -> float:
-        return min(run.later, run.seconds[-1])
-
-    ahead = (count for count in range(1, 10**5) if total(direct, count) < total(ours, count))
-    return str(next(ahead, "never"))
+def _contenders(runs: dict[str, Run]) -> list[str]:
+    winners = [best(runs, count) for count in COUNTS] + [best(runs, 10, iterative=True)]
+    return [solver for solver in runs if solver in OURS or solver in dict(filter(None, winners))]
 
 
-def _speed_ups(case: str, runs: dict[str, Run]) -> Row:
-    def over(*solvers: str) -> str:
-        totals = [runs[solver].total for solver in solvers if solver in runs]
-        return _short(min(totals) / runs["tricg"].total) + "×" if totals else ""
-
-    return [case, over("plain-tricg"), over("minres"), over(*ITERATIVE_PEERS), over("mumps"),
-            _break_even(runs["tricg"], runs["mumps"]) if "mumps" in runs else ""]
+def _ratio(runs: dict[str, Run], count: int, iterative: bool = False) -> Optional[float]:
+    ours, peer = runs["tricg"].total(count), best(runs, count, iterative)
+    return peer[1] / ours if ours and peer else None
 
 
-def methods_row(case: str, runs: dict[str, Any]) -> Row:
-    times = [("over " if "stopped" in run else "") + _short(run["seconds"])
-             for run in runs.values()]
-    ratio = runs["auto"]["seconds"] / min(runs["deflated"]["seconds"], runs["direct"]["seconds"])
-    return [case, *times, f"{ratio:.2f}×", str(runs["auto"]["iterated"])]
+def _speed_ups(races: Races) -> list[Row]:
+    columns = [*((count, False) for count in COUNTS), (10, True)]
+    ratios = {case: [_ratio(runs, *column) for column in columns]
+              for case, runs in races.items() if "tricg" in runs}
+    if ratios:
+        ratios["geometric mean"] = [geometric_mean(known) if (known := list(filter(None, column)))
+                                    else None for column in zip(*ratios.values())]
+    return [[case, *(f"{ratio:.2f}×" if ratio else "–" for ratio in row)]
+            for case, row in ratios.items()]
+
+
+def _method_rows(races: Races) -> Iterator[Row]:
+    for case, runs in races.items():
+        factors = [run for solver, run in runs.items() if solver.startswith("mumps") and run.later]
+        if "direct" in runs and factors and (ours := runs["direct"].total(1)):
+            once = min(run.setup + run.seconds[0] for run in factors)
+            later = min(run.later for run in factors)
+            yield [f"Load, factor K and solve once against MUMPS, {case}", f"{once / ours:.2f}×",
+                   f"{_short(ours)} s against {_short(once)} s"]
+            what = "Update, refactor and solve" if case == "interior-point" else "A later direct solve"
+            yield [f"{what} against MUMPS, {case}", f"{later / runs['direct'].later:.2f}×",
+                   f"{_ms(runs['direct'].later)} against {_ms(later)}"]
+        ours, plain = (runs.get(solver, Run()).total(10) for solver in ("deflated", "plain-tricg"))
+        if ours and plain:
+            yield [f"Ten solves by `deflated` against plain TriCG, {case}", f"{plain / ours:.2f}×",
+                   f"{_short(ours)} s against {_short(plain)} s"]
 
 
 def _ms(seconds: float) -> str:
@@ -76,13 +92,16 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
     if p := probes.get("threads"):
         yield ["A lone request on two threads against one", f"{p['ratio']:.2f}×",
                f"{_short(p['two'])} s against {_short(p['one'])} s"]
+    for name, p in probes.get("factor", {}).items():
+        yield [f"Factoring K on two threads against one, {name}", f"{p['one'] / p['two']:.2f}×",
+               f"{_short(p['two'])} s against {_short(p['one'])} s"]
     for p in probes.get("overhead", {}).get("sizes", []):
         size = f"{p['bytes'] // 10**6} MB" if p["bytes"] >= 10**6 else f"{p['bytes'] // 1000} KB"
         yield [f"Overhead against a bare nng echo, {size}", f"{p['overhead'] / p['echo']:.2f}×",
                f"{_ms(p['overhead'])} against {_ms(p['echo'])}"]
     if p := probes.get("mpi"):
-        ours, peer = p["tricgdr"], p["minres"]
-        yield ["The PETSc plug-in against MINRES, on two ranks",
+        ours, peer = p["tricgdr"], p["fieldsplit"]
+        yield ["The PETSc plug-in against fieldsplit, on two ranks",
                f"{peer['seconds'] / ours['seconds']:.2f}×",
                " against ".join(f"{_short(run['seconds'])} s, {run['iterations']} iterations and a "
                                 f"residual of {run['excess']:.2g}× the tolerance"
@@ -91,28 +110,22 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
         yield [f"Reading Matrix Market against `cholmod_read_sparse`, {digits} digits",
                f"{p['cholmod'] / p['ours']:.2f}×",
                f"{p['entries']:,} entries in {_ms(p['ours'])} against {_ms(p['cholmod'])}"]
-    if p := probes.get("growth"):
-        small, large = p["small"], p["large"]
-        for one in small, large:
-            yield [f"Peak memory against its budget, {one['unknowns']:,} unknowns",
-                   f"{one['peak'] / one['budget']:.2f}×",
-                   f"{one['peak'] >> 20} MiB against {one['budget'] >> 20} MiB"]
-        size = f"factors and subspace grow {large['size'] / small['size']:.1f}×"
-        yield ["Growth of the time per iteration", f"{large['step'] / small['step']:.1f}×", size]
-        yield ["Growth of peak memory", f"{large['peak'] / small['peak']:.1f}×", size]
+    for name, (small, large) in probes.get("growth", {}).items():
+        size = (f"{small['unknowns']:,} to {large['unknowns']:,} unknowns; factors and subspace "
+                f"grow {large['size'] / small['size']:.1f}×")
+        yield [f"Growth of the time per iteration, {name}", f"{large['step'] / small['step']:.1f}×",
+               size]
+        yield [f"Growth of peak memory, {name}", f"{large['peak'] / small['peak']:.1f}×",
+               f"{small['peak'] >> 20} to {large['peak'] >> 20} MiB"]
 
 
-def markdown(races: Races, probes: dict[str, Any], methods: dict[str, Any]) -> str:
+def markdown(races: Races, probes: dict[str, Any]) -> str:
     tables = [
-        (["Workload", "plain TriCG", "MINRES", "Schur CG", "MUMPS",
-          "MUMPS is ahead from"],
-         [_speed_ups(case, runs) for case, runs in races.items() if "tricg" in runs]),
-        (["Workload", "Solver", "Set-up, s", "First, s", "Later, s", "Total, s", "Iterations",
-          "Peak, MiB"],
-         [race_row(case, *item) for case, runs in races.items() for item in runs.items()]),
-        (["Workload", "auto, s", "deflated, s", "direct, s", "auto against the better",
-          "Solves that auto iterated"], [methods_row(*item) for item in methods.items()]),
-        (["Measure", "Ratio", "From"], list(_probe_rows(probes))),
+        (["Workload", *map(str, COUNTS), "10, iterative peers"], _speed_ups(races)),
+        (["Workload", "Solver", "Set-up", *map(str, COUNTS), "Later", "Iterations", "Peak, MiB"],
+         [race_row(case, solver, runs[solver]) for case, runs in races.items()
+          for solver in _contenders(runs)]),
+        (["Measure", "Ratio", "From"], [*_method_rows(races), *_probe_rows(probes)]),
     ]
     return "\n\n".join(_table(header, rows) for header, rows in tables if rows)
 
@@ -125,15 +138,17 @@ def plot(races: Races, path: Optional[Path]) -> None:
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9})
     figure = Figure(figsize=(7.5, 1.3 + 0.32 * len(races)), layout="constrained")
     axes = figure.subplots()
-    for (solver, label), marker, colour in zip(LABELS.items(), "os^vDx", ("C3", "C1", "C2", "C0",
-                                                                          "C9", "black")):
-        points = [(runs[solver].total, row) for row, runs in enumerate(races.values())
-                  if solver in runs]
-        if points:
-            axes.scatter(*zip(*points), marker=marker, color=colour, label=label, zorder=2)
+    races = {case: runs for case, runs in races.items() if "tricg" in runs}
+    for count, marker in zip(COUNTS, "os^"):
+        ratios = [_ratio(runs, count) or math.nan for runs in races.values()]
+        axes.scatter(ratios, range(len(races)), marker=marker, zorder=2,
+                     label=f"{count} right-hand side{'s' * (count > 1)}")
+    axes.axvline(1, color="black", linewidth=1)
     axes.set_yticks(range(len(races)), list(races))
     axes.set(xscale="log", ylim=(len(races) - 0.5, -0.5),
-             xlabel="seconds for set-up and ten right-hand sides, on one thread")
+             xlabel="how many times faster tricg is than the best peer, from cold on one thread")
+    axes.set_xticks([0.5, 1, 2, 4, 8], ["0.5×", "1×", "2×", "4×", "8×"])
+    axes.minorticks_off()
     axes.grid(color="0.9", zorder=0)
     axes.legend(loc="lower center", bbox_to_anchor=(0.45, 1), ncol=3, frameon=False)
     figure.savefig(path, metadata={"Date": None, "Creator": None})

@@ -73,6 +73,9 @@ class Client:
         self._check(LIBRARY.tricg_client_load(self.handle, NAME, _view(A), _view(M), _view(N)))
         self.shape = A.shape
 
+    def update(self, N: sp.csr_matrix) -> None:
+        self._check(LIBRARY.tricg_client_update(self.handle, NAME, None, None, _view(N)))
+
     def info(self) -> dict[str, Any]:
         text = ctypes.c_char_p()
         self._check(LIBRARY.tricg_client_info(self.handle, NAME, ctypes.byref(text)))

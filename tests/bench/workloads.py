@@ -1,24 +1,35 @@
 """The systems and right-hand sides that every solver is given."""
 import ctypes
+import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Optional
+from typing import Any, Callable, Optional
 
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
+import assembly
 from service import BUILD, Daemon, address
 
 STEPS = 10
-MOTIONS = ("smooth", "stirred", "random")
 PUBLIC = {"bayer10": 1, "gemat1": 1, "lp_osa_14": 1, "lp_cre_b": 1, "cage11": 100}
-CASES = [f"stokes{dim}d-{motion}" for dim in (2, 3) for motion in MOTIONS] + list(PUBLIC)
+FLOWS: dict[str, tuple[tuple[int, ...], dict[str, Any]]] = {
+    "taylor-hood2d": ((128, 128), {}),
+    "taylor-hood2d-strain": ((128, 128), {"strain": True}),
+    "taylor-hood3d": ((17, 17, 17), {}),
+    "taylor-hood3d-strain": ((17, 17, 17), {"strain": True}),
+    "long-channel": ((448, 28), {"tau": 10}),
+    "short-step": ((128, 128), {"tau": 1e-5}),
+}
+CASES = [*(f"stokes{dim}d-{motion}" for dim in (2, 3) for motion in ("smooth", "random")),
+         *FLOWS, "darcy", "interior-point", *PUBLIC]
 
 
 @dataclass
 class Workload:
-    """A weight of None is the identity. Each row of `f` is a right-hand side."""
+    """A block of None is the identity. Each row of `f` is a right-hand side."""
 
     A: sp.csr_matrix
     M: Optional[sp.csr_matrix]
@@ -26,6 +37,15 @@ class Workload:
     f: np.ndarray
     rtol: float = 0.0
     atol: float = 0.0
+    Q: Optional[sp.csr_matrix] = None  # a pressure mass matrix, for the peers
+    dimensions: int = 2
+    smooth: bool = False
+    diagonals: Optional[np.ndarray] = None  # of N, in turn
+
+    def new_N(self, step: int) -> Optional[sp.csr_matrix]:
+        if self.diagonals is None or step == 0:
+            return None
+        return sp.diags(self.diagonals[step % len(self.diagonals)], format="csr")
 
 
 class _Matrix(ctypes.Structure):
@@ -49,14 +69,14 @@ def _random(steps: int, size: int) -> np.ndarray:
     return np.random.default_rng(0).standard_normal((steps, size))
 
 
-def _march(work: Workload, fill: Callable[[int, np.ndarray, np.ndarray], None]) -> None:
+def _march(work: Workload, fill: Callable[[np.ndarray, np.ndarray], None]) -> None:
     """Each right-hand side follows from the step before, so the flow is simulated once, untimed."""
     z = np.zeros(work.f.shape[1])
     with Daemon(threads=2) as daemon, \
             daemon.client(method="auto", rtol=work.rtol, atol=work.atol) as client:
         client.load(work.A, work.M, work.N)
-        for step, f in enumerate(work.f):
-            fill(step, z, f)
+        for f in work.f:
+            fill(z, f)
             client.solve(f, z)
 
 
@@ -65,12 +85,10 @@ def stokes(dim: int, cells: int, motion: str, steps: int = STEPS) -> Workload:
     library.stokes_create.restype = ctypes.POINTER(_Flow)
     flow = library.stokes_create(dim, cells)
     A, M, N = (getattr(flow.contents, name).to_scipy() for name in "AMN")
-    work = Workload(A, M, N, _random(steps, sum(A.shape)))
+    work = Workload(A, M, N, _random(steps, sum(A.shape)), dimensions=dim, smooth=motion == "smooth")
 
-    def fill(step: int, z: np.ndarray, f: np.ndarray) -> None:
+    def fill(z: np.ndarray, f: np.ndarray) -> None:
         library.stokes_rhs(flow, address(z), address(f), address(f[A.shape[0]:]))
-        if motion == "stirred":
-            library.stokes_stir(flow, step, address(f))
 
     if motion == "random":
         work.rtol = 1e-10
@@ -81,6 +99,29 @@ def stokes(dim: int, cells: int, motion: str, steps: int = STEPS) -> Workload:
     return work
 
 
+def _zero(n: int) -> sp.csr_matrix:
+    return sp.csr_matrix((n, n))
+
+
+def _darcy(cells: int, steps: int) -> Workload:
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([BUILD / "client/ctl/tricgctl", "generate", "darcy2d", f"--cells={cells}",
+                        "--columns=1", "-o", folder], check=True, capture_output=True)
+        A, M = (scipy.io.mmread(f"{folder}/{name}.mtx").tocsr() for name in "AM")
+    return Workload(A, M, _zero(A.shape[1]), _random(steps, sum(A.shape)), rtol=1e-10)
+
+
+def _interior_point(cells: int, steps: int) -> Workload:
+    """N is slack over multiplier. Over twenty steps, its active and inactive entries part to 1e±6."""
+    A, M = assembly.slope_constraints(cells)
+    random = np.random.default_rng(0)
+    x, y = np.indices((cells, cells)).reshape(2, -1) / cells - 0.5
+    fate = np.tanh(10 * (0.35 - np.hypot(abs(A.T) @ x, abs(A.T) @ y) / 2))
+    diagonals = 10**(np.outer(np.linspace(0, 6, 20), fate) + random.uniform(-0.5, 0.5, (20, len(fate))))
+    return Workload(A, M, sp.diags(diagonals[0], format="csr"), _random(steps, sum(A.shape)),
+                    rtol=1e-10, diagonals=diagonals)
+
+
 def create(case: str, quick: bool, data: Optional[Path], steps: int = STEPS) -> Optional[Workload]:
     """None if the case needs a file that is not there."""
     if case in PUBLIC:
@@ -89,6 +130,13 @@ def create(case: str, quick: bool, data: Optional[Path], steps: int = STEPS) -> 
             return None
         A = sp.csr_matrix(scipy.io.mmread(files[0]), dtype=float) * PUBLIC[case]
         return Workload(A, None, None, _random(steps, sum(A.shape)), rtol=1e-10)
+    shrink = 4 if quick else 1
+    if case in FLOWS:
+        cells, options = FLOWS[case]
+        A, M, Q = assembly.taylor_hood([count // shrink for count in cells], **options)
+        return Workload(A, M, _zero(A.shape[1]), _random(steps, sum(A.shape)), rtol=1e-10, Q=Q,
+                        dimensions=len(cells))
+    if not case.startswith("stokes"):
+        return (_darcy if case == "darcy" else _interior_point)(256 // shrink, steps)
     dim = int(case[len("stokes")])
-    cells = {2: 64, 3: 12}[dim] if quick else {2: 256, 3: 32}[dim]
-    return stokes(dim, cells, case.split("-")[1], steps)
+    return stokes(dim, {2: 256, 3: 32}[dim] // shrink, case.split("-")[1], steps)

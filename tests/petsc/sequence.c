@@ -9,6 +9,7 @@
  *   -hollow       and leave out its blocks that are zero
  *   -own_test t   converge once the residual is below t, by a test of the program's own
  *   -fickle       which also accepts iteration 2, but only when it is first asked
+ *   -same_matrix  precondition from K, not H
  *   -empty_rank   give the last rank nothing
  *   -from_last    start from the last solution
  *   -double_at i  double K, or its first block in a nest, before solve i
@@ -147,7 +148,7 @@ static PetscErrorCode run(void)
         PetscCall(MatNestGetSubMat(K, 0, 0, &doubled));
     }
     PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
-    PetscCall(KSPSetOperators(ksp, K, H));
+    PetscCall(KSPSetOperators(ksp, K, flag("-same_matrix") ? K : H));
     PetscCall(KSPSetInitialGuessNonzero(ksp, flag("-from_last")));
     PetscCall(KSPSetFromOptions(ksp));
     PetscCall(PetscOptionsGetReal(NULL, NULL, "-own_test", &tolerance, NULL));
