@@ -102,6 +102,7 @@ def _peer(name: str, work: Workload, count: int) -> Iterator[Step]:
 
 
 def _perform(solver: str, work: Workload, count: int, pipe: Connection) -> None:
+    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])  # SCOTCH would start threads
     for step in _ours(OURS[solver], work, count) if solver in OURS else _peer(solver, work, count):
         pipe.send(step)
 
