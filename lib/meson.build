@@ -58,6 +58,7 @@ tricg_static = static_library(
     'direct/factor.c',
     'direct/fronts.c',
     'direct/plan.c',
+    'direct/postpone.c',
     'factor/analysis.c',
     'factor/canonical.c',
     'factor/cholesky.c',

@@ -5,11 +5,13 @@
 #include "direct/fronts.h"
 #include "factor/analysis.h"
 
+#include <stdlib.h>
+
 /* For K, its triangle twice, and what an ordering takes. */
 static const double ANALYSIS_BYTES_PER_ENTRY = 100;
 
 /* Factoring that takes about twice as long as nested dissection does. */
-static const double DISSECTION_FLOPS_PER_ENTRY = 30000;
+static const double DISSECTION_FLOPS_PER_ENTRY = 20000;
 
 double tcg_triangle_entries(const tricg_system *system)
 {
@@ -58,7 +60,33 @@ static bool adopt(tricg_direct *direct, const tcg_analysis *A)
     return true;
 }
 
-/* Takes that ordering if it is the first, or better than the one before. */
+/* Takes that ordering if it is the first, or needs fewer flops than `share` of the one before. */
+static tricg_code consider(tricg_direct *direct, tcg_analysis *A, const int32_t *order,
+                           double share, tricg_error *error)
+{
+    tricg_code code = tcg_analyse_pattern(A, order, error);
+    bool better = !direct->supernodes.block || A->common.fl < share * direct->info.flops;
+    return code || !better || adopt(direct, A) ? code : tcg_no_memory(error, "K");
+}
+
+/* Rows may have to wait for a dense one, and are then better left where they were. */
+static tricg_code try_order(tricg_direct *direct, tcg_analysis *A, const tcg_csr *K,
+                            bool by_dissection, int32_t *order, tricg_error *error)
+{
+    const tricg_system *system = direct->system;
+    int32_t *later = order + K->rows;
+    tricg_code code = tcg_order_pattern(A, K, by_dissection, order, error);
+    double estimate = by_dissection ? 0 : A->common.fl;
+    if (code || !system->root[tcg_short_block(system)].semidefinite ||
+        tcg_long_root(system)->semidefinite) {
+        return code ? code : consider(direct, A, order, 1, error);
+    }
+    code = tcg_postpone_weak_rows(system, K, order, later) ? consider(direct, A, later, 1, error)
+                                                           : tcg_no_memory(error, "K");
+    return code || direct->info.flops <= 2 * estimate ? code
+                                                      : consider(direct, A, order, 0.5, error);
+}
+
 tricg_code tcg_direct_order(tricg_direct *direct, bool by_dissection,
                             const tricg_system_options *options, tricg_error *error)
 {
@@ -68,25 +96,25 @@ tricg_code tcg_direct_order(tricg_direct *direct, bool by_dissection,
     tcg_analysis_start(&A, "K");
     tricg_code code = tcg_admit(options, ANALYSIS_BYTES_PER_ENTRY * tcg_triangle_entries(system),
                                 "analysing K", error);
-    code = code || tcg_assemble(&K, system, 0) ? code : tcg_no_memory(error, "K");
-    code =
-        code ? code
-             : tcg_analyse(&A, &K, NULL, K.rows,
-                           by_dissection ? TCG_ORDER_DISSECTION : TCG_ORDER_MINIMUM_DEGREE, error);
+    int32_t *order = code ? NULL : tcg_alloc(2 * (size_t)tcg_order(system), sizeof *order);
+    code = code || (order && tcg_assemble(&K, system)) ? code : tcg_no_memory(error, "K");
+    code = code ? code : try_order(direct, &A, &K, by_dissection, order, error);
     tcg_csr_free(&K);
-    if (code == TRICG_OK && (!direct->supernodes.block || A.common.fl < direct->info.flops) &&
-        !adopt(direct, &A)) {
-        code = tcg_no_memory(error, "K");
-    }
+    free(order);
     tcg_analysis_finish(&A);
     direct->dissected |= by_dissection;
     return code;
 }
 
-bool tcg_is_worth_dissecting(const tricg_direct *direct)
+bool tcg_is_worth_dissecting(const tricg_system *system, double flops)
 {
-    return !direct->dissected &&
-           direct->info.flops > DISSECTION_FLOPS_PER_ENTRY * tcg_triangle_entries(direct->system);
+    return flops > DISSECTION_FLOPS_PER_ENTRY * tcg_triangle_entries(system);
+}
+
+bool tcg_direct_is_ordered(const tricg_direct *direct)
+{
+    return direct->supernodes.block &&
+           (direct->dissected || !tcg_is_worth_dissecting(direct->system, direct->info.flops));
 }
 
 tricg_code tcg_direct_begin(tricg_direct **direct, const tricg_system *system,
@@ -130,7 +158,7 @@ tricg_code tricg_direct_create(tricg_direct **direct, const tricg_system *system
     if (code != TRICG_OK) {
         tricg_direct_free(*direct);
         *direct = NULL;
-    } else if (tcg_is_worth_dissecting(*direct)) {
+    } else if (!tcg_direct_is_ordered(*direct)) {
         tcg_direct_order(*direct, true, &limits, NULL);
     }
     return code;

@@ -70,6 +70,10 @@ static bool factor_narrow(const tcg_columns *L)
                 column[i] -= factor * earlier[i];
             }
         }
+        bool falls_short = L->least[j] != 0 && column[j] / L->least[j] < 1;
+        column[j] = falls_short ? copysign(fmax(fabs(column[j]), fabs(L->least[j])), L->least[j])
+                                : column[j];
+        L->least[j] = falls_short ? L->least[j] : 0;
         double root = sqrt(fabs(column[j]));
         if (!(root > 0 && isfinite(root))) {
             return false;
@@ -92,10 +96,14 @@ bool tcg_dense_factor(const tcg_team *team, const tcg_columns *L, double *scratc
         return factor_narrow(L);
     }
     int half = (L->count / 2 + NARROW - 1) / NARROW * NARROW;
-    tcg_columns left = {L->value, L->rows, half, L->stride, L->sign};
-    tcg_columns below = {L->value + half, L->rows - half, half, L->stride, L->sign};
-    tcg_columns right = {below.value + (ptrdiff_t)half * L->stride, below.rows, L->count - half,
-                         L->stride, L->sign + half};
+    tcg_columns left = {L->value, L->rows, half, L->stride, L->sign, L->least};
+    tcg_columns below = {L->value + half, L->rows - half, half, L->stride, L->sign, L->least};
+    tcg_columns right = {below.value + (ptrdiff_t)half * L->stride,
+                         below.rows,
+                         L->count - half,
+                         L->stride,
+                         L->sign + half,
+                         L->least + half};
     if (!tcg_dense_factor(team, &left, scratch)) {
         return false;
     }

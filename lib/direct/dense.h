@@ -4,11 +4,19 @@
 
 #include "base/team.h"
 
+/* For each column of L. A pivot that falls short of a nonzero `least`, or has the other sign, is
+ * raised to it. Where none was, `least` becomes zero. */
+typedef struct tcg_pivots {
+    double *least;
+    int8_t *sign;
+} tcg_pivots;
+
 /* A block of L, whose columns have those signs. */
 typedef struct tcg_columns {
     double *value;
     int rows, count, stride;
     int8_t *sign;
+    double *least; /* as in tcg_pivots */
 } tcg_columns;
 
 /* The values of scratch that each part of a team needs. */

@@ -12,29 +12,23 @@ static void append(tcg_csr *K, int row, int col, double value)
     K->value[slot] = value;
 }
 
-/* Appends that row of M or of -N, with its diagonal last. That gains `regularisation` times the
- * gauge's, unless the block is the gauge's base and definite. */
-static void append_block(tcg_csr *K, const tricg_system *system, int block, int row,
-                         double regularisation)
+/* Appends that row of M or of -N. */
+static void append_block(tcg_csr *K, const tricg_system *system, int block, int row)
 {
     const tcg_csr *W = tcg_block(system, block);
     int offset = tcg_block_start(system, block);
     int i = row - offset;
     double sign = block == TCG_OF_M ? 1 : -1;
-    double diagonal = !W->start;
-    for (int64_t e = W->start ? W->start[i] : 0; W->start && e < W->start[i + 1]; e++) {
-        if (W->col[e] == i) {
-            diagonal = W->value[e];
-        } else {
-            append(K, row, offset + W->col[e], sign * W->value[e]);
-        }
+    if (!W->start || W->start[i] == W->start[i + 1]) {
+        append(K, row, row, W->start ? 0 : sign);
+        return;
     }
-    bool weak = block != system->gauge->base || system->root[block].semidefinite;
-    double root = weak && !tcg_is_fixed(system, row) ? system->gauge->root[row] : 0;
-    append(K, row, row, sign * (diagonal + regularisation * root * root));
+    for (int64_t e = W->start[i]; e < W->start[i + 1]; e++) {
+        append(K, row, offset + W->col[e], sign * W->value[e]);
+    }
 }
 
-bool tcg_assemble(tcg_csr *K, const tricg_system *system, double regularisation)
+bool tcg_assemble(tcg_csr *K, const tricg_system *system)
 {
     int m = system->A.rows;
     int order = tcg_order(system);
@@ -51,7 +45,7 @@ bool tcg_assemble(tcg_csr *K, const tricg_system *system, double regularisation)
         for (int64_t e = coupling->start[i]; e < coupling->start[i + 1]; e++) {
             append(K, row, coupling->col[e] + (row < m ? m : 0), coupling->value[e]);
         }
-        append_block(K, system, row < m ? TCG_OF_M : TCG_OF_N, row, regularisation);
+        append_block(K, system, row < m ? TCG_OF_M : TCG_OF_N, row);
     }
     tcg_csr_free(&At);
     return ok;

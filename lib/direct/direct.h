@@ -21,10 +21,16 @@ tricg_code tcg_direct_begin(tricg_direct **direct, const tricg_system *system,
                             const tricg_direct *like, tricg_error *error);
 tricg_code tcg_direct_order(tricg_direct *direct, bool by_dissection,
                             const tricg_system_options *options, tricg_error *error);
-bool tcg_is_worth_dissecting(const tricg_direct *direct);
+bool tcg_direct_is_ordered(const tricg_direct *direct); /* as well as is worthwhile */
+bool tcg_is_worth_dissecting(const tricg_system *system, double flops);
 
-/* K, regularised, with its rows unsorted. False if memory ran out. */
-bool tcg_assemble(tcg_csr *K, const tricg_system *system, double regularisation);
+/* `later` gets that order with the semidefinite block's rows moved back. False if memory ran out.
+ */
+bool tcg_postpone_weak_rows(const tricg_system *system, const tcg_csr *K, const int32_t *order,
+                            int32_t *later);
+
+/* K with its rows unsorted. False if memory ran out. */
+bool tcg_assemble(tcg_csr *K, const tricg_system *system);
 
 /* The values of scratch that a solve needs for each lane. */
 static inline size_t tcg_direct_scratch(const tricg_direct *direct)

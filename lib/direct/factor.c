@@ -1,4 +1,4 @@
-/* Factoring K. Without pivoting that needs blocks that are not too small, so K is regularised as
+/* Factoring K. Without pivoting that needs pivots that are not too small, so they are raised as
  * far as a trial solve shows that it must be. Refinement is against K itself either way. */
 #include "base/error.h"
 #include "base/random.h"
@@ -15,17 +15,39 @@ enum { ATTEMPTS = sizeof REGULARISATIONS / sizeof *REGULARISATIONS, TRIAL_STEPS 
 
 static const double SOUND = 1e-6; /* a relative residual after those steps */
 
+/* The pivots of a block may be raised, unless it is the gauge's base and definite. */
+static void set_least_pivots(const tricg_direct *direct, double regularisation, double *least)
+{
+    const tricg_system *system = direct->system;
+    for (int k = 0; k < direct->root.n; k++) {
+        int row = direct->root.order[k];
+        int block = row < system->A.rows ? TCG_OF_M : TCG_OF_N;
+        bool weak = block != system->gauge->base || system->root[block].semidefinite;
+        double root = weak && !tcg_is_fixed(system, row) ? system->gauge->root[row] : 0;
+        least[k] = (block == TCG_OF_M ? 1 : -1) * regularisation * root * root;
+    }
+}
+
 static tricg_code factor_with(tricg_direct *direct, double regularisation,
                               const tricg_system_options *options, tricg_error *error)
 {
-    tcg_csr K;
+    tcg_csr K = {0};
+    tcg_pivots pivots = {tcg_alloc(direct->root.n, sizeof(double)), direct->sign};
     tcg_panels_free(&direct->root.L);
-    tricg_code code = tcg_assemble(&K, direct->system, regularisation)
-                          ? tcg_fronts_factor(&direct->supernodes, &K, direct->system->parts,
-                                              options, &direct->root, direct->sign, error)
-                          : tcg_no_memory(error, "K");
+    tricg_code code =
+        pivots.least && tcg_assemble(&K, direct->system) ? TRICG_OK : tcg_no_memory(error, "K");
+    if (code == TRICG_OK) {
+        set_least_pivots(direct, regularisation, pivots.least);
+        code = tcg_fronts_factor(&direct->supernodes, &K, direct->system->parts, options,
+                                 &direct->root, pivots, error);
+    }
+    direct->info.regularisation = 0;
+    for (int k = 0; code == TRICG_OK && k < direct->root.n; k++) {
+        direct->info.regularisation =
+            pivots.least[k] != 0 ? regularisation : direct->info.regularisation;
+    }
     tcg_csr_free(&K);
-    direct->info.regularisation = regularisation;
+    free(pivots.least);
     return code;
 }
 

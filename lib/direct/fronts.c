@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "direct/dense.h"
 #include "direct/plan.h"
 #include "factor/packer.h"
 
@@ -25,7 +24,7 @@ typedef struct factoring {
     const tcg_csr *K;
     const int32_t *order;
     int32_t *place; /* its inverse */
-    int8_t *sign;
+    tcg_pivots pivots;
     tcg_plan plan;
     tcg_packer packer;
     bench benches[TCG_OWNERS];
@@ -134,8 +133,13 @@ static tricg_code eliminate(factoring *F, const tcg_team *team, int s)
     const bench *B = &F->benches[F->S->owner[s]];
     int height = tcg_height(F->S, s);
     int width = tcg_width(F->S, s);
-    tcg_columns L = {B->columns, height, width, height, F->sign + F->S->first[s]};
-    tcg_columns below = {L.value + width, height - width, width, height, L.sign};
+    tcg_columns L = {B->columns,
+                     height,
+                     width,
+                     height,
+                     F->pivots.sign + F->S->first[s],
+                     F->pivots.least + F->S->first[s]};
+    tcg_columns below = {L.value + width, height - width, width, height, L.sign, L.least};
     if (!begin_front(F, B, s)) {
         return TRICG_INTERNAL;
     }
@@ -201,11 +205,11 @@ double tcg_fronts_bytes(const tcg_supernodes *S, int parts)
 }
 
 tricg_code tcg_fronts_factor(const tcg_supernodes *S, const tcg_csr *K, int parts,
-                             const tricg_system_options *options, tcg_root *R, int8_t *sign,
+                             const tricg_system_options *options, tcg_root *R, tcg_pivots pivots,
                              tricg_error *error)
 {
     factoring F = {S, K, R->order, .team = {options->pool, parts}, options, pthread_self()};
-    F.sign = sign;
+    F.pivots = pivots;
     tcg_arena arena = {0};
     bool ok = tcg_packer_begin(&F.packer, &R->L, S) && tcg_plan_create(&F.plan, S);
     lay_out(&F, &arena);

@@ -9,6 +9,7 @@
 #ifndef TCG_FRONTS_H
 #define TCG_FRONTS_H
 
+#include "direct/dense.h"
 #include "factor/root.h"
 
 /* The bytes that factoring needs besides L. Negative if memory ran out. */
@@ -16,7 +17,7 @@ double tcg_fronts_bytes(const tcg_supernodes *S, int parts);
 
 /* K has both triangles. Of the options, it uses `proceed` and the pool. */
 tricg_code tcg_fronts_factor(const tcg_supernodes *S, const tcg_csr *K, int parts,
-                             const tricg_system_options *options, tcg_root *R, int8_t *sign,
+                             const tricg_system_options *options, tcg_root *R, tcg_pivots pivots,
                              tricg_error *error);
 
 #endif

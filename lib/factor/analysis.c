@@ -8,13 +8,19 @@
  * the same ones twice. This lock guards that state, and is the library's only global. */
 static pthread_mutex_t dissection_lock = PTHREAD_MUTEX_INITIALIZER;
 
+static void append(cholmod_sparse *S, SuiteSparse_long slot, int index, double value)
+{
+    ((SuiteSparse_long *)S->i)[slot] = index;
+    if (S->x) {
+        ((double *)S->x)[slot] = value;
+    }
+}
+
 /* The rows of the lower triangle, which CHOLMOD reads as the columns of an upper one. Each ends
  * with its diagonal. An empty row gets a one, which changes nothing about the others. */
 static void fill(cholmod_sparse *S, const tcg_csr *W, const int32_t *rows, const int32_t *place)
 {
     SuiteSparse_long *start = S->p;
-    SuiteSparse_long *index = S->i;
-    double *value = S->x;
     SuiteSparse_long count = 0;
     for (int k = 0; k < (int)S->ncol; k++) {
         int i = rows ? rows[k] : k;
@@ -23,17 +29,15 @@ static void fill(cholmod_sparse *S, const tcg_csr *W, const int32_t *rows, const
             int j = rows ? place[W->col[e]] : W->col[e];
             diagonal = j == k ? W->value[e] : diagonal;
             if (j < k) {
-                index[count] = j;
-                value[count++] = W->value[e];
+                append(S, count++, j, W->value[e]);
             }
         }
-        index[count] = k;
-        value[count++] = diagonal;
+        append(S, count++, k, diagonal);
         start[k + 1] = count;
     }
 }
 
-static cholmod_sparse *triangle(const tcg_csr *W, const int32_t *rows, int count,
+static cholmod_sparse *triangle(const tcg_csr *W, const int32_t *rows, int count, int kind,
                                 cholmod_common *common)
 {
     int32_t *place = rows ? cholmod_l_malloc(W->rows, sizeof *place, common) : NULL;
@@ -51,7 +55,7 @@ static cholmod_sparse *triangle(const tcg_csr *W, const int32_t *rows, int count
         }
     }
     cholmod_sparse *S =
-        cholmod_l_allocate_sparse(count, count, entries, !rows, true, 1, CHOLMOD_REAL, common);
+        cholmod_l_allocate_sparse(count, count, entries, false, true, 1, kind, common);
     if (S) {
         fill(S, W, rows, place);
     }
@@ -86,35 +90,69 @@ void tcg_analysis_finish(tcg_analysis *A)
     cholmod_l_finish(&A->common);
 }
 
-static void configure(cholmod_common *common, tcg_ordering ordering)
+static void configure(cholmod_common *common)
 {
     cholmod_l_defaults(common);
     common->print = 0;
     common->supernodal = CHOLMOD_SUPERNODAL; /* L L', so an indefinite W is noticed */
     common->quick_return_if_not_posdef = true;
-    common->postorder = ordering != TCG_ORDER_AS_GIVEN;
-    if (ordering != TCG_ORDER_DEFAULT) {
-        common->nmethods = 1;
-        common->method[0].ordering = ordering == TCG_ORDER_AS_GIVEN     ? CHOLMOD_NATURAL
-                                     : ordering == TCG_ORDER_DISSECTION ? CHOLMOD_METIS
-                                                                        : CHOLMOD_AMD;
-    }
 }
 
 tricg_code tcg_analyse(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, int count,
-                       tcg_ordering ordering, tricg_error *error)
+                       bool in_order, tricg_error *error)
 {
     clear(A);
-    configure(&A->common, ordering);
-    A->triangle = triangle(W, rows, count, &A->common);
-    bool may_dissect = ordering == TCG_ORDER_DEFAULT || ordering == TCG_ORDER_DISSECTION;
-    if (may_dissect) {
+    configure(&A->common);
+    A->triangle = triangle(W, rows, count, CHOLMOD_REAL, &A->common);
+    if (A->triangle && in_order) {
+        A->common.nmethods = 1;
+        A->common.method[0].ordering = CHOLMOD_NATURAL;
+        A->common.postorder = false;
+        A->factor = cholmod_l_analyze(A->triangle, &A->common);
+    } else if (A->triangle) {
         pthread_mutex_lock(&dissection_lock);
-    }
-    A->factor = A->triangle ? cholmod_l_analyze(A->triangle, &A->common) : NULL;
-    if (may_dissect) {
+        A->factor = cholmod_l_analyze(A->triangle, &A->common);
         pthread_mutex_unlock(&dissection_lock);
     }
+    return A->factor ? TRICG_OK : tcg_cholmod_failure(A, error);
+}
+
+tricg_code tcg_order_pattern(tcg_analysis *A, const tcg_csr *W, bool by_dissection, int32_t *order,
+                             tricg_error *error)
+{
+    clear(A);
+    configure(&A->common);
+    A->triangle = triangle(W, NULL, W->rows, CHOLMOD_PATTERN, &A->common);
+    SuiteSparse_long *wide =
+        A->triangle ? cholmod_l_malloc(W->rows, sizeof *wide, &A->common) : NULL;
+    bool ok = wide != NULL;
+    if (ok && by_dissection) {
+        pthread_mutex_lock(&dissection_lock);
+        ok = cholmod_l_metis(A->triangle, NULL, 0, false, wide, &A->common);
+        pthread_mutex_unlock(&dissection_lock);
+    } else if (ok) {
+        ok = cholmod_l_amd(A->triangle, NULL, 0, wide, &A->common);
+    }
+    ok = ok && A->common.status >= CHOLMOD_OK;
+    for (int k = 0; ok && k < W->rows; k++) {
+        order[k] = (int32_t)wide[k];
+    }
+    cholmod_l_free(W->rows, sizeof *wide, wide, &A->common);
+    return ok ? TRICG_OK : tcg_cholmod_failure(A, error);
+}
+
+tricg_code tcg_analyse_pattern(tcg_analysis *A, const int32_t *order, tricg_error *error)
+{
+    size_t n = A->triangle->nrow;
+    cholmod_l_free_factor(&A->factor, &A->common);
+    SuiteSparse_long *wide = cholmod_l_malloc(n, sizeof *wide, &A->common);
+    for (size_t k = 0; wide && k < n; k++) {
+        wide[k] = order[k];
+    }
+    A->common.nmethods = 1;
+    A->common.method[0].ordering = CHOLMOD_GIVEN;
+    A->factor = wide ? cholmod_l_analyze_p(A->triangle, wide, NULL, 0, &A->common) : NULL;
+    cholmod_l_free(n, sizeof *wide, wide, &A->common);
     return A->factor ? TRICG_OK : tcg_cholmod_failure(A, error);
 }
 

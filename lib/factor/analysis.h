@@ -13,21 +13,21 @@ typedef struct tcg_analysis {
     cholmod_factor *factor;
 } tcg_analysis;
 
-typedef enum tcg_ordering {
-    TCG_ORDER_AS_GIVEN,
-    TCG_ORDER_DEFAULT, /* minimum degree, or nested dissection if that leaves much fill */
-    TCG_ORDER_MINIMUM_DEGREE,
-    TCG_ORDER_DISSECTION,
-} tcg_ordering;
-
 /* Each start needs its finish. */
 void tcg_analysis_start(tcg_analysis *A, const char *name);
 void tcg_analysis_finish(tcg_analysis *A);
 
 /* Of W(rows, rows), for the first `count` of those, which are coupled to no others. NULL stands for
- * all in turn. It replaces any analysis before. */
+ * all in turn. Unless `in_order`, CHOLMOD reorders them. It replaces any analysis before. */
 tricg_code tcg_analyse(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, int count,
-                       tcg_ordering ordering, tricg_error *error);
+                       bool in_order, tricg_error *error);
+
+/* The same in two steps, on W's pattern alone, so that the caller may change the order between
+ * them. Minimum degree leaves its estimate in common.fl. The analysis changes the order only by a
+ * postorder. */
+tricg_code tcg_order_pattern(tcg_analysis *A, const tcg_csr *W, bool by_dissection, int32_t *order,
+                             tricg_error *error);
+tricg_code tcg_analyse_pattern(tcg_analysis *A, const int32_t *order, tricg_error *error);
 
 void tcg_analysis_order(const tcg_analysis *A, int32_t *order);
 

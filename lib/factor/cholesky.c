@@ -31,7 +31,7 @@ static tricg_code order_with_repeats(tcg_cholesky *C, const tcg_csr *W, tricg_er
     int n = distinct_rows(C, W->rows);
     int repeated = C->repeats.rows;
     int32_t *before = NULL;
-    tricg_code code = tcg_analyse(&C->analysis, W, C->order, n, TCG_ORDER_DEFAULT, error);
+    tricg_code code = tcg_analyse(&C->analysis, W, C->order, n, false, error);
     if (code || !tcg_copy_array(&before, C->order, W->rows, sizeof *before)) {
         return code ? code : tcg_no_memory(error, C->analysis.name);
     }
@@ -57,7 +57,7 @@ static tricg_code find_order(tcg_cholesky *C, const tcg_csr *W, tricg_error *err
     }
     tricg_code code = C->repeats.copies > 1
                           ? order_with_repeats(C, W, error)
-                          : tcg_analyse(&C->analysis, W, NULL, W->rows, TCG_ORDER_DEFAULT, error);
+                          : tcg_analyse(&C->analysis, W, NULL, W->rows, false, error);
     if (code == TRICG_OK && C->repeats.copies == 1) {
         tcg_analysis_order(&C->analysis, C->order);
     }
@@ -88,8 +88,7 @@ tricg_code tcg_cholesky_analyse(tcg_cholesky *C, const tcg_csr *W, const int32_t
                       : order   ? take_order(C, W, order, error)
                                 : find_order(C, W, error);
     if (code == TRICG_OK && (order || C->repeats.copies > 1)) {
-        code = tcg_analyse(&C->analysis, W, C->order, distinct_rows(C, W->rows), TCG_ORDER_AS_GIVEN,
-                           error);
+        code = tcg_analyse(&C->analysis, W, C->order, distinct_rows(C, W->rows), true, error);
     }
     if (code != TRICG_OK) {
         return code;

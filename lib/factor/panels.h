@@ -56,7 +56,7 @@ static inline size_t tcg_branch_slack(const tcg_panels *L)
 static inline size_t tcg_panels_slack(const tcg_panels *L)
 {
     size_t lanes = L->copies > 4 ? 8 : L->copies > 2 ? 4 : 2;
-    return L->copies > 1 ? lanes * (L->n + tcg_branch_slack(L)) : tcg_branch_slack(L);
+    return L->copies > 1 ? lanes * (L->n + tcg_branch_slack(L)) + 8 : tcg_branch_slack(L);
 }
 
 /* False if memory ran out. */

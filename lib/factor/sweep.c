@@ -85,7 +85,9 @@ typedef void (*direction)(const tcg_team *team, const tcg_lane_kernels *kernels,
 static void sweep_copies(direction way, const tcg_team *team, const tcg_kernels *kernels, int lanes,
                          const tcg_panels *L, double *x)
 {
-    double *wide = x + (L->n + (ptrdiff_t)(L->copies - 1) * L->repeated) * lanes;
+    ptrdiff_t used = (L->n + (ptrdiff_t)(L->copies - 1) * L->repeated) * lanes;
+    double *wide =
+        x + (used + TCG_MAX_LANES - 1) / TCG_MAX_LANES * TCG_MAX_LANES; /* aligned, like x */
     for (int first = 0, count; first < L->copies; first += count) {
         count =
             L->copies - first < TCG_MAX_LANES / lanes ? L->copies - first : TCG_MAX_LANES / lanes;

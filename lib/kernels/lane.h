@@ -29,8 +29,9 @@ typedef double slice __attribute__((vector_size(SLICE_LANES * sizeof(double)), m
 /* Inlined with a constant width, so that the loops over it unroll into registers. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
-/* Short loops and their mispredicted ends leave the hardware's prefetcher behind. Marking the values
- * as read once would spare the cache, but makes a sweep three times slower on Intel's servers. */
+/* Short loops and their mispredicted ends leave the hardware's prefetcher behind. Marking the
+ * values as read once would spare the cache, but makes a sweep three times slower on Intel's
+ * servers. */
 SPECIALISED void prefetch(const double *value, ptrdiff_t direction)
 {
     __builtin_prefetch(value + direction * 640, 0, 3);
