@@ -31,6 +31,8 @@ static const char HELP[] =
     "  --listen URL              ipc:///path/to/socket or tcp://HOST:PORT; by default TRICG_URL,\n"
     "                            or else a socket in your private runtime folder\n"
     "  --workers N               cores to use; by default all\n"
+    "  --method METHOD           for solves that name none: deflated (the default), auto, direct\n"
+    "                            or tricg\n"
     "  --memory-limit SIZE       such as 512M or 8G; by default 80% of the cgroup's or machine's\n"
     "  --state-dir DIR           keep systems and subspaces there, across restarts\n"
     "  --socket-group GROUP      let this group's members use the socket too\n"
@@ -52,6 +54,7 @@ static const char HELP[] =
 static const struct option FLAGS[] = {
     {"listen", required_argument, NULL, 'l'},
     {"workers", required_argument, NULL, 'w'},
+    {"method", required_argument, NULL, 'e'},
     {"memory-limit", required_argument, NULL, 'm'},
     {"state-dir", required_argument, NULL, 's'},
     {"socket-group", required_argument, NULL, 'g'},
@@ -107,6 +110,17 @@ static double seconds(const char *flag, const char *text)
     return value;
 }
 
+static proto_method method(const char *text)
+{
+    const char *const *names = PROTO_OPTIONS[PROTO_METHOD].choices;
+    for (int i = 0; names[i]; i++) {
+        if (strcmp(text, names[i]) == 0) {
+            return (proto_method)i;
+        }
+    }
+    misuse("--method", "must be deflated, auto, direct or tricg");
+}
+
 /* 8G, 8GB and 8GiB are all 8 * 2^30. */
 static size_t bytes(const char *flag, const char *text)
 {
@@ -160,6 +174,9 @@ static void read_flags(settings *given, int argc, char **argv, const char **url,
             break;
         case 'w':
             given->workers = whole("--workers", optarg, 1, MOST_WORKERS);
+            break;
+        case 'e':
+            given->method = method(optarg);
             break;
         case 'm':
             given->memory = bytes("--memory-limit", optarg);

@@ -4,6 +4,7 @@
 #define DAEMON_SETTINGS_H
 
 #include "proto/address.h"
+#include "proto/option.h"
 #include "proto/token.h"
 
 #include <stddef.h>
@@ -18,6 +19,7 @@ typedef struct settings {
     const char *state_dir; /* or NULL */
     int metrics_port;      /* on the loopback address; -1 for none, 0 for any */
 
+    proto_method method; /* for a solve that names none */
     int workers;
     int cores;     /* that solves and their helpers may keep busy */
     size_t memory; /* bytes */

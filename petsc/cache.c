@@ -1,28 +1,40 @@
-/* What is kept from one solve to the next: TriCG-DR runs on a new operator, and D-TriCG after that.
- */
+/* What is kept from one solve to the next, for as long as the operator stays the same. */
 #include "plugin.h"
 
 #include <petsc/private/kspimpl.h>
 
-void plugin_forget(plugin *P)
-{
-    tricg_learner_free(P->learner);
-    tricg_subspace_free(P->subspace);
-    tricg_history_free(P->history);
-    P->learner = NULL;
-    P->subspace = NULL;
-    P->history = NULL;
-    P->solves = 0;
-}
-
+/* The solver stays, to tell the next one how long operators last. */
 PetscErrorCode plugin_reset(KSP ksp)
 {
     plugin *P = ksp->data;
     PetscFunctionBegin;
-    plugin_forget(P);
     tricg_system_free(P->system);
     P->system = NULL;
+    P->stale = true;
     PetscCall(blocks_reset(&P->blocks));
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode renew_solver(plugin *P)
+{
+    const settings *S = &P->settings;
+    tricg_error error = {0};
+    tricg_solver *previous = P->solver;
+    tricg_learner_options learning = {sizeof learning,  (int)PetscMax(S->deflate, 0),
+                                      (int)S->subspace, (int)S->max_cycles,
+                                      S->two_sided,     .tolerance = S->svd_tol};
+    tricg_solver_options options = {sizeof options,
+                                    S->method,
+                                    S->history > 0 ? (int)S->history : -1,
+                                    S->deflate == 0 || S->method == TRICG_METHOD_TRICG,
+                                    &learning,
+                                    .previous = previous};
+    PetscFunctionBegin;
+    tricg_code code = tricg_solver_create(&P->solver, P->system, &options, &error);
+    tricg_solver_free(previous);
+    TricgCall(P, error, code);
+    P->stale = false;
+    P->solves = 0;
     PetscFunctionReturn(0);
 }
 
@@ -72,40 +84,6 @@ PetscErrorCode follow_operator(plugin *P)
         PetscCall(products_create(P));
         PetscCall(read_versions(P, P->versions));
     }
-    PetscFunctionReturn(0);
-}
-
-static bool is_unharmed(void *context, const tricg_progress *progress)
-{
-    (void)progress;
-    return !((plugin *)context)->blocks.failure;
-}
-
-/* Learning is finished only when a second solve shows that it will be used. */
-PetscErrorCode choose_method(plugin *P, tricg_request *request)
-{
-    const settings *S = &P->settings;
-    tricg_error error = {0};
-    PetscFunctionBegin;
-    if (P->learner && P->last.iterations > 0) {
-        TricgCall(P, error, tricg_learn(P->learner, P->workspace, is_unharmed, P, &error));
-        TricgCall(P, error, tricg_learner_subspace(P->learner, &P->subspace, &error));
-    }
-    tricg_learner_free(P->learner);
-    P->learner = NULL;
-    if (!P->subspace && !S->plain && S->deflate != 0) {
-        tricg_learner_options options = {sizeof options,   (int)PetscMax(S->deflate, 0),
-                                         (int)S->subspace, (int)S->max_cycles,
-                                         S->two_sided,     .tolerance = S->svd_tol};
-        TricgCall(P, error, tricg_learner_create(&P->learner, P->system, &options, &error));
-    }
-    request->two_sided = S->two_sided || S->plain;
-    if (!P->history && S->history > 0 && !request->two_sided) {
-        TricgCall(P, error, tricg_history_create(&P->history, P->system, (int)S->history, &error));
-    }
-    request->learner = P->learner;
-    request->subspace = P->subspace;
-    request->history = P->history;
-    P->method = S->plain ? "tricg" : P->learner ? "tricg-dr" : "d-tricg";
+    PetscCall(P->stale ? renew_solver(P) : 0);
     PetscFunctionReturn(0);
 }

@@ -21,6 +21,7 @@ static PetscErrorCode destroy(KSP ksp)
     PetscCall(KSPDestroy(&P->blocks.side[OF_M].own.solver));
     PetscCall(KSPDestroy(&P->blocks.side[OF_N].own.solver));
     PetscCall(KSPDestroy(&P->blocks.sparse_weight.solver));
+    tricg_solver_free(P->solver);
     tricg_workspace_free(P->workspace);
     PetscCall(KSPDestroyDefault(ksp));
     PetscFunctionReturn(0);

@@ -11,7 +11,7 @@ static bool differ(const settings *a, const settings *b)
 {
     return a->deflate != b->deflate || a->subspace != b->subspace ||
            a->max_cycles != b->max_cycles || a->history != b->history || a->svd_tol != b->svd_tol ||
-           a->two_sided != b->two_sided || a->plain != b->plain;
+           a->two_sided != b->two_sided || a->method != b->method;
 }
 
 /* Names of two words may have tricgctl's hyphen, or PETSc's underscore. */
@@ -28,10 +28,10 @@ static PetscErrorCode read_hyphenated(KSP ksp, settings *S)
 
 PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsObject)
 {
-    static const char *const METHODS[] = {"deflated", "tricg"};
+    static const char *const METHODS[] = {"deflated", "tricg", "auto"};
     plugin *P = ksp->data;
     settings S = P->settings;
-    PetscInt method = S.plain;
+    PetscInt method = S.method == TRICG_METHOD_AUTO ? 2 : S.method;
     PetscInt weight = S.weight;
     PetscInt criterion = S.criterion;
     PetscFunctionBegin;
@@ -54,8 +54,10 @@ PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsOb
     PetscCall(PetscOptionsBool("-ksp_tricgdr_two_sided",
                                "Iterate on both blocks, as published; uses no history", NULL,
                                S.two_sided, &S.two_sided, NULL));
-    PetscCall(PetscOptionsEList("-ksp_tricgdr_method", "TriCG-DR and then D-TriCG, or plain TriCG",
-                                NULL, METHODS, 2, METHODS[method], &method, NULL));
+    PetscCall(PetscOptionsEList(
+        "-ksp_tricgdr_method",
+        "TriCG-DR and then D-TriCG; plain TriCG; or the best weight, and late learning", NULL,
+        METHODS, 3, METHODS[method], &method, NULL));
     PetscCall(PetscOptionsEList("-ksp_tricgdr_weight",
                                 "What stands in for N; `given` is in the preconditioning matrix",
                                 NULL, WEIGHTS, 6, WEIGHTS[weight], &weight, NULL));
@@ -64,13 +66,11 @@ PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsOb
                                 NULL, CRITERIA, 2, CRITERIA[criterion], &criterion, NULL));
     PetscOptionsHeadEnd();
     PetscCall(read_hyphenated(ksp, &S));
-    S.plain = method == 1;
+    S.method = method == 2 ? TRICG_METHOD_AUTO : (tricg_method)method;
     S.weight = (tricg_weight)weight;
     S.criterion = (tricg_criterion)criterion;
-    PetscCall(S.weight != P->settings.weight ? plugin_reset(ksp) : 0);
-    if (differ(&S, &P->settings)) {
-        plugin_forget(P);
-    }
+    PetscCall(weight_asked(&S) != weight_asked(&P->settings) ? plugin_reset(ksp) : 0);
+    P->stale = P->stale || differ(&S, &P->settings);
     P->settings = S;
     PetscFunctionReturn(0);
 }
@@ -127,16 +127,21 @@ PetscErrorCode plugin_view(KSP ksp, PetscViewer viewer)
     PetscCall(PetscViewerASCIIPrintf(
         viewer,
         "  %s, history of %" PetscInt_FMT "; residuals are in the norm of inv(diag(M, N))\n",
-        P->settings.two_sided || P->settings.plain ? "two-sided" : "one-sided",
+        P->settings.two_sided || P->settings.method == TRICG_METHOD_TRICG ? "two-sided"
+                                                                          : "one-sided",
         P->settings.history));
-    if (P->solves > 0) {
+    if (P->solves > 0 && !P->stale) {
         PetscCall(PetscViewerASCIIPrintf(
             viewer, "  solves on this operator: %" PetscInt_FMT ", the last by %s\n", P->solves,
-            P->method));
+            P->last.method));
     }
-    if (P->subspace) {
+    tricg_solver_info solver = {.size = sizeof solver};
+    if (P->solver && !P->stale) {
+        tricg_solver_describe(P->solver, &solver);
+    }
+    if (solver.subspace) {
         tricg_subspace_info info = {.size = sizeof info};
-        tricg_subspace_describe(P->subspace, &info);
+        tricg_subspace_describe(solver.subspace, &info);
         PetscCall(PetscViewerASCIIPrintf(viewer,
                                          "  triplets %d, in use %d; k = %d, p = %d, cycles %d\n",
                                          info.triplets, info.used, info.k, info.p, info.cycles));

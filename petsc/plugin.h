@@ -14,10 +14,18 @@ typedef struct version {
 typedef struct settings {
     PetscInt deflate, subspace, max_cycles, history; /* `deflate` is negative unless it is given */
     PetscReal svd_tol;
-    PetscBool two_sided, plain;
+    PetscBool two_sided;
+    tricg_method method;
     tricg_weight weight;
     tricg_criterion criterion;
 } settings;
+
+static inline tricg_weight weight_asked(const settings *S)
+{
+    bool chosen =
+        S->weight == TRICG_WEIGHT_DEFAULT && S->method == TRICG_METHOD_AUTO && !S->two_sided;
+    return chosen ? TRICG_WEIGHT_AUTO : S->weight;
+}
 
 typedef struct plugin {
     KSP ksp;
@@ -28,28 +36,21 @@ typedef struct plugin {
 
     tricg_weight_products weights[3];
     tricg_system *system;
-    tricg_workspace *workspace;
-    tricg_learner *learner; /* between the first solve and the second */
-    tricg_subspace *subspace;
-    tricg_history *history;
+    tricg_solver *solver;
+    bool stale;                 /* it is of the operator before, or of other settings */
+    tricg_workspace *workspace; /* for measuring */
 
     PetscInt solves;
-    const char *method; /* of the last one */
     tricg_result last;
 } plugin;
 
 PetscErrorCode products_create(plugin *P);
 
-/* Sets everything up afresh if the operator has changed. */
+/* Sets everything up afresh if the operator has changed, and the solver if the settings have. */
 PetscErrorCode follow_operator(plugin *P);
-
-/* Gives the request the learner, or the subspace, and the history. */
-PetscErrorCode choose_method(plugin *P, tricg_request *request);
 
 PetscErrorCode plugin_solve(KSP ksp);
 
-/* Forgets what was learnt; and the operator too. */
-void plugin_forget(plugin *P);
 PetscErrorCode plugin_reset(KSP ksp);
 
 PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsObject);

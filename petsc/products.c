@@ -99,8 +99,8 @@ static PetscErrorCode offer_weights(plugin *P, tricg_products *products)
 {
     tricg_weight kinds[3];
     PetscFunctionBegin;
-    PetscCall(
-        weights_prepare(P->ksp, &P->blocks, P->settings.weight, kinds, &products->weight_count));
+    PetscCall(weights_prepare(P->ksp, &P->blocks, weight_asked(&P->settings), kinds,
+                              &products->weight_count));
     for (int i = 0; i < products->weight_count; i++) {
         bool diagonal = kinds[i] == TRICG_WEIGHT_DIAGONAL;
         P->weights[i] = (tricg_weight_products){

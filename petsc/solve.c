@@ -52,13 +52,16 @@ static bool watch(void *context, const tricg_progress *progress)
     return !B->failure && !S->ksp->reason && iteration < S->ksp->max_it;
 }
 
-/* One call of libtricg's, and the solution where the user's callbacks look for it. */
+/* One call of libtricg's, and the solution where the user's callbacks look for it. A request with
+ * no monitor only measures, and so is kept from the solver. */
 static PetscErrorCode run(solve *S, const tricg_request *request)
 {
     tricg_error error = {0};
     MatNullSpace null_space;
     PetscFunctionBegin;
-    tricg_code code = tricg_solve(S->P->system, S->P->workspace, request, &S->result, &error);
+    tricg_code code = request->monitor
+                          ? tricg_solver_solve(S->P->solver, request, &S->result, &error)
+                          : tricg_solve(S->P->system, S->P->workspace, request, &S->result, &error);
     PetscCall(S->P->blocks.failure);
     if (code == TRICG_NOT_FINITE) {
         S->ksp->reason = KSP_DIVERGED_NANORINF;
@@ -138,7 +141,6 @@ static PetscErrorCode make_pass(solve *S)
 static PetscErrorCode iterate(solve *S)
 {
     PetscFunctionBegin;
-    PetscCall(choose_method(S->P, &S->request));
     S->request.monitor = watch;
     S->request.context = S;
     PetscCall(make_pass(S));
@@ -146,8 +148,6 @@ static PetscErrorCode iterate(solve *S)
         S->earlier = S->ksp->its;
         S->trusted = 0.5 * S->result.residual;
         S->request.use_guess = true;
-        S->request.learner = NULL;
-        S->request.history = NULL;
         PetscCall(make_pass(S));
     }
     S->P->solves++;

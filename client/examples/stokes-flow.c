@@ -1,4 +1,4 @@
-/* Steps unsteady Stokes flow through a running tricgd, with plain TriCG beside it for comparison.
+/* Steps unsteady Stokes flow through a running tricgd, by D-TriCG, plain TriCG and `auto`.
  *
  *     stokes-flow [CELLS [STEPS]]
  */
@@ -7,6 +7,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <tricg-client.h>
+
+enum { METHODS = 3 };
+static const char *const NAMES[METHODS] = {"deflated", "tricg", "auto"};
 
 static void check(tricg_client *client, tricg_client_code code)
 {
@@ -45,20 +48,31 @@ static void march(tricg_client *client, const stokes *flow, int steps, tricg_cli
     free(z);
 }
 
-static void compare(const tricg_client_result *ours, const tricg_client_result *plain, int steps)
+/* `results` has the steps of one method after those of another. */
+static void compare(const tricg_client_result *results, int steps)
 {
-    double our_total = 0;
-    double plain_total = 0;
-    puts("                                                |     plain TriCG\n"
-         "step  method    iterations  residual   seconds  | iterations   seconds");
-    for (int step = 0; step < steps; step++) {
-        printf("%4d  %-8s  %10ld  %8.1e  %8.3f  | %10ld  %8.3f\n", step + 1, ours[step].method,
-               (long)ours[step].iterations, ours[step].residual, ours[step].seconds,
-               (long)plain[step].iterations, plain[step].seconds);
-        our_total += ours[step].seconds;
-        plain_total += plain[step].seconds;
+    double totals[METHODS] = {0};
+    printf("    ");
+    for (int k = 0; k < METHODS; k++) {
+        printf("  --method %-15s", NAMES[k]);
     }
-    printf("total%41.3f  |%21.3f\n", our_total, plain_total);
+    printf("\nstep");
+    for (int k = 0; k < METHODS; k++) {
+        printf("  %-8s %6s %8s", "ran", "steps", "seconds");
+    }
+    for (int step = 0; step < steps; step++) {
+        printf("\n%4d", step + 1);
+        for (int k = 0; k < METHODS; k++) {
+            const tricg_client_result *result = &results[k * steps + step];
+            printf("  %-8s %6ld %8.3f", result->method, (long)result->iterations, result->seconds);
+            totals[k] += result->seconds;
+        }
+    }
+    printf("\n sum");
+    for (int k = 0; k < METHODS; k++) {
+        printf("%26.3f", totals[k]);
+    }
+    putchar('\n');
 }
 
 static int argument(int argc, char **argv, int place, int preset)
@@ -77,7 +91,7 @@ int main(int argc, char **argv)
     int cells = argument(argc, argv, 1, 128);
     int steps = argument(argc, argv, 2, 10);
     stokes *flow = stokes_create(2, cells);
-    tricg_client_result *results = calloc(2 * (size_t)steps, sizeof *results);
+    tricg_client_result *results = calloc(METHODS * (size_t)steps, sizeof *results);
     if (!flow || !results) {
         fputs("stokes-flow: the problem is too large\n", stderr);
         exit(EXIT_FAILURE);
@@ -88,16 +102,15 @@ int main(int argc, char **argv)
     tricg_client_code code = tricg_client_connect(&client, NULL);
     check(client, code);
     tricg_client_matrix A = view(&flow->A), M = view(&flow->M), N = view(&flow->N);
-    check(client, tricg_client_load(client, "stokes", &A, &M, &N));
     check(client, tricg_client_set(client, "rtol", "0"));
     check(client, tricg_client_set(client, "atol", "1e-10"));
-    march(client, flow, steps, results);
-
-    check(client, tricg_client_set(client, "method", "tricg"));
-    march(client, flow, steps, results + steps);
-    compare(results, results + steps, steps);
-
-    check(client, tricg_client_unload(client, "stokes"));
+    for (ptrdiff_t k = 0; k < METHODS; k++) { /* each from cold */
+        check(client, tricg_client_load(client, "stokes", &A, &M, &N));
+        check(client, tricg_client_set(client, "method", NAMES[k]));
+        march(client, flow, steps, results + k * steps);
+        check(client, tricg_client_unload(client, "stokes"));
+    }
+    compare(results, steps);
     tricg_client_close(client);
     stokes_free(flow);
     free(results);

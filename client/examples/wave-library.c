@@ -28,8 +28,7 @@ static bool create(tricg_system **system, const wave *W, bool from_products, tri
     }
     tricg_matrix A = {sizeof A, TRICG_CSR, 0,        4,      false,   FACES,
                       CELLS,    ENTRIES,   W->start, W->col, W->value};
-    return !tricg_system_create(system, &A, NULL, NULL, NULL, error) &&
-           !tricg_system_factor(*system, error);
+    return !tricg_system_create(system, &A, NULL, NULL, NULL, error);
 }
 
 int main(int argc, char **argv)
@@ -38,35 +37,22 @@ int main(int argc, char **argv)
     wave_begin(&W);
     tricg_error error = {.message = "a step did not converge"};
     tricg_system *system = NULL;
-    tricg_workspace *workspace = NULL;
-    tricg_subspace *subspace = NULL;
+    tricg_solver *solver = NULL;
     bool ok = create(&system, &W, argc > 1 && strcmp(argv[1], "products") == 0, &error);
 
     tricg_request request = {sizeof request, W.u, W.c, W.u, W.p, .rtol = 1e-8};
     tricg_result result = {.size = sizeof result};
-    ok = ok && !tricg_workspace_create(&workspace, &error) &&
-         !tricg_history_create(&request.history, system, 20, &error) &&
-         !tricg_learner_create(&request.learner, system, NULL, &error);
+    ok = ok && !tricg_solver_create(&solver, system, NULL, &error);
     for (int step = 0; step < STEPS && ok; step++) {
         request.c = wave_c(&W);
-        ok = !tricg_solve(system, workspace, &request, &result, &error) &&
+        ok = !tricg_solver_solve(solver, &request, &result, &error) &&
              result.status == TRICG_CONVERGED;
-        if (ok && request.learner) { /* that was TriCG-DR; the rest are D-TriCG */
-            ok = !tricg_learn(request.learner, workspace, NULL, NULL, &error) &&
-                 !tricg_learner_subspace(request.learner, &subspace, &error);
-            tricg_learner_free(request.learner);
-            request.learner = NULL;
-            request.subspace = subspace;
-        }
     }
+    tricg_solver_free(solver);
 
     if (!ok) {
         fprintf(stderr, "wave-library: %s\n", error.message);
     }
-    tricg_learner_free(request.learner);
-    tricg_history_free(request.history);
-    tricg_subspace_free(subspace);
-    tricg_workspace_free(workspace);
     tricg_system_free(system);
     wave_report(&W);
     return !ok;

@@ -17,7 +17,7 @@ static size_t reclaimable(const server *S, bool systems_too)
             bytes += stream_is_idle(each) ? each->memory.bytes : 0;
         }
         if (systems_too && entry_is_idle(E)) {
-            bytes += entry_is_evictable(E) ? entry_bytes(E) : atomic_load(&E->choice.bytes);
+            bytes += entry_is_evictable(E) ? entry_bytes(E) : atomic_load(&E->choice.factor_bytes);
         }
     }
     return bytes;
@@ -67,14 +67,14 @@ static bool drop_factor_of_K(server *S)
 {
     entry *oldest = NULL;
     for (entry *E = S->registry.first; E; E = E->next) {
-        if (entry_is_idle(E) && atomic_load(&E->choice.bytes) > 0 &&
+        if (entry_is_idle(E) && atomic_load(&E->choice.factor_bytes) > 0 &&
             (!oldest || E->used < oldest->used)) {
             oldest = E;
         }
     }
     if (oldest) {
         log_info("dropped the factor of K of \"%s\" to make room", oldest->name);
-        choice_reset(&oldest->choice);
+        choice_drop_factor(&oldest->choice);
     }
     return oldest != NULL;
 }

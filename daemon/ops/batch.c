@@ -48,6 +48,7 @@ static void finish(work *W)
         cache_take_back(B->cache, B->entry->name, &B->lesson);
     }
     if (B->method != PROTO_METHOD_TRICG && !B->direct) {
+        B->cache->method = B->method;
         B->cache->credit += LEARNING_SHARE * (process_seconds() - B->started);
     }
     snapshot_recount(B->snapshot);
@@ -64,7 +65,7 @@ bool batch_is_ready(const job *J)
 {
     const solve *S = ((const column *)J)->solve;
     return !(S->stream && S->stream->busy) && S->entry->cache->borrower != S->request &&
-           !(solve_is_direct(S) && atomic_load(&S->entry->choice.busy));
+           !(solve_is_direct(S) && choice_info(&S->entry->choice).factoring);
 }
 
 static void add(batch *B, column *C)
@@ -133,7 +134,8 @@ work *batch_claim(job *J)
     B->cache = hold(B->entry->cache);
     B->method = C->solve->method;
     B->direct = solve_is_direct(C->solve);
-    B->learning = B->method != PROTO_METHOD_TRICG && !B->direct && B->cache->state == CACHE_NONE;
+    B->learning = B->cache->state == CACHE_NONE &&
+                  tricg_solver_wants_learning(B->entry->choice.solver, (tricg_method)B->method);
     B->snapshot = snapshot_for(B, C);
     B->started = process_seconds();
     add(B, C);
@@ -143,7 +145,7 @@ work *batch_claim(job *J)
             cache_lend(B->cache, &B->server->ledger, available > J->need ? available - J->need : 0);
         B->lesson.options.two_sided = C->request.two_sided;
         B->cache->borrower = J->request;
-    } else if (!C->request.two_sided && !B->direct) {
+    } else if (!C->request.two_sided) {
         gather(B, J);
     }
     return &B->work;

@@ -3,7 +3,6 @@
 #ifndef DAEMON_BATCH_H
 #define DAEMON_BATCH_H
 
-#include "ops/direct.h"
 #include "ops/solve.h"
 
 typedef struct batch {
@@ -23,11 +22,9 @@ typedef struct batch {
 
     /* The worker's: */
     int ended;
-    column *last; /* which ends with the batch, after anything learnt is out */
-    effort effort;
-    double looked; /* when the effort was last weighed */
-    bool switching;
-    bool second_try[TRICG_BATCH_MAX]; /* is due, with the other method */
+    column *last;        /* which ends with the batch, after anything learnt is out */
+    charge passing;      /* what the solver has asked for, until it is part of the solver's own */
+    proto_error refusal; /* of that */
 
     /* The loop's: */
     bool gone[TRICG_BATCH_MAX];

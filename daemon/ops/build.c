@@ -12,7 +12,6 @@ build build_begin(server *owner, const work *running, memory_use use)
 static bool admit(void *context, size_t bytes, const char *what)
 {
     build *B = context;
-
     return work_reserve(B->work, &B->memory, bytes, what, &B->refusal);
 }
 
@@ -52,6 +51,16 @@ bool build_factor(build *B, proto_error *error)
     return true;
 }
 
+bool build_solver(build *B, const entry *E, tricg_solver *previous, proto_error *error)
+{
+    tricg_solver_options options = {sizeof options, .no_learning = cache_is_off(E->cache),
+                                    .previous = previous,
+                                    .start_direct = atomic_load(&E->choice.direct), .shared = true};
+    tricg_error cause;
+    return ops_succeeded(tricg_solver_create(&B->solver, B->system, &options, &cause), &cause,
+                         error);
+}
+
 bool build_read(build *B, const entry *E, proto_error *error)
 {
     tricg_system_options options = build_options(B);
@@ -79,7 +88,8 @@ static bool read_subspace(build *B, const entry *E, proto_error *error)
 
 bool build_revive(build *B, const entry *E, proto_error *error)
 {
-    bool ok = build_factor(B, error) && read_subspace(B, E, error);
+    bool ok =
+        build_factor(B, error) && build_solver(B, E, NULL, error) && read_subspace(B, E, error);
     if (!ok) {
         build_end(B);
     }
@@ -95,9 +105,10 @@ void build_hand_over(build *B, entry *E)
     }
     if (B->system) {
         summary learnt = B->snapshot ? snapshot_summary(B->snapshot, B->finished) : (summary){0};
-        entry_install(E, B->system, charge_take(&B->memory));
+        entry_install(E, B->system, B->solver, charge_take(&B->memory));
         cache_recall(E->cache, B->snapshot ? &learnt : NULL, B->snapshot);
         B->system = NULL;
+        B->solver = NULL;
         B->snapshot = NULL;
         log_info("restored \"%s\" with %d triplets", E->name, learnt.triplets);
         S->metrics.restores++;
@@ -107,6 +118,8 @@ void build_hand_over(build *B, entry *E)
 void build_end(build *B)
 {
     release(B->snapshot);
+    tricg_solver_free(B->solver);
+    B->solver = NULL;
     tricg_system_free(B->system);
     charge_set(&B->memory, 0);
     B->snapshot = NULL;

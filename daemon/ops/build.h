@@ -11,6 +11,7 @@ typedef struct build {
     proto_error refusal; /* by the memory limit */
 
     tricg_system *system;
+    tricg_solver *solver;
     snapshot *snapshot; /* that was read with it */
     bool finished;      /* learning that */
     bool lost;          /* the system's file is gone, or has been set aside */
@@ -25,6 +26,9 @@ tricg_system_options build_options(build *B);
 bool build_succeeded(const build *B, tricg_code code, const tricg_error *cause, proto_error *error);
 
 bool build_factor(build *B, proto_error *error);
+
+/* For the system that the entry is to get. `previous` may be NULL. */
+bool build_solver(build *B, const entry *E, tricg_solver *previous, proto_error *error);
 
 /* An evicted entry comes back in three steps: its matrices; the factors and the subspace; and then,
  * on the loop, the handing over. That last step also unregisters an entry that is lost. */

@@ -142,17 +142,28 @@ bool change_add(change *C, const entry *replaced, const proto_options *learning)
     if (!build_factor(&C->fresh, &C->error) || !check_learning(C, C->fresh.system, learning)) {
         return false;
     }
+    bool succeeds = replaced && R->op == PROTO_UPDATE;
     record made = {
         .owner = replaced ? replaced->owner : R->user,
         .version = replaced ? replaced->version + 1 : 1,
         .label = label_create(replaced ? &replaced->cache->label : NULL),
         .options = *learning,
         .description = system_describe(C->fresh.system),
+        .direct = succeeds && atomic_load(&replaced->choice.direct),
     };
     snprintf(made.name, sizeof made.name, "%s", R->name);
     C->added = entry_create(&made, R->server->store.path != NULL);
-    return C->added ? save(C, C->added, C->added->cache, C->fresh.system)
-                    : proto_fail(&C->error, PROTO_NO_MEMORY, "out of memory for the system");
+    if (!C->added) {
+        return proto_fail(&C->error, PROTO_NO_MEMORY, "out of memory for the system");
+    }
+    if (!build_solver(&C->fresh, C->added, succeeds ? replaced->choice.solver : NULL, &C->error) ||
+        !save(C, C->added, C->added->cache, C->fresh.system)) {
+        return false;
+    }
+    if (replaced && !succeeds) {
+        store_mark_direct(&R->server->store, &made.label, false, NULL);
+    }
+    return true;
 }
 
 static bool describe_kept(cJSON *reply, const tricg_system_info *info)
@@ -166,7 +177,8 @@ static void acknowledge(change *C, request *R, entry *E)
 {
     double seconds = process_seconds() - R->arrived;
     if (C->added) {
-        entry_install(E, C->fresh.system, charge_take(&C->fresh.memory));
+        entry_install(E, C->fresh.system, C->fresh.solver, charge_take(&C->fresh.memory));
+        C->fresh.solver = NULL;
         C->fresh.system = NULL;
         log_info("loaded \"%s\", version %ld, for user %lu: m = %ld, n = %ld, in %.3g s", E->name,
                  (long)E->version, (unsigned long)R->user, (long)E->info.m, (long)E->info.n,

@@ -123,7 +123,8 @@ static bool needs_slice(const entry *E, bool overdue)
         return false;
     }
     if (C->state == CACHE_LEARNING) {
-        return !atomic_load(&E->choice.chosen) && (!overdue || C->credit >= SHORTEST_TURN);
+        return tricg_solver_wants_learning(E->choice.solver, (tricg_method)C->method) &&
+               (!overdue || C->credit >= SHORTEST_TURN);
     }
     return C->unsaved.code && process_seconds() > C->save_again;
 }

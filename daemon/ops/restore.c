@@ -63,6 +63,7 @@ bool op_restore(request *R, proto_error *error)
 static verdict enrol(void *context, record *found, const summary *learnt, proto_error *why)
 {
     server *S = context;
+    found->direct = store_is_marked_direct(&S->store, &found->label);
     entry *E = entry_create(found, true);
     verdict outcome = !E                                     ? FILE_UNREADABLE
                       : registry_find(&S->registry, E->name) ? FILE_BAD

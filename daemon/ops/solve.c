@@ -7,11 +7,10 @@ static bool add_result(cJSON *results, const column *C)
 {
     const tricg_result *result = &C->result;
     const tricg_system_info *info = &C->solve->entry->info;
-    bool direct = strcmp(C->method, "direct") == 0;
     cJSON *object = cJSON_CreateObject();
     return cJSON_AddItemToArray(results, object) &&
            cJSON_AddStringToObject(object, "status", PROTO_STATUSES[result->status]) &&
-           cJSON_AddStringToObject(object, "method", C->method) &&
+           cJSON_AddStringToObject(object, "method", result->method) &&
            json_add_number(object, "iterations", (double)result->iterations) &&
            json_add_number(object, "residual", result->residual) &&
            json_add_number(object, "relative_residual", result->relative_residual) &&
@@ -21,8 +20,7 @@ static bool add_result(cJSON *results, const column *C)
            json_add_number(object, "backward_error", result->backward_error) &&
            json_add_number(object, "x_error", result->x_error) &&
            json_add_number(object, "y_error", result->y_error) &&
-           cJSON_AddStringToObject(object, "weight",
-                                   weight_name(direct ? TRICG_WEIGHT_NONE : info->weight)) &&
+           cJSON_AddStringToObject(object, "weight", weight_name(result->weight)) &&
            ((info->shift_m == 0 && info->shift_n == 0) ||
             json_add_number(object, "unshifted_residual", result->unshifted_residual)) &&
            json_add_number(object, "version", (double)C->solve->entry->version) &&
@@ -78,6 +76,10 @@ static void reply(solve *S)
     bool built = results != NULL;
     for (int i = 0; i < S->count && built; i++) {
         built = add_result(results, &S->columns[i]);
+    }
+    tricg_solver_info solver = choice_info(&S->entry->choice);
+    if (built && solver.advice[0] && S->method == PROTO_METHOD_DEFLATED) {
+        built = cJSON_AddStringToObject(header, "advice", solver.advice);
     }
     for (int i = 0; i < S->count; i++) {
         S->entry->recent[(int64_t)S->entry->solves++ % ENTRY_RECENT] =
@@ -197,7 +199,8 @@ bool op_solve(request *R, entry *E, proto_error *error)
     }
     S->request = R;
     S->entry = hold(E);
-    S->method = (proto_method)proto_option_value(&R->options, PROTO_METHOD);
+    S->method = R->options.given[PROTO_METHOD] ? (proto_method)R->options.number[PROTO_METHOD]
+                                               : R->server->settings.method;
     S->first_byte = json_flag(R->header, "guess") ? R->body.length / 2 : 0;
     S->last_byte = R->body.length;
     S->count = S->unfinished = (int)count;

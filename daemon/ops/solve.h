@@ -14,7 +14,6 @@ typedef struct column {
     int lane;
 
     /* From the worker, by way of `ended`: */
-    const char *method;
     tricg_result result;
     trace trace;
     proto_error error;
@@ -34,8 +33,7 @@ typedef struct solve {
 static inline bool solve_is_direct(const solve *S)
 {
     return S->method == PROTO_METHOD_DIRECT ||
-           (S->method == PROTO_METHOD_AUTO &&
-            (atomic_load(&S->entry->choice.chosen) || S->entry->info.weight == TRICG_WEIGHT_NONE));
+           (S->method == PROTO_METHOD_AUTO && choice_info(&S->entry->choice).direct);
 }
 
 extern const job_kind COLUMN_KIND;

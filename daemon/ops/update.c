@@ -2,7 +2,6 @@
  * subspace is learnt afresh; the histories of whoever asked are carried over as places to start
  * from. */
 #include "ops/change.h"
-#include "ops/direct.h"
 #include "server.h"
 #include "work/worker.h"
 
@@ -20,7 +19,6 @@ static void carry_over(update *U)
     change *C = &U->change;
     const tricg_system *system = C->fresh.system;
     proto_error ignored;
-    choice_inherit(&C->added->choice, &C->existing->choice, &C->work, system);
     tricg_workspace *workspace =
         U->count > 0 ? work_workspace(&C->work, tricg_workspace_need(system, 1), &ignored) : NULL;
     for (int i = 0; workspace && i < U->count; i++) {

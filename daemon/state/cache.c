@@ -66,6 +66,11 @@ static void clear_cache(void *object)
     cache_evict(object);
 }
 
+bool cache_is_off(const cache *C)
+{
+    return C->options.given[PROTO_DEFLATE] && C->options.number[PROTO_DEFLATE] == 0;
+}
+
 cache *cache_create(const proto_options *options, label of)
 {
     cache *C = counted_create(sizeof *C, clear_cache);
@@ -77,9 +82,8 @@ cache *cache_create(const proto_options *options, label of)
         C->options.given[id] = options->given[id];
         C->options.number[id] = options->number[id];
     }
-    bool off = options->given[PROTO_DEFLATE] && options->number[PROTO_DEFLATE] == 0;
     C->label = of;
-    C->state = off ? CACHE_OFF : CACHE_NONE;
+    C->state = cache_is_off(C) ? CACHE_OFF : CACHE_NONE;
     return C;
 }
 

@@ -40,6 +40,7 @@ typedef struct cache {
     tricg_learner *learner;
     charge learner_memory;
     bool lent;
+    proto_method method;   /* of the solve that last iterated */
     const void *borrower;  /* the request whose solve has the learner, if one does */
     double credit;         /* seconds for which learning may keep jobs waiting */
     atomic_bool abandoned; /* no later request can reach it */
@@ -65,6 +66,9 @@ summary snapshot_summary(const snapshot *S, bool finished);
 void snapshot_recount(snapshot *S);
 
 cache *cache_create(const proto_options *options, label of);
+
+/* By its options, so any thread may ask. */
+bool cache_is_off(const cache *C);
 
 /* Whether a load with these options asks for other learning than the cache holds. */
 bool cache_conflicts(const cache *C, const proto_options *options);

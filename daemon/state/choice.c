@@ -5,34 +5,43 @@ void choice_init(choice *C)
     *C = (choice){.lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
-void choice_reset(choice *C)
+tricg_solver_info choice_info(const choice *C)
 {
-    tricg_direct_free(C->direct);
-    charge_set(&C->memory, 0);
-    choice_init(C);
+    tricg_solver_info info = {.size = sizeof info};
+    if (C->solver) {
+        tricg_solver_describe(C->solver, &info);
+    }
+    return info;
 }
 
-static bool describe_factor(const choice *C, cJSON *reply)
-{
-    cJSON *object = cJSON_AddObjectToObject(reply, "direct");
-    return cJSON_AddBoolToObject(object, "factored", C->info.factored) &&
-           json_add_number(object, "factor_entries", (double)C->info.entries) &&
-           json_add_number(object, "flops", C->info.flops);
-}
-
-static bool describe_method(const choice *C, cJSON *reply)
-{
-    cJSON *object = cJSON_AddObjectToObject(reply, "auto");
-    return cJSON_AddStringToObject(object, "method",
-                                   atomic_load(&C->chosen) ? "direct" : "deflated") &&
-           cJSON_AddStringToObject(object, "reason", C->reason);
-}
-
-bool choice_describe(choice *C, cJSON *reply)
+bool choice_recount(choice *C)
 {
     pthread_mutex_lock(&C->lock);
-    bool ok =
-        (!C->direct || describe_factor(C, reply)) && (!C->reason[0] || describe_method(C, reply));
+    tricg_solver_info info = choice_info(C);
+    charge_set(&C->memory, info.bytes);
+    atomic_store(&C->bytes, info.bytes);
+    atomic_store(&C->factor_bytes, info.factor_bytes);
+    bool changed = info.reason[0] && atomic_exchange(&C->direct, info.direct) != info.direct;
     pthread_mutex_unlock(&C->lock);
-    return ok;
+    return changed;
+}
+
+void choice_install(choice *C, tricg_solver *solver, ledger *account)
+{
+    C->solver = solver;
+    C->memory = charge_on(account, USE_SYSTEMS);
+    choice_recount(C);
+}
+
+void choice_drop_solver(choice *C)
+{
+    tricg_solver_free(C->solver);
+    C->solver = NULL;
+    choice_recount(C);
+}
+
+void choice_drop_factor(choice *C)
+{
+    tricg_solver_drop_factor(C->solver);
+    choice_recount(C);
 }

@@ -1,8 +1,7 @@
-/* A system's factor of K, and whether `auto` uses it.
+/* A system's solver, with the memory that it holds and the choice that the state folder remembers.
  *
- * Unlike the rest of the state, workers change this themselves, under its lock, so that a solve can
- * weigh the factor midway and go on iterating if it loses. One worker at a time is `busy` analysing
- * or factoring, without the lock. The factor goes only while nothing holds the entry.
+ * Unlike the rest of the state, workers change this themselves, so that a solve can move to the
+ * factor of K midway. The solver comes and goes only while nothing else holds the entry.
  */
 #ifndef DAEMON_CHOICE_H
 #define DAEMON_CHOICE_H
@@ -14,27 +13,25 @@
 #include <tricg.h>
 
 typedef struct choice {
-    atomic_bool busy;
-    atomic_bool chosen; /* `auto` solves directly */
-    atomic_size_t bytes;
+    tricg_solver *solver; /* NULL while the system is not resident */
+    atomic_size_t bytes, factor_bytes;
+    atomic_bool direct; /* `auto` uses the factor; this outlives the solver */
 
     pthread_mutex_t lock;
-    tricg_direct *direct; /* NULL until K is analysed */
-    tricg_direct_info info;
     charge memory;
-
-    double spent, pace; /* seconds that `auto` has iterated: in all, and lately for a solve */
-    int solves;
-    double wait_until; /* `spent`, after a failure to get the factor */
-    bool at_once;      /* a single solve was enough to choose it */
-    char reason[400];  /* empty until `auto` is used */
 } choice;
 
 void choice_init(choice *C);
 
-/* Forgets everything. */
-void choice_reset(choice *C);
+/* Takes over the solver. */
+void choice_install(choice *C, tricg_solver *solver, ledger *account);
+void choice_drop_solver(choice *C);
+void choice_drop_factor(choice *C);
 
-bool choice_describe(choice *C, cJSON *reply);
+/* All zero without a solver. */
+tricg_solver_info choice_info(const choice *C);
+
+/* Brings the charge up to date. Returns whether `direct` has changed. */
+bool choice_recount(choice *C);
 
 #endif

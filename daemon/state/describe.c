@@ -7,6 +7,7 @@ typedef struct block {
     int64_t entries, factor_entries;
     double shift;
     bool singular, semidefinite;
+    int copies;
 } block;
 
 const char *weight_name(tricg_weight weight)
@@ -24,7 +25,8 @@ static bool describe_block(cJSON *reply, block X)
            json_add_number(object, "factor_entries", (double)X.factor_entries) &&
            json_add_number(object, "shift", X.shift) &&
            cJSON_AddBoolToObject(object, "singular", X.singular) &&
-           cJSON_AddBoolToObject(object, "semidefinite", X.semidefinite);
+           cJSON_AddBoolToObject(object, "semidefinite", X.semidefinite) &&
+           json_add_number(object, "copies", X.copies);
 }
 
 static bool describe_layout(cJSON *reply, const tricg_system_info *info)
@@ -55,10 +57,10 @@ static bool describe_weight(cJSON *reply, const tricg_system_info *info)
 
 static bool describe_system(cJSON *reply, const tricg_system_info *info)
 {
-    block M = {"M",           info->m_kind,     info->m_entries,     info->m_factor_entries,
-               info->shift_m, info->m_singular, info->m_semidefinite};
-    block N = {"N",           info->n_kind,     info->n_entries,     info->n_factor_entries,
-               info->shift_n, info->n_singular, info->n_semidefinite};
+    block M = {"M",           info->m_kind,     info->m_entries,      info->m_factor_entries,
+               info->shift_m, info->m_singular, info->m_semidefinite, info->m_copies};
+    block N = {"N",           info->n_kind,     info->n_entries,      info->n_factor_entries,
+               info->shift_n, info->n_singular, info->n_semidefinite, info->n_copies};
     return json_add_number(reply, "m", (double)info->m) &&
            json_add_number(reply, "n", (double)info->n) &&
            json_add_number(cJSON_AddObjectToObject(reply, "A"), "entries",
@@ -95,6 +97,31 @@ static bool describe_cache(cJSON *reply, const cache *C)
            (!C->unsaved.code || cJSON_AddStringToObject(object, "unsaved", C->unsaved.message));
 }
 
+static bool describe_factor(cJSON *reply, const tricg_solver_info *info)
+{
+    cJSON *object = cJSON_AddObjectToObject(reply, "direct");
+    return cJSON_AddBoolToObject(object, "factored", info->factored) &&
+           json_add_number(object, "factor_entries", (double)info->factor_entries) &&
+           json_add_number(object, "flops", info->flops);
+}
+
+static bool describe_method(cJSON *reply, const tricg_solver_info *info)
+{
+    cJSON *object = cJSON_AddObjectToObject(reply, "auto");
+    return cJSON_AddStringToObject(object, "method", info->direct ? "direct" : "deflated") &&
+           cJSON_AddStringToObject(object, "weight",
+                                   weight_name(info->direct ? TRICG_WEIGHT_NONE : info->weight)) &&
+           cJSON_AddStringToObject(object, "reason", info->reason);
+}
+
+static bool describe_solver(cJSON *reply, const choice *C)
+{
+    tricg_solver_info info = choice_info(C);
+    return (!info.analysed || describe_factor(reply, &info)) &&
+           (!info.reason[0] || describe_method(reply, &info)) &&
+           (!info.advice[0] || cJSON_AddStringToObject(reply, "advice", info.advice));
+}
+
 /* The stored description may be an earlier release's, so it serves only until the system is read.
  */
 cJSON *entry_describe(entry *E)
@@ -110,6 +137,6 @@ cJSON *entry_describe(entry *E)
                                     cJSON_AddBoolToObject(reply, "stored", E->stored) &&
                                     cJSON_AddBoolToObject(reply, "resident", E->system != NULL) &&
                                     describe_cache(reply, E->cache) &&
-                                    choice_describe(&E->choice, reply) &&
+                                    describe_solver(reply, &E->choice) &&
                                     describe_recent(reply, E));
 }

@@ -9,7 +9,7 @@ static void clear_entry(void *object)
     entry *E = object;
     streams_clear(&E->streams);
     release(E->cache);
-    choice_reset(&E->choice);
+    choice_drop_solver(&E->choice);
     tricg_system_free(E->system);
     charge_set(&E->memory, 0);
     cJSON_Delete(E->description);
@@ -26,6 +26,7 @@ entry *entry_create(const record *R, bool stored)
     E->owner = R->owner;
     E->version = R->version;
     choice_init(&E->choice);
+    atomic_store(&E->choice.direct, R->direct);
     E->description = R->description;
     E->stored = stored;
     E->cache = cache_create(&R->options, R->label);
@@ -38,13 +39,14 @@ entry *entry_create(const record *R, bool stored)
 
 record entry_record(const entry *E, const cache *C)
 {
-    record R = {"", E->owner, E->version, C->label, C->options, E->description};
+    record R = {"", E->owner, E->version, C->label, C->options, .description = E->description};
     snprintf(R.name, sizeof R.name, "%s", E->name);
     return R;
 }
 
-void entry_install(entry *E, tricg_system *system, charge memory)
+void entry_install(entry *E, tricg_system *system, tricg_solver *solver, charge memory)
 {
+    choice_install(&E->choice, solver, memory.ledger);
     E->system = system;
     E->info.size = sizeof E->info;
     tricg_system_describe(system, &E->info);
@@ -69,7 +71,7 @@ void entry_evict(entry *E)
 {
     streams_clear(&E->streams);
     cache_evict(E->cache);
-    choice_reset(&E->choice);
+    choice_drop_solver(&E->choice);
     tricg_system_free(E->system);
     E->system = NULL;
     charge_set(&E->memory, 0);

@@ -39,8 +39,8 @@ entry *entry_create(const record *R, bool stored);
 /* The record of the entry with that cache, which borrows its description. */
 record entry_record(const entry *E, const cache *C);
 
-/* Takes over the system and the charge. */
-void entry_install(entry *E, tricg_system *system, charge memory);
+/* Takes over the system, its solver and the charge. */
+void entry_install(entry *E, tricg_system *system, tricg_solver *solver, charge memory);
 
 /* Takes over the cache, in place of the old one. */
 void entry_relearn(entry *E, cache *fresh);

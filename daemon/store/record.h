@@ -22,6 +22,7 @@ typedef struct record {
     label label;
     proto_options options; /* of learning */
     cJSON *description;    /* the fields of `info` that never change */
+    bool direct;           /* `auto` chose the factor; kept as a file of its own */
 } record;
 
 typedef struct summary {

@@ -157,7 +157,38 @@ bool store_remove(store *S, const label *of, atomic_bool *abandoned, proto_error
                           strerror(errno));
     }
     end_load(S, of, abandoned);
+    store_mark_direct(S, of, false, NULL);
     return true;
+}
+
+static file_name mark_name(const label *of)
+{
+    file_name name;
+    snprintf(name.text, sizeof name.text, "%s.direct", of->file);
+    return name;
+}
+
+void store_mark_direct(store *S, const label *of, bool direct, const atomic_bool *abandoned)
+{
+    if (!S->path) {
+        return;
+    }
+    pthread_mutex_lock(&S->renaming);
+    if (!(abandoned && atomic_load(abandoned))) {
+        unlinkat(S->folder, mark_name(of).text, 0);
+        int file = direct ? openat(S->folder, mark_name(of).text,
+                                   O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)
+                          : -1;
+        if (file >= 0) {
+            close(file);
+        }
+    }
+    pthread_mutex_unlock(&S->renaming);
+}
+
+bool store_is_marked_direct(const store *S, const label *of)
+{
+    return faccessat(S->folder, mark_name(of).text, F_OK, 0) == 0;
 }
 
 void store_set_aside(store *S, const char *stem, file_kind kind, const char *why)

@@ -1,4 +1,4 @@
-/* The state folder: STEM.system and STEM.subspace for each name.
+/* The state folder: STEM.system, and perhaps STEM.subspace and STEM.direct, for each name.
  *
  * A file is written under another name, synced, renamed, and its folder synced, so at any moment
  * the old one or the new one is there in full. Any thread may call these, but those that change a
@@ -34,6 +34,10 @@ bool store_remove(store *S, const label *of, atomic_bool *abandoned, proto_error
 bool store_save_subspace(store *S, const label *of, const summary *learnt,
                          const tricg_subspace *subspace, const atomic_bool *abandoned,
                          proto_error *error);
+
+/* Remembers the choice of `auto`, as far as it can. It too does nothing once `abandoned` is set. */
+void store_mark_direct(store *S, const label *of, bool direct, const atomic_bool *abandoned);
+bool store_is_marked_direct(const store *S, const label *of);
 
 /* Renames a file that cannot be trusted, and logs why. */
 void store_set_aside(store *S, const char *stem, file_kind kind, const char *why);

@@ -13,6 +13,7 @@ typedef struct tcg_root {
     double *scale;
     int32_t *order; /* row i of P W is row order[i] of W */
     tcg_panels L;
+    double least;      /* eigenvalue of W with a unit diagonal, from above; if there is an L */
     double flops;      /* that L took */
     bool singular;     /* nearly, though it is factored */
     bool semidefinite; /* so R is the root of a diagonal that stands in for W */

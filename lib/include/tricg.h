@@ -421,6 +421,8 @@ typedef struct tricg_result {
     double backward_error;   /* the largest |f - K z| of a row, over the size of that row's terms */
     double x_error, y_error; /* estimates, relative to each block, in the norms of M and of S */
     double unshifted_residual; /* against K without its shifts */
+    const char *method;        /* "tricg-dr", "d-tricg", "tricg" or "direct"; never to be freed */
+    tricg_weight weight;       /* TRICG_WEIGHT_NONE for a direct solve */
 } tricg_result;
 
 /* TRICG_OK means that x, y and result hold the best iterate, converged or not. After an error,
@@ -442,6 +444,92 @@ typedef void (*tricg_done)(void *context, int index, const tricg_result *result,
 TRICG_API tricg_code tricg_solve_batch(const tricg_system *system, tricg_workspace *workspace,
                                        const tricg_request *const *requests, int count,
                                        tricg_done done, void *context, tricg_error *error);
+
+/* ---- Solvers ---- */
+
+/* The policy for a sequence of solves: which weight, when to learn, when to factor K, and the
+ * history. */
+typedef struct tricg_solver tricg_solver;
+
+typedef enum tricg_method {
+    TRICG_METHOD_DEFLATED = 0, /* TriCG-DR, and then D-TriCG */
+    TRICG_METHOD_TRICG = 1,    /* as published */
+    TRICG_METHOD_DIRECT = 2,
+    TRICG_METHOD_AUTO =
+        3, /* the best weight, until the factor pays; for products, it only learns later */
+} tricg_method;
+
+typedef struct tricg_solver_options {
+    size_t size;
+    tricg_method method;
+    int history; /* earlier solutions to start from; 0 means 20, and a negative number none */
+    bool no_learning;
+    const tricg_learner_options *learning; /* may be NULL */
+    size_t memory_limit; /* bytes for each of the factor, a weight and learning; 0: no limit */
+    tricg_pool *pool;    /* may be NULL */
+
+    /* The solver of the version before, or NULL. Its choice, its analysis of K and its history
+     * carry over. Its system must still be there, unless both are of products. */
+    tricg_solver *previous;
+
+    bool start_direct; /* `auto` chose the factor on an earlier run */
+    bool shared;       /* by threads, through tricg_solver_serve */
+} tricg_solver_options;
+
+/* Factors the system if need be. That must outlive the solver. `options` may be NULL. */
+TRICG_API tricg_code tricg_solver_create(tricg_solver **solver, tricg_system *system,
+                                         const tricg_solver_options *options, tricg_error *error);
+
+/* As tricg_solve, for a request with no learner, subspace or factor. Its monitor is also called
+ * while the solver learns or factors K, and can stop those, as its timeout does. */
+TRICG_API tricg_code tricg_solver_solve(tricg_solver *solver, const tricg_request *request,
+                                        tricg_result *result, tricg_error *error);
+
+TRICG_API void tricg_solver_free(tricg_solver *solver);
+
+#define TRICG_TEXT 400
+
+typedef struct tricg_solver_info {
+    size_t size;
+    size_t bytes, factor_bytes; /* that it has made, and those of them that can be dropped */
+    int64_t solves;
+    const tricg_subspace *subspace; /* its own, or NULL */
+    bool direct;                    /* `auto` uses the factor of K */
+    tricg_weight weight;            /* or else iterates under this */
+    bool analysed, factored, factoring;
+    int64_t factor_entries;
+    double flops;
+    char reason[TRICG_TEXT]; /* for that choice; empty until `auto` is used */
+    char advice[TRICG_TEXT]; /* if `auto` would clearly have been faster than `deflated` */
+} tricg_solver_info;
+
+TRICG_API void tricg_solver_describe(tricg_solver *solver, tricg_solver_info *info);
+
+/* Gives back the memory of the factor of K, while no call is running. */
+TRICG_API void tricg_solver_drop_factor(tricg_solver *solver);
+
+/* For a server, whose threads bring their own workspaces, and whose requests bring their histories,
+ * and the learner or subspace of the system as it was loaded. */
+typedef struct tricg_call {
+    size_t size;
+    tricg_method method;
+    tricg_workspace *workspace;
+    tricg_done done;
+    void *context;
+
+    /* Either may be NULL. The first is asked for more bytes, which are held until the second says
+     * that the solver's description has changed. `optional` ones should displace nothing. */
+    bool (*admit)(void *context, size_t bytes, const char *what, bool optional);
+    void (*changed)(void *context);
+} tricg_call;
+
+/* As tricg_solve_batch. Any number of threads may serve one shared solver. */
+TRICG_API tricg_code tricg_solver_serve(tricg_solver *solver, const tricg_call *call,
+                                        const tricg_request *const *requests, int count,
+                                        tricg_error *error);
+
+/* Whether such a server should now learn a subspace for solves by that method. */
+TRICG_API bool tricg_solver_wants_learning(tricg_solver *solver, tricg_method method);
 
 #ifdef __cplusplus
 }

@@ -69,6 +69,7 @@ static bool inherit_root(tcg_root *R, const tcg_csr *W, const tcg_root *old, con
     R->n = W->rows;
     R->kept = same;
     R->flops = old->flops;
+    R->least = old->least;
     R->singular = same && old->singular;
     return tcg_copy_array(&R->order, old->order, W->rows, sizeof *R->order) &&
            (!same || tcg_panels_copy(&R->L, &old->L));

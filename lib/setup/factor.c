@@ -66,6 +66,7 @@ static tricg_code factor_sparse(const tricg_system *system, tcg_cholesky *C, tcg
     if (code == TRICG_NOT_DEFINITE && !system->restored) {
         code = tcg_cholesky_check_semidefinite(C, NEARLY_SINGULAR, error);
     }
+    R->least = least;
     R->singular = least <= NEARLY_SINGULAR;
     if (code == TRICG_OK && least <= SEMIDEFINITE && !system->restored) {
         declare_semidefinite(R);

@@ -10,6 +10,12 @@ tricg_code tcg_set_up_gauge(tricg_system *system, tricg_error *error);
 /* Makes the weight that the options ask for, or the restored one, and folds A for it. */
 tricg_code tcg_set_up_weight(tricg_system *system, tricg_error *error);
 
+/* A factored system under a weight that is clearly faster than its own, N; or NULL if there is
+ * none, or no memory for it. `known` names the one to take, unless it is TRICG_WEIGHT_DEFAULT.
+ * `steps` gets those of a solve, if they were tried. */
+tricg_system *tcg_reweigh(const tricg_system *system, const tricg_system_options *options,
+                          tricg_weight known, double *steps);
+
 /* The steps that a solve would take under the system's present weight, going by a few of them. */
 tricg_code tcg_try_weight(const tricg_system *system, double *steps, tricg_error *error);
 

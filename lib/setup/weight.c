@@ -14,15 +14,26 @@ static const double SCHUR_SHIFT = 1e-10;
 
 /* A candidate may cost this many solves with the best one before it. Forming it takes about as long
  * for an entry as a step does for the first number of bytes, and factoring for a flop. */
-static const double SOLVES_STAKED = 30;
+static const double SOLVES_STAKED = 30, SOLVES_STAKED_MIDWAY = 1;
 static const double BYTES_PER_PRODUCT = 100, BYTES_PER_FLOP = 0.5;
+static const double BYTES_PER_ORDERED_ENTRY = 3000;
 
 static const double BYTES_PER_SCHUR_ENTRY = 24; /* sorted and not */
+
+/* A solve of few steps is not worth a gamble. Under `schur` it takes at least the second number,
+ * over the root of the least eigenvalue of the scaled M. */
+static const double FEW_STEPS = 80, STEPS_PER_ROOT = 3;
+
+/* If M is diagonal, `schur` solves in a step or two, and is worth that many times the stake. */
+static const double EXACTNESS = 10;
+
+static const double CLEARLY = 2; /* faster than N, under which deflation gains the most */
 
 typedef struct maker {
     tricg_system *system;
     double held;  /* bytes of the best candidate, while another is in its place */
     double stake; /* in bytes read */
+    double steps; /* under the best */
     tricg_error *error;
 } maker;
 
@@ -31,7 +42,8 @@ static tricg_code admit(const maker *K, double bytes, const char *what)
     const tricg_system *system = K->system;
     double folded = 2 * (double)tcg_csr_bytes(&system->A) +
                     (double)tcg_csr_bytes(tcg_block(system, tcg_short_block(system)));
-    bytes += (double)tcg_system_bytes(system) + K->held + folded + tcg_solve_allowance(system);
+    bytes += (double)tcg_system_bytes(system) + K->held + folded +
+             (system->origin ? 0 : tcg_solve_allowance(system));
     return tcg_admit(&system->options, bytes, what, K->error);
 }
 
@@ -110,6 +122,21 @@ static tricg_code price_schur(const maker *K, const tcg_csr *A)
                : admit(K, BYTES_PER_SCHUR_ENTRY * densest, "the weight `schur`");
 }
 
+/* A solve is waiting, and even to learn the price of the factor may take too long. A level of the
+ * graph stands for the largest dense block in it. */
+static tricg_code price_ordering(const maker *K, const tcg_csr *A, const tcg_csr *At,
+                                 double entries)
+{
+    uint8_t *seen = tcg_alloc((size_t)A->rows + A->cols, sizeof *seen);
+    int32_t *queue = tcg_alloc((size_t)A->cols + 1, sizeof *queue);
+    double widest = seen && queue ? tcg_widest_level(A, At, seen, queue) : A->cols;
+    free(seen);
+    free(queue);
+    return BYTES_PER_ORDERED_ENTRY * entries + BYTES_PER_FLOP * pow(widest, 3) / 3 > K->stake
+               ? refuse_price(K)
+               : TRICG_OK;
+}
+
 /* A has the long side's rows. */
 static tricg_code form_schur(const maker *K, const tcg_csr *A, const tcg_csr *At, double *values)
 {
@@ -123,6 +150,7 @@ static tricg_code form_schur(const maker *K, const tcg_csr *A, const tcg_csr *At
     }
     tricg_code code = price_schur(K, A);
     int64_t entries = code ? 0 : tcg_schur_entries(own, A, At);
+    code = code || !system->origin ? code : price_ordering(K, A, At, (double)entries);
     code = code ? code : admit(K, BYTES_PER_SCHUR_ENTRY * (double)entries, "the weight `schur`");
     if (code == TRICG_OK &&
         (entries < 0 || !tcg_schur_form(&system->weight.W, entries, own, A, At, scales, added))) {
@@ -189,26 +217,48 @@ static tricg_code make(const maker *K, tricg_weight kind)
     return code ? code : tcg_fold(system, K->error);
 }
 
-/* Any candidate after the first is done without if it cannot be had. */
+/* `schur` is only as good as diag(M) is like M. */
+static bool may_beat(const tricg_system *system, tricg_weight kind, double steps)
+{
+    const tcg_root *R = tcg_long_root(system);
+    return !tcg_is_good_enough_weight(steps) && !(kind == TRICG_WEIGHT_N && system->origin) &&
+           !(kind == TRICG_WEIGHT_SCHUR && R->order && steps <= FEW_STEPS &&
+             steps < STEPS_PER_ROOT / sqrt(R->least));
+}
+
+/* Any candidate after the first is done without if it cannot be had. A system that is loaded goes
+ * by the steps, and one that is being reweighed for a solve by their time. */
 static tricg_code choose(maker *K)
 {
     static const tricg_weight CHEAPEST_FIRST[] = {TRICG_WEIGHT_DIAGONAL, TRICG_WEIGHT_N,
                                                   TRICG_WEIGHT_SCHUR};
     tricg_system *system = K->system;
     tcg_weight best = {0};
-    double fewest = INFINITY;
-    for (int i = 0; i < 3 && !tcg_is_good_enough_weight(fewest); i++) {
+    double least = INFINITY;
+    tricg_weight folded = TRICG_WEIGHT_DEFAULT;
+    K->steps = INFINITY;
+    for (int i = 0; i < 3; i++) {
+        bool absent = CHEAPEST_FIRST[i] == TRICG_WEIGHT_N &&
+                      system->root[tcg_short_block(system)].semidefinite;
+        if (absent || !may_beat(system, CHEAPEST_FIRST[i], K->steps)) {
+            continue;
+        }
         double steps = INFINITY;
-        tricg_code code = make(K, CHEAPEST_FIRST[i]);
+        folded = CHEAPEST_FIRST[i];
+        tricg_code code = make(K, folded);
         code = code ? code : tcg_try_weight(system, &steps, K->error);
         if (code != TRICG_OK && i == 0) {
             return code;
         }
-        if (code == TRICG_OK && (i == 0 || tcg_is_better_weight(steps, fewest))) {
-            K->stake = SOLVES_STAKED * steps * tcg_system_step_bytes(system);
+        double bytes = steps * tcg_system_step_bytes(system);
+        if (code == TRICG_OK &&
+            (i == 0 || tcg_is_better_weight(system->origin ? bytes : steps, least))) {
+            K->stake = (system->origin ? SOLVES_STAKED_MIDWAY : SOLVES_STAKED) * bytes;
+            K->stake *= system->origin && !tcg_long_root(system)->order ? EXACTNESS : 1;
             K->held =
                 (double)(tcg_csr_bytes(&system->weight.W) + tcg_root_bytes(&system->weight.root));
-            fewest = steps;
+            K->steps = steps;
+            least = system->origin ? bytes : steps;
             tcg_weight_free(&best);
             best = system->weight;
             system->weight = (tcg_weight){0};
@@ -216,7 +266,38 @@ static tricg_code choose(maker *K)
         tcg_weight_free(&system->weight);
     }
     system->weight = best;
-    return tcg_fold(system, K->error);
+    return folded == best.kind ? TRICG_OK : tcg_fold(system, K->error);
+}
+
+tricg_system *tcg_reweigh(const tricg_system *system, const tricg_system_options *options,
+                          tricg_weight known, double *steps)
+{
+    if (!known && (tcg_try_weight(system, steps, NULL) || *steps <= FEW_STEPS / 2)) {
+        return NULL;
+    }
+    tricg_system *made = tcg_alloc(1, sizeof *made);
+    if (!made) {
+        return NULL;
+    }
+    *made = *system;
+    made->origin = system;
+    made->options = *options;
+    made->options.shift_m = system->options.shift_m;
+    made->options.shift_n = system->options.shift_n;
+    made->restored = false;
+    made->weight = (tcg_weight){0};
+    made->B = made->Bt = made->own = (tcg_csr){0};
+    maker K = {made, .stake = INFINITY, .steps = *steps};
+    bool better = known
+                      ? make(&K, known) == TRICG_OK
+                      : choose(&K) == TRICG_OK && CLEARLY * K.steps * tcg_system_step_bytes(made) <
+                                                      *steps * tcg_system_step_bytes(system);
+    if (!better || tcg_survey(made, NULL) != TRICG_OK) {
+        tricg_system_free(made);
+        return NULL;
+    }
+    *steps = K.steps;
+    return made;
 }
 
 tricg_code tcg_set_up_weight(tricg_system *system, tricg_error *error)

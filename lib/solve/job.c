@@ -298,5 +298,10 @@ tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
         .x_error = V->error[TCG_OF_M],
         .y_error = V->error[TCG_OF_N],
         .unshifted_residual = unshifted,
+        .method = request->direct                            ? "direct"
+                  : request->learner                         ? "tricg-dr"
+                  : request->subspace || !request->two_sided ? "d-tricg"
+                                                             : "tricg",
+        .weight = request->direct ? TRICG_WEIGHT_NONE : system->weight.kind,
     };
 }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "direct/direct.h"
 #include "solve/job.h"
+#include "solve/outcome.h"
 #include "solve/request.h"
 #include "solve/workspace.h"
 
@@ -77,6 +78,11 @@ size_t tricg_workspace_need(const tricg_system *system, int requests)
     }
     lay_out_shared(&shared, &arena, triplets,
                    2 * (size_t)tcg_order(system) * tcg_lanes_for(system->kernels, requests)->lanes);
+
+    /* A solver keeps the right-hand sides, and may change the weight. */
+    tcg_take_doubles(&arena, (size_t)requests * tcg_order(system));
+    tcg_take_doubles(&arena, 2 * (size_t)tcg_short_order(system) *
+                                 tcg_lanes_for(system->kernels, requests)->lanes);
     return arena.used;
 }
 
@@ -173,33 +179,14 @@ tricg_code tricg_solve_batch(const tricg_system *system, tricg_workspace *worksp
     return code;
 }
 
-typedef struct outcome {
-    tricg_result *result;
-    tricg_error error;
-} outcome;
-
-static void keep_outcome(void *context, int index, const tricg_result *result,
-                         const tricg_error *error)
-{
-    (void)index;
-    outcome *kept = context;
-    if (result) {
-        tcg_write_sized(kept->result, result, sizeof *result);
-    } else {
-        kept->error = *error;
-    }
-}
-
 tricg_code tricg_solve(const tricg_system *system, tricg_workspace *workspace,
                        const tricg_request *request, tricg_result *result, tricg_error *error)
 {
-    if (!result || result->size <= sizeof result->size) {
-        return tcg_fail(error, TRICG_INVALID, "the result: set `size` to the sizeof the struct");
+    tcg_outcome kept;
+    tricg_code code = tcg_outcome_begin(&kept, result, error);
+    if (code != TRICG_OK) {
+        return code;
     }
-    outcome kept = {.result = result};
-    tricg_solve_batch(system, workspace, &request, 1, keep_outcome, &kept, &kept.error);
-    if (kept.error.code && error) {
-        *error = kept.error;
-    }
-    return kept.error.code;
+    tricg_solve_batch(system, workspace, &request, 1, tcg_outcome_keep, &kept, &kept.error);
+    return tcg_outcome_end(&kept, error);
 }

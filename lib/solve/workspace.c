@@ -25,6 +25,16 @@ tricg_code tcg_workspace_lend(tricg_workspace *workspace, tcg_arena *arena, tric
     return TRICG_OK;
 }
 
+double *tcg_workspace_keep(tricg_workspace *workspace, size_t count)
+{
+    if (!workspace->kept || workspace->kept_count < count) {
+        free(workspace->kept);
+        workspace->kept = tcg_alloc(count, sizeof *workspace->kept);
+        workspace->kept_count = workspace->kept ? count : 0;
+    }
+    return workspace->kept;
+}
+
 void tricg_workspace_join(tricg_workspace *workspace, tricg_pool *pool)
 {
     workspace->pool = pool;
@@ -32,13 +42,14 @@ void tricg_workspace_join(tricg_workspace *workspace, tricg_pool *pool)
 
 size_t tricg_workspace_bytes(const tricg_workspace *workspace)
 {
-    return workspace->bytes;
+    return workspace->bytes + workspace->kept_count * sizeof *workspace->kept;
 }
 
 void tricg_workspace_free(tricg_workspace *workspace)
 {
     if (workspace) {
         free(workspace->block);
+        free(workspace->kept);
         free(workspace);
     }
 }

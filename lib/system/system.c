@@ -73,22 +73,27 @@ bool tcg_should_turn(const tricg_system *system)
     return system->options.weight == TRICG_WEIGHT_GIVEN ? system->given_for_M : surplus(system) < 0;
 }
 
-size_t tcg_system_bytes(const tricg_system *system)
+static size_t weighted_bytes(const tricg_system *system)
 {
     const tcg_weight *W = &system->weight;
+    return tcg_csr_bytes(&W->W) + tcg_root_bytes(&W->root) + tcg_csr_bytes(&system->B) +
+           tcg_csr_bytes(&system->Bt) + tcg_csr_bytes(&system->own) +
+           2 * sizeof(double) * W->nullity * tcg_short_order(system);
+}
+
+size_t tcg_system_bytes(const tricg_system *system)
+{
     const tcg_csr *matrices[] = {
         &system->A,       &system->M,       &system->N,       &system->rest[0],
-        &system->rest[1], &system->rest[2], &system->given_W, &W->W,
-        &system->B,       &system->Bt,      &system->own,     NULL};
+        &system->rest[1], &system->rest[2], &system->given_W, NULL};
     size_t bytes =
         tcg_order(system) * (sizeof *system->row + (system->place ? sizeof *system->place : 0));
     for (const tcg_csr **X = matrices; *X; X++) {
         bytes += tcg_csr_bytes(*X);
     }
-    return bytes + tcg_root_bytes(&system->root[TCG_OF_M]) +
-           tcg_root_bytes(&system->root[TCG_OF_N]) + tcg_root_bytes(&W->root) +
-           2 * sizeof(double) * W->nullity * tcg_short_order(system) +
-           (system->gauge ? system->gauge->bytes : 0);
+    bytes += tcg_root_bytes(&system->root[TCG_OF_M]) + tcg_root_bytes(&system->root[TCG_OF_N]) +
+             (system->gauge ? system->gauge->bytes : 0);
+    return weighted_bytes(system) + (system->origin ? 0 : bytes);
 }
 
 void tcg_weight_free(tcg_weight *weight)
@@ -227,7 +232,11 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
 
 void tricg_system_free(tricg_system *system)
 {
-    if (system) {
+    if (system && system->origin) {
+        tcg_weight_free(&system->weight);
+        tcg_system_unfold(system);
+        free(system);
+    } else if (system) {
         tcg_system_unfactor(system);
         tcg_weight_free(&system->weight);
         tcg_root_free(&system->root[TCG_OF_M]);

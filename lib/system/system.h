@@ -49,6 +49,10 @@ typedef struct tcg_weight {
 } tcg_weight;
 
 struct tricg_system {
+    /* Or NULL. The system that this one is under another weight, and owns all but that and its
+     * folds. */
+    const tricg_system *origin;
+
     tcg_csr A, M, N; /* M and N hold nothing where they are the identity */
     tcg_csr rest[3]; /* of K's order, by the block that they came from */
     tcg_csr given_W; /* of the order of its block */
@@ -77,6 +81,11 @@ struct tricg_system {
     tcg_csr B, Bt; /* A or A', with orderings and scalings folded in, and its transpose */
     tcg_csr own;   /* the short side's block, likewise, unless that is the weight */
 };
+
+static inline const tricg_system *tcg_origin(const tricg_system *system)
+{
+    return system->origin ? system->origin : system;
+}
 
 /* Whether the short side's block is M or N, and the long side's. */
 static inline int tcg_short_block(const tricg_system *system)

@@ -32,7 +32,7 @@ def mpi(cells: int) -> dict[str, Any]:
                 "iterations": sum(map(int, inner or (r["iterations"] for r in outcome.reports))),
                 "excess": excess(work, outcome.z)}
 
-    ours = run(*PLUGIN, "-nest", "-ksp_tricgdr_weight", "auto", "-ksp_atol", str(0.98 * work.atol))
+    ours = run(*PLUGIN, "-nest", "-ksp_tricgdr_method", "auto", "-ksp_atol", str(0.98 * work.atol))
     atol = work.atol
     for _ in range(4):
         peer = run(*FIELDSPLIT.split(), "-fieldsplit_1_ksp_atol", str(atol))

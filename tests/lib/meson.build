@@ -24,6 +24,7 @@ foreach name : [
   'assembled',
   'batch',
   'choices',
+  'factors',
   'fields',
   'history',
   'images',
@@ -35,6 +36,7 @@ foreach name : [
   'properties',
   'sharing',
   'small',
+  'solver',
   'stokes',
   'versions',
 ]

@@ -168,6 +168,21 @@ static void solve_directly(trial *T)
     tricg_direct_free(direct);
 }
 
+static void solve_by_choice(trial *T)
+{
+    tricg_solver *solver;
+    tricg_solver_options options = {sizeof options, .method = TRICG_METHOD_AUTO};
+    assert_int_equal(tricg_solver_create(&solver, T->system, &options, NULL), TRICG_OK);
+    for (int i = 0; i < 2; i++) {
+        tricg_result result = {.size = sizeof result};
+        tricg_request request = request_for(T, (tricg_request){0});
+        request.max_iterations = 0;
+        assert_int_equal(tricg_solver_solve(solver, &request, &result, NULL), TRICG_OK);
+        judge(T, "auto", &result);
+    }
+    tricg_solver_free(solver);
+}
+
 static void check_seed(trial *T)
 {
     static const tricg_weight WEIGHTS[] = {TRICG_WEIGHT_DIAGONAL, TRICG_WEIGHT_SCHUR,
@@ -190,6 +205,7 @@ static void check_seed(trial *T)
             tricg_system_describe(T->system, &T->info);
             assert_true(T->info.weight != TRICG_WEIGHT_NONE || T->S.domain == LINEAR_PROGRAM);
             solve_directly(T);
+            solve_by_choice(T);
             if (T->info.weight != TRICG_WEIGHT_NONE) {
                 iterate(T);
             }

@@ -136,10 +136,71 @@ static void auto_moves_to_a_factor_that_pays(void **state)
     assert_string_equal(solved(client, "endless", &P).method, "direct");
     assert_in_range(solved(client, "endless", &P).iterations, 1, 2);
     assert_string_equal(field(client, "endless", "auto", "method"), "direct");
-    assert_contains(field(client, "endless", "auto", "reason"), "iterating took");
+    assert_contains(field(client, "endless", "auto", "reason"), "to factor K");
 
     assert_int_equal(scale_and_update(client, "endless", &P, &P.A, 2), TRICG_CLIENT_OK);
     assert_in_range(solved(client, "endless", &P).iterations, 1, 2);
+    tricg_client_close(client);
+    problem_free(&P);
+}
+
+static void the_daemon_sets_a_default_method_and_remembers_its_choice(void **state)
+{
+    (void)state;
+    daemon_start("--state-dir=state", "--method=auto");
+    tricg_client *client = connected();
+    problem P = load_endless(client);
+    for (int i = 0; i < 1000 && strcmp(solved(client, "endless", &P).method, "direct") != 0; i++) {
+        random_normals(&(uint64_t){i}, P.m + P.n, P.f);
+    }
+    daemon_stop(SIGKILL);
+    daemon_start("--state-dir=state", "--method=auto");
+    assert_string_equal(solved(client, "endless", &P).method, "direct");
+    assert_contains(field(client, "endless", "auto", "reason"), "before");
+
+    tricg_client_result result;
+    set(client, "method", "tricg");
+    set(client, "max-iter", "1");
+    assert_int_equal(try_solve(client, "endless", &P, &result), TRICG_CLIENT_OK);
+    assert_string_equal(result.method, "tricg");
+    assert_int_equal(tricg_client_unload(client, "endless"), TRICG_CLIENT_OK);
+    assert_int_equal(count_entries("state"), 1); /* the lock */
+    tricg_client_close(client);
+    problem_free(&P);
+}
+
+static void deflated_says_when_auto_would_be_faster(void **state)
+{
+    (void)state;
+    tricg_client *client = connected();
+    problem P = load_endless(client);
+    tricg_client_result result;
+    set(client, "max-iter", "2000");
+    for (int i = 0; i < 1000 && !json_text(client->reply, "advice"); i++) {
+        assert_int_equal(try_solve(client, "endless", &P, &result), TRICG_CLIENT_OK);
+    }
+    assert_int_equal(ctl("info", "endless"), 0);
+    assert_contains(printed("out"), "--method auto would have been faster");
+    assert_null(json_item(info(client, "endless"), "direct"));
+    tricg_client_close(client);
+    problem_free(&P);
+}
+
+static void nothing_is_learnt_between_frequent_updates(void **state)
+{
+    (void)state;
+    daemon_start("--state-dir=state");
+    tricg_client *client = connected();
+    problem P = mesh_problem(1, 20);
+    load(client, "s", &P);
+    for (int round = 0; round < 10; round++) {
+        assert_int_equal(scale_and_update(client, "s", &P, &P.N, 1.1), TRICG_CLIENT_OK);
+        solved(client, "s", &P);
+        solved(client, "s", &P);
+    }
+    assert_string_equal(field(client, "s", "subspace", "state"), "none");
+    assert_int_equal(count_entries("state"), 2); /* the system and the lock */
+    assert_string_equal(solved(client, "s", &P).method, "tricg-dr");
     tricg_client_close(client);
     problem_free(&P);
 }
@@ -209,6 +270,9 @@ int main(void)
         WITH_DAEMON(an_assembled_matrix_keeps_its_order_sign_and_shift),
         WITH_DAEMON(auto_moves_to_a_factor_that_pays),
         WITH_OWN_DAEMON(a_factor_that_does_not_fit_is_refused_and_auto_iterates),
+        WITH_OWN_DAEMON(the_daemon_sets_a_default_method_and_remembers_its_choice),
+        WITH_DAEMON(deflated_says_when_auto_would_be_faster),
+        WITH_OWN_DAEMON(nothing_is_learnt_between_frequent_updates),
         WITH_DAEMON(columns_share_one_factor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

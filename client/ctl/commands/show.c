@@ -130,6 +130,9 @@ static void show_methods(const cJSON *reply)
     if (choice) {
         printf("  auto      %s, as %s\n", text_of(choice, "method"), text_of(choice, "reason"));
     }
+    if (json_text(reply, "advice")) {
+        printf("  note      %s\n", text_of(reply, "advice"));
+    }
     printf("  solves    %.0f", json_number(reply, "solves"));
     for (const cJSON *each = recent ? recent->child : NULL; each; each = each->next) {
         printf("%s %.0f", each == recent->child ? "; iterations of the latest:" : "",

@@ -144,6 +144,9 @@ static void comment(const submission *S)
                          : "the other terms are so much larger that their rounding may reach it");
         }
     }
+    if (json_text(S->client->reply, "advice")) {
+        complain(STATUS_DONE, "note: %s", json_text(S->client->reply, "advice"));
+    }
     if (S->worst_unshifted > 0) {
         complain(STATUS_DONE,
                  "note: without its shift, the system has a relative residual of up to %.1e",
