@@ -31,7 +31,7 @@ PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsOb
     static const char *const METHODS[] = {"deflated", "tricg", "auto"};
     plugin *P = ksp->data;
     settings S = P->settings;
-    PetscInt method = S.method == TRICG_METHOD_AUTO ? 2 : S.method;
+    PetscInt method = S.method == TRICG_METHOD_AUTO ? 2 : (PetscInt)S.method;
     PetscInt weight = S.weight;
     PetscInt criterion = S.criterion;
     PetscFunctionBegin;

@@ -13,11 +13,11 @@
 static const double WORK_BETWEEN_QUESTIONS = 1e7; /* multiplications */
 
 /* What one branch, or the trunk, works in. */
-typedef struct bench {
+typedef struct work_area {
     double *stacks[2], *columns, *scratch;
     int32_t *position; /* of each row of K in the present front */
     int32_t *mapped;   /* likewise, of each row of a child's update */
-} bench;
+} work_area;
 
 typedef struct factoring {
     const tcg_supernodes *S;
@@ -27,7 +27,7 @@ typedef struct factoring {
     tcg_pivots pivots;
     tcg_plan plan;
     tcg_packer packer;
-    bench benches[TCG_OWNERS];
+    work_area areas[TCG_OWNERS];
     tcg_team team;
     const tricg_system_options *options;
     pthread_t caller;
@@ -39,7 +39,7 @@ static void lay_out(factoring *F, tcg_arena *arena)
     const tcg_plan *P = &F->plan;
     F->place = tcg_take(arena, F->S->n, sizeof *F->place);
     for (int owner = 0; owner < TCG_OWNERS; owner++) {
-        bench *B = &F->benches[owner];
+        work_area *B = &F->areas[owner];
         size_t parts = P->height[owner] == 0 ? 0 : owner == TCG_TRUNK ? F->team.parts : 1;
         size_t square = (size_t)P->height[owner] * P->height[owner];
         B->stacks[0] = tcg_take_doubles(arena, P->stacks[owner][0]);
@@ -54,11 +54,11 @@ static void lay_out(factoring *F, tcg_arena *arena)
 
 static double *update_of(const factoring *F, int s)
 {
-    return F->benches[F->S->owner[s]].stacks[F->plan.stack[s]] + F->plan.offset[s];
+    return F->areas[F->S->owner[s]].stacks[F->plan.stack[s]] + F->plan.offset[s];
 }
 
 /* False if K has an entry that the analysis does not. */
-static bool begin_front(const factoring *F, const bench *B, int s)
+static bool begin_front(const factoring *F, const work_area *B, int s)
 {
     const tcg_supernodes *S = F->S;
     const int32_t *rows = S->row + S->start[s];
@@ -105,7 +105,8 @@ static void add_part(void *context, int part, int parts)
 }
 
 /* To the front's own columns, or else to its update. */
-static void add_children(const factoring *F, const tcg_team *team, const bench *B, int s, bool own)
+static void add_children(const factoring *F, const tcg_team *team, const work_area *B, int s,
+                         bool own)
 {
     const tcg_supernodes *S = F->S;
     int width = tcg_width(S, s);
@@ -130,7 +131,7 @@ static void add_children(const factoring *F, const tcg_team *team, const bench *
 
 static tricg_code eliminate(factoring *F, const tcg_team *team, int s)
 {
-    const bench *B = &F->benches[F->S->owner[s]];
+    const work_area *B = &F->areas[F->S->owner[s]];
     int height = tcg_height(F->S, s);
     int width = tcg_width(F->S, s);
     tcg_columns L = {B->columns,
@@ -159,7 +160,7 @@ static void eliminate_all(factoring *F, const tcg_team *team, int owner)
     bool asks = F->options->proceed && pthread_equal(pthread_self(), F->caller);
     double work = 0;
     if (F->plan.height[owner] > 0) {
-        memset(F->benches[owner].position, 0, S->n * sizeof(int32_t));
+        memset(F->areas[owner].position, 0, S->n * sizeof(int32_t));
     }
     for (int s = 0; s < S->count && atomic_load(&F->outcome) == TRICG_OK; s++) {
         if (S->owner[s] != owner) {

@@ -382,6 +382,7 @@ typedef enum tricg_criterion {
 /* The method follows from the request: a learner gives TriCG-DR, a subspace D-TriCG, a factor of K
  * iterative refinement, and none of them TriCG. A Krylov method is one-sided unless two_sided is
  * set, here or in the learner. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order of fields is released */
 typedef struct tricg_request {
     size_t size;
     const double *b, *c;    /* m and n values; NULL is zero */

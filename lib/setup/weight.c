@@ -1,9 +1,9 @@
-/* Making each weight from the matrices, and choosing among them. */
+/* Making each weight from the matrices. */
+#include "setup/weight.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include "factor/cholesky.h"
 #include "setup/fold.h"
-#include "setup/setup.h"
 #include "system/magnitudes.h"
 
 #include <math.h>
@@ -12,32 +12,13 @@
 /* Of the diagonal: keeps the factor of N + A' inv(diag M) A definite where K is singular. */
 static const double SCHUR_SHIFT = 1e-10;
 
-/* A candidate may cost this many solves with the best one before it. Forming it takes about as long
- * for an entry as a step does for the first number of bytes, and factoring for a flop. */
-static const double SOLVES_STAKED = 30, SOLVES_STAKED_MIDWAY = 1;
+/* The bytes that a step would read in the time of each. */
 static const double BYTES_PER_PRODUCT = 100, BYTES_PER_FLOP = 0.5;
 static const double BYTES_PER_ORDERED_ENTRY = 3000;
 
 static const double BYTES_PER_SCHUR_ENTRY = 24; /* sorted and not */
 
-/* A solve of few steps is not worth a gamble. Under `schur` it takes at least the second number,
- * over the root of the least eigenvalue of the scaled M. */
-static const double FEW_STEPS = 80, STEPS_PER_ROOT = 3;
-
-/* If M is diagonal, `schur` solves in a step or two, and is worth that many times the stake. */
-static const double EXACTNESS = 10;
-
-static const double CLEARLY = 2; /* faster than N, under which deflation gains the most */
-
-typedef struct maker {
-    tricg_system *system;
-    double held;  /* bytes of the best candidate, while another is in its place */
-    double stake; /* in bytes read */
-    double steps; /* under the best */
-    tricg_error *error;
-} maker;
-
-static tricg_code admit(const maker *K, double bytes, const char *what)
+static tricg_code admit(const tcg_weight_maker *K, double bytes, const char *what)
 {
     const tricg_system *system = K->system;
     double folded = 2 * (double)tcg_csr_bytes(&system->A) +
@@ -47,12 +28,12 @@ static tricg_code admit(const maker *K, double bytes, const char *what)
     return tcg_admit(&system->options, bytes, what, K->error);
 }
 
-static tricg_code refuse_price(const maker *K)
+static tricg_code refuse_price(const tcg_weight_maker *K)
 {
     return tcg_fail(K->error, TRICG_NO_MEMORY, "the weight costs more than it could save");
 }
 
-static tricg_code factor(const maker *K, const tcg_csr *W, const char *name)
+static tricg_code factor(const tcg_weight_maker *K, const tcg_csr *W, const char *name)
 {
     tricg_system *system = K->system;
     tcg_root *R = &system->weight.root;
@@ -93,7 +74,7 @@ static double *schur_diagonal(const tricg_system *system)
     return values;
 }
 
-static tricg_code make_diagonal(const maker *K)
+static tricg_code make_diagonal(const tcg_weight_maker *K)
 {
     tricg_system *system = K->system;
     tcg_csr *W = &system->weight.W;
@@ -108,7 +89,7 @@ static tricg_code make_diagonal(const maker *K)
 }
 
 /* A row of A with k entries makes a dense block of k x k, so the price comes before the pattern. */
-static tricg_code price_schur(const maker *K, const tcg_csr *A)
+static tricg_code price_schur(const tcg_weight_maker *K, const tcg_csr *A)
 {
     double products = 0;
     double densest = 0;
@@ -124,7 +105,7 @@ static tricg_code price_schur(const maker *K, const tcg_csr *A)
 
 /* A solve is waiting, and even to learn the price of the factor may take too long. A level of the
  * graph stands for the largest dense block in it. */
-static tricg_code price_ordering(const maker *K, const tcg_csr *A, const tcg_csr *At,
+static tricg_code price_ordering(const tcg_weight_maker *K, const tcg_csr *A, const tcg_csr *At,
                                  double entries)
 {
     uint8_t *seen = tcg_alloc((size_t)A->rows + A->cols, sizeof *seen);
@@ -138,7 +119,8 @@ static tricg_code price_ordering(const maker *K, const tcg_csr *A, const tcg_csr
 }
 
 /* A has the long side's rows. */
-static tricg_code form_schur(const maker *K, const tcg_csr *A, const tcg_csr *At, double *values)
+static tricg_code form_schur(const tcg_weight_maker *K, const tcg_csr *A, const tcg_csr *At,
+                             double *values)
 {
     tricg_system *system = K->system;
     const tcg_csr *own = tcg_block(system, tcg_short_block(system));
@@ -159,7 +141,7 @@ static tricg_code form_schur(const maker *K, const tcg_csr *A, const tcg_csr *At
     return code;
 }
 
-static tricg_code make_schur(const maker *K)
+static tricg_code make_schur(const tcg_weight_maker *K)
 {
     tricg_system *system = K->system;
     tcg_csr At = {0};
@@ -173,7 +155,7 @@ static tricg_code make_schur(const maker *K)
     return code ? code : factor(K, &system->weight.W, "the weight `schur`");
 }
 
-static tricg_code make_given(const maker *K)
+static tricg_code make_given(const tcg_weight_maker *K)
 {
     tricg_system *system = K->system;
     const tcg_csr *W = &system->given_W;
@@ -194,7 +176,7 @@ static tricg_code make_given(const maker *K)
                : code;
 }
 
-static tricg_code check_own(const maker *K)
+static tricg_code check_own(const tcg_weight_maker *K)
 {
     const tricg_system *system = K->system;
     return system->root[tcg_short_block(system)].semidefinite
@@ -204,7 +186,7 @@ static tricg_code check_own(const maker *K)
                : TRICG_OK;
 }
 
-static tricg_code make(const maker *K, tricg_weight kind)
+tricg_code tcg_make_weight(const tcg_weight_maker *K, tricg_weight kind)
 {
     tricg_system *system = K->system;
     tcg_system_unfold(system);
@@ -215,107 +197,4 @@ static tricg_code make(const maker *K, tricg_weight kind)
                       : kind == TRICG_WEIGHT_GIVEN  ? make_given(K)
                                                     : check_own(K);
     return code ? code : tcg_fold(system, K->error);
-}
-
-/* `schur` is only as good as diag(M) is like M. */
-static bool may_beat(const tricg_system *system, tricg_weight kind, double steps)
-{
-    const tcg_root *R = tcg_long_root(system);
-    return !tcg_is_good_enough_weight(steps) && !(kind == TRICG_WEIGHT_N && system->origin) &&
-           !(kind == TRICG_WEIGHT_SCHUR && R->order && steps <= FEW_STEPS &&
-             steps < STEPS_PER_ROOT / sqrt(R->least));
-}
-
-/* Any candidate after the first is done without if it cannot be had. A system that is loaded goes
- * by the steps, and one that is being reweighed for a solve by their time. */
-static tricg_code choose(maker *K)
-{
-    static const tricg_weight CHEAPEST_FIRST[] = {TRICG_WEIGHT_DIAGONAL, TRICG_WEIGHT_N,
-                                                  TRICG_WEIGHT_SCHUR};
-    tricg_system *system = K->system;
-    tcg_weight best = {0};
-    double least = INFINITY;
-    tricg_weight folded = TRICG_WEIGHT_DEFAULT;
-    K->steps = INFINITY;
-    for (int i = 0; i < 3; i++) {
-        bool absent = CHEAPEST_FIRST[i] == TRICG_WEIGHT_N &&
-                      system->root[tcg_short_block(system)].semidefinite;
-        if (absent || !may_beat(system, CHEAPEST_FIRST[i], K->steps)) {
-            continue;
-        }
-        double steps = INFINITY;
-        folded = CHEAPEST_FIRST[i];
-        tricg_code code = make(K, folded);
-        code = code ? code : tcg_try_weight(system, &steps, K->error);
-        if (code != TRICG_OK && i == 0) {
-            return code;
-        }
-        double bytes = steps * tcg_system_step_bytes(system);
-        if (code == TRICG_OK &&
-            (i == 0 || tcg_is_better_weight(system->origin ? bytes : steps, least))) {
-            K->stake = (system->origin ? SOLVES_STAKED_MIDWAY : SOLVES_STAKED) * bytes;
-            K->stake *= system->origin && !tcg_long_root(system)->order ? EXACTNESS : 1;
-            K->held =
-                (double)(tcg_csr_bytes(&system->weight.W) + tcg_root_bytes(&system->weight.root));
-            K->steps = steps;
-            least = system->origin ? bytes : steps;
-            tcg_weight_free(&best);
-            best = system->weight;
-            system->weight = (tcg_weight){0};
-        }
-        tcg_weight_free(&system->weight);
-    }
-    system->weight = best;
-    return folded == best.kind ? TRICG_OK : tcg_fold(system, K->error);
-}
-
-tricg_system *tcg_reweigh(const tricg_system *system, const tricg_system_options *options,
-                          tricg_weight known, double *steps)
-{
-    if (!known && (tcg_try_weight(system, steps, NULL) || *steps <= FEW_STEPS / 2)) {
-        return NULL;
-    }
-    tricg_system *made = tcg_alloc(1, sizeof *made);
-    if (!made) {
-        return NULL;
-    }
-    *made = *system;
-    made->origin = system;
-    made->options = *options;
-    made->options.shift_m = system->options.shift_m;
-    made->options.shift_n = system->options.shift_n;
-    made->restored = false;
-    made->weight = (tcg_weight){0};
-    made->B = made->Bt = made->own = (tcg_csr){0};
-    maker K = {made, .stake = INFINITY, .steps = *steps};
-    bool better = known
-                      ? make(&K, known) == TRICG_OK
-                      : choose(&K) == TRICG_OK && CLEARLY * K.steps * tcg_system_step_bytes(made) <
-                                                      *steps * tcg_system_step_bytes(system);
-    if (!better || tcg_survey(made, NULL) != TRICG_OK) {
-        tricg_system_free(made);
-        return NULL;
-    }
-    *steps = K.steps;
-    return made;
-}
-
-tricg_code tcg_set_up_weight(tricg_system *system, tricg_error *error)
-{
-    maker K = {system, .stake = INFINITY, .error = error};
-    tricg_weight kind = system->restored ? system->weight.kind : system->options.weight;
-    if (tcg_long_root(system)->semidefinite) {
-        system->weight.kind = TRICG_WEIGHT_NONE;
-        system->B = (tcg_csr){.rows = tcg_long_root(system)->n, .cols = (int)system->short_total};
-        return TRICG_OK;
-    }
-    if (kind == TRICG_WEIGHT_DEFAULT) {
-        bool semidefinite = system->root[tcg_short_block(system)].semidefinite;
-        kind = semidefinite ? TRICG_WEIGHT_AUTO : TRICG_WEIGHT_N;
-    }
-    tricg_code code = kind == TRICG_WEIGHT_AUTO ? choose(&K) : make(&K, kind);
-    if (code != TRICG_OK || !system->restored) {
-        return code ? code : tcg_survey(system, error);
-    }
-    return system->weight.surveyed ? tcg_unwhiten_null_vectors(system, error) : TRICG_OK;
 }

@@ -8,54 +8,54 @@ static const double CLEARLY = 2;          /* faster */
 static const double ANALYSIS_SHARE = 0.1; /* of what has been spent */
 
 /* The analysis is not kept, and is made only in memory that nothing else wants. */
-static tcg_outlook foresee(tcg_visit *V)
+static tcg_factor_facts foresee(tcg_caller *caller)
 {
-    tricg_system_options options = tcg_visit_options(V);
+    tricg_system_options options = tcg_caller_options(caller);
     tricg_direct *direct = NULL;
-    tcg_outlook outlook = {0};
-    V->optional = true;
-    if (tricg_direct_create(&direct, V->solver->system, NULL, &options, NULL) == TRICG_OK &&
+    tcg_factor_facts facts = {0};
+    caller->optional = true;
+    if (tricg_direct_create(&direct, caller->solver->system, NULL, &options, NULL) == TRICG_OK &&
         tcg_admit(&options, (double)direct->info.peak_bytes, "factoring K", NULL) == TRICG_OK) {
-        outlook = tcg_outlook_of(direct);
+        facts = tcg_facts_of(direct);
     }
-    V->optional = false;
+    caller->optional = false;
     tricg_direct_free(direct);
-    tcg_visit_report(V);
-    return outlook;
+    tcg_caller_report(caller);
+    return facts;
 }
 
 /* Seconds for the same solves, had the factor been made first. */
-static double directly(const tricg_system *system, tcg_state state, tcg_outlook outlook)
+static double directly(const tricg_system *system, tcg_state state, tcg_factor_facts facts)
 {
-    state.outlook = (tcg_outlook){0};
+    state.facts = (tcg_factor_facts){0};
     double analysis = tcg_price_of(system, &state).analysis;
-    state.outlook = outlook;
+    state.facts = facts;
     tcg_price price = tcg_price_of(system, &state);
-    return analysis + price.factoring + (double)state.effort[0].solves * price.solve;
+    return analysis + price.factoring + (double)state.iterated[0].solves * price.solve;
 }
 
-void tcg_advise(tcg_visit *V)
+void tcg_advise(tcg_caller *caller)
 {
-    tricg_solver *solver = V->solver;
+    tricg_solver *solver = caller->solver;
     const tricg_system *system = solver->system;
-    if (tcg_state_of(solver).effort[0].seconds < LEAST_SECONDS) {
+    if (tcg_state_of(solver).iterated[0].seconds < LEAST_SECONDS) {
         return;
     }
-    tcg_measure_rates(V);
+    tcg_measure_rates(caller);
     tcg_state state = tcg_state_of(solver);
-    const tcg_effort *E = &state.effort[0];
-    tcg_outlook outlook = state.outlook.analysed ? state.outlook : state.foreseen;
-    bool promising = E->seconds > CLEARLY * directly(system, state, outlook);
-    if (promising && !outlook.analysed &&
+    const tcg_iterated *E = &state.iterated[0];
+    tcg_factor_facts facts = state.facts.analysed ? state.facts : state.foreseen;
+    bool promising = E->seconds > CLEARLY * directly(system, state, facts);
+    if (promising && !facts.analysed &&
         tcg_price_of(system, &state).analysis < ANALYSIS_SHARE * E->seconds &&
         !atomic_exchange(&solver->has_foreseen, true)) {
-        outlook = foresee(V);
+        facts = foresee(caller);
     }
-    double seconds = directly(system, state, outlook);
+    double seconds = directly(system, state, facts);
     tcg_state *shared = tcg_lock(solver);
-    shared->foreseen = outlook.analysed ? outlook : shared->foreseen;
+    shared->foreseen = facts.analysed ? facts : shared->foreseen;
     shared->advice[0] = '\0';
-    if (outlook.analysed && E->seconds > CLEARLY * seconds) {
+    if (facts.analysed && E->seconds > CLEARLY * seconds) {
         snprintf(shared->advice, sizeof shared->advice,
                  "--method auto would have been faster: iterating has taken %.3g s, where a factor "
                  "of K would take about %.2g s",

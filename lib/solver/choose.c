@@ -18,19 +18,19 @@ static const double SOLVES_EXPECTED = 100;
 static const double RESCUE_SECONDS = 60,
                     RESCUE_FACTOR = 100; /* the most, or times what was spent */
 
-__attribute__((format(printf, 3, 4))) static void decide(const tcg_visit *V, bool direct,
+__attribute__((format(printf, 3, 4))) static void decide(const tcg_caller *caller, bool direct,
                                                          const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    tcg_state *state = tcg_lock(V->solver);
+    tcg_state *state = tcg_lock(caller->solver);
     vsnprintf(state->reason, sizeof state->reason, format, arguments);
     bool changed = state->direct != direct;
     state->direct = direct;
-    tcg_unlock(V->solver);
+    tcg_unlock(caller->solver);
     va_end(arguments);
     if (changed) {
-        tcg_visit_report(V);
+        tcg_caller_report(caller);
     }
 }
 
@@ -39,21 +39,21 @@ static double still_to_pay(const tcg_state *state, tcg_price price)
     return state->factor ? 0 : price.analysis + price.factoring;
 }
 
-static bool is_in_time(const tcg_visit *V, double seconds)
+static bool is_in_time(const tcg_caller *caller, double seconds)
 {
-    return V->deadline == 0 || tcg_now() + seconds < V->deadline;
+    return caller->deadline == 0 || tcg_now() + seconds < caller->deadline;
 }
 
 /* After a failure, iteration gets as much time again before the next try. */
-static bool advance(tcg_visit *V, bool patient, double seconds)
+static bool advance(tcg_caller *caller, bool patient, double seconds)
 {
     tricg_error error;
-    tricg_code code = tcg_advance_factor(V, patient, &error);
+    tricg_code code = tcg_advance_factor(caller, patient, &error);
     if (code != TRICG_OK && code != TRICG_STOPPED) {
-        tcg_state *state = tcg_lock(V->solver);
-        state->wait_until = 2 * (state->effort[1].seconds + seconds) + 1;
-        tcg_unlock(V->solver);
-        decide(V, false, "the factor of K cannot be had: %s", error.message);
+        tcg_state *state = tcg_lock(caller->solver);
+        state->wait_until = 2 * (state->iterated[1].seconds + seconds) + 1;
+        tcg_unlock(caller->solver);
+        decide(caller, false, "the factor of K cannot be had: %s", error.message);
     }
     return code == TRICG_OK;
 }
@@ -61,30 +61,30 @@ static bool advance(tcg_visit *V, bool patient, double seconds)
 /* `in_hand` is what the present solves will take by iterating. The price is weighed again after
  * each stage, since that makes it better known. What the analysis has cost counts too, but never
  * more than what is left to pay. */
-static bool buy_if_it_pays(tcg_visit *V, double in_hand, double seconds)
+static bool factor_if_it_pays(tcg_caller *caller, double in_hand, double seconds)
 {
-    const tricg_system *system = V->solver->system;
+    const tricg_system *system = caller->solver->system;
     for (;;) {
-        tcg_state state = tcg_state_of(V->solver);
+        tcg_state state = tcg_state_of(caller->solver);
         tcg_price price = tcg_price_of(system, &state);
-        double saving = tcg_saving(system, &state) + in_hand - V->count * price.solve;
+        double saving = tcg_saving(system, &state) + in_hand - caller->count * price.solve;
         double credit = fmax(saving, state.last_saving) +
                         fmin(state.regret, price.analysis + state.analysing) -
                         fmin(state.analysing, still_to_pay(&state, price));
         double due = still_to_pay(&state, price);
-        if (in_hand < CLEARLY * V->count * price.solve || (!state.factor && credit < due) ||
-            state.effort[1].seconds + seconds < state.wait_until || !is_in_time(V, due)) {
+        if (in_hand < CLEARLY * caller->count * price.solve || (!state.factor && credit < due) ||
+            state.iterated[1].seconds + seconds < state.wait_until || !is_in_time(caller, due)) {
             return false;
         }
         if (state.factor) {
-            decide(V, true,
+            decide(caller, true,
                    "iterating %s %.2g s a solve, against %.2g s to factor K and about %.2g s a "
                    "solve with it",
-                   seconds > 0 || state.effort[1].solves > 0 ? "took" : "would take",
-                   in_hand / V->count, price.factoring, price.solve);
+                   seconds > 0 || state.iterated[1].solves > 0 ? "took" : "would take",
+                   in_hand / caller->count, price.factoring, price.solve);
             return true;
         }
-        if (!advance(V, false, seconds)) {
+        if (!advance(caller, false, seconds)) {
             return false;
         }
     }
@@ -96,78 +96,81 @@ static bool may_reweigh(const tricg_system *system)
 }
 
 /* Other threads meanwhile iterate under the system's own weight. */
-static void reweigh(tcg_visit *V, tricg_weight known)
+static void reweigh(tcg_caller *caller, tricg_weight known)
 {
-    tricg_solver *solver = V->solver;
+    tricg_solver *solver = caller->solver;
     if (atomic_exchange(&solver->weighing, true)) {
         return;
     }
-    tricg_system_options options = tcg_visit_options(V);
+    tricg_system_options options = tcg_caller_options(caller);
     double steps = USUAL_STEPS;
     tricg_system *better = tcg_reweigh(solver->system, &options, known, &steps);
     tcg_state *state = tcg_lock(solver);
     state->reweighed = better;
     state->weighed = true;
-    state->effort[1].pace = fmin(steps, TRICG_DEFAULT_MAX_ITERATIONS) *
-                            tcg_step_seconds(better ? better : solver->system, state);
+    state->iterated[1].pace = fmin(steps, TRICG_DEFAULT_MAX_ITERATIONS) *
+                              tcg_step_seconds(better ? better : solver->system, state);
     tcg_unlock(solver);
-    tcg_visit_report(V);
+    tcg_caller_report(caller);
 }
 
 static double expected_pace(const tricg_system *system, const tcg_state *state)
 {
-    return state->effort[1].pace > 0 ? state->effort[1].pace
-                                     : USUAL_STEPS * tcg_step_seconds(system, state);
+    return state->iterated[1].pace > 0 ? state->iterated[1].pace
+                                       : USUAL_STEPS * tcg_step_seconds(system, state);
 }
 
-void tcg_choose(tcg_visit *V, bool any_weight)
+void tcg_choose(tcg_caller *caller, bool any_weight)
 {
-    const tricg_system *system = V->solver->system;
-    tcg_measure_rates(V);
-    tcg_state state = tcg_state_of(V->solver);
+    const tricg_system *system = caller->solver->system;
+    tcg_measure_rates(caller);
+    tcg_state state = tcg_state_of(caller->solver);
     bool unweighed = any_weight && may_reweigh(system) && !state.weighed;
     double weighing = unweighed ? WEIGHING_STEPS * tcg_step_seconds(system, &state) : 0;
-    if (state.direct || buy_if_it_pays(V, weighing + V->count * expected_pace(system, &state), 0) ||
-        !unweighed || !is_in_time(V, 4 * weighing)) {
+    if (state.direct ||
+        factor_if_it_pays(caller, weighing + caller->count * expected_pace(system, &state), 0) ||
+        !unweighed || !is_in_time(caller, 4 * weighing)) {
         return;
     }
-    reweigh(V, state.last_weight);
-    state = tcg_state_of(V->solver);
-    buy_if_it_pays(V, V->count * expected_pace(system, &state), 0);
+    reweigh(caller, state.last_weight);
+    state = tcg_state_of(caller->solver);
+    factor_if_it_pays(caller, caller->count * expected_pace(system, &state), 0);
 }
 
 /* A solve that has outlasted its forecast is expected to last as long again. */
-bool tcg_should_switch(tcg_visit *V, double seconds)
+bool tcg_should_switch(tcg_caller *caller, double seconds)
 {
-    tcg_state state = tcg_state_of(V->solver);
+    tcg_state state = tcg_state_of(caller->solver);
     return state.direct ? state.factor != NULL
-                        : seconds > CLEARLY * V->count * expected_pace(V->solver->system, &state) &&
-                              buy_if_it_pays(V, 2 * seconds, seconds);
+                        : seconds > CLEARLY * caller->count *
+                                        expected_pace(caller->solver->system, &state) &&
+                              factor_if_it_pays(caller, 2 * seconds, seconds);
 }
 
-bool tcg_should_rescue(tcg_visit *V, double seconds)
+bool tcg_should_rescue(tcg_caller *caller, double seconds)
 {
-    for (tcg_state state; !(state = tcg_state_of(V->solver)).factor;) {
-        double due = still_to_pay(&state, tcg_price_of(V->solver->system, &state));
-        double allowed = fmax(RESCUE_SECONDS, RESCUE_FACTOR * (state.effort[1].seconds + seconds));
-        if ((state.outlook.analysed && due > allowed) || !is_in_time(V, due) ||
-            !advance(V, true, seconds)) {
+    for (tcg_state state; !(state = tcg_state_of(caller->solver)).factor;) {
+        double due = still_to_pay(&state, tcg_price_of(caller->solver->system, &state));
+        double allowed =
+            fmax(RESCUE_SECONDS, RESCUE_FACTOR * (state.iterated[1].seconds + seconds));
+        if ((state.facts.analysed && due > allowed) || !is_in_time(caller, due) ||
+            !advance(caller, true, seconds)) {
             return false;
         }
     }
-    tcg_lock(V->solver)->effort[1].pace = INFINITY;
-    tcg_unlock(V->solver);
-    decide(V, true, "iteration stalled");
+    tcg_lock(caller->solver)->iterated[1].pace = INFINITY;
+    tcg_unlock(caller->solver);
+    decide(caller, true, "iteration stalled");
     return true;
 }
 
-void tcg_retract(const tcg_visit *V, bool had_factor)
+void tcg_retract(const tcg_caller *caller, bool had_factor)
 {
-    tcg_state *state = tcg_lock(V->solver);
-    state->wait_until = had_factor ? INFINITY : 2 * state->effort[1].seconds + 1;
-    state->effort[1].pace = 0;
-    tcg_unlock(V->solver);
-    decide(V, false, "the factor of K %s",
+    tcg_state *state = tcg_lock(caller->solver);
+    state->wait_until = had_factor ? INFINITY : 2 * state->iterated[1].seconds + 1;
+    state->iterated[1].pace = 0;
+    tcg_unlock(caller->solver);
+    decide(caller, false, "the factor of K %s",
            had_factor ? "is too inaccurate, and iteration is not" : "cannot be had");
 }
 
@@ -177,39 +180,39 @@ bool tcg_is_out_of_reach(const tricg_system *system, const tcg_state *state)
         return true;
     }
     tcg_price price = tcg_price_of(system, state);
-    return SOLVES_EXPECTED * (state->effort[1].pace - price.solve) < still_to_pay(state, price);
+    return SOLVES_EXPECTED * (state->iterated[1].pace - price.solve) < still_to_pay(state, price);
 }
 
 static void explain_iterating(const tricg_system *system, tcg_state *state)
 {
-    if (!state->direct && state->effort[1].seconds >= state->wait_until) {
+    if (!state->direct && state->iterated[1].seconds >= state->wait_until) {
         tcg_price price = tcg_price_of(system, state);
         snprintf(state->reason, sizeof state->reason,
                  "iterating takes %.2g s a solve, against %s %.2g s to factor K and %.2g s a solve "
                  "with it",
-                 state->effort[1].pace, state->outlook.analysed ? "a predicted" : "a guess of",
+                 state->iterated[1].pace, state->facts.analysed ? "a predicted" : "a guess of",
                  still_to_pay(state, price), price.solve);
     }
 }
 
-void tcg_note_effort(tcg_visit *V, double seconds, int64_t iterations)
+void tcg_note_iterating(tcg_caller *caller, double seconds, int64_t iterations)
 {
-    const tricg_system *system = V->solver->system;
-    bool automatic = V->call.method == TRICG_METHOD_AUTO;
-    tcg_state *state = tcg_lock(V->solver);
-    tcg_effort *E = &state->effort[automatic];
-    double each = seconds / V->count;
+    const tricg_system *system = caller->solver->system;
+    bool automatic = caller->call.method == TRICG_METHOD_AUTO;
+    tcg_state *state = tcg_lock(caller->solver);
+    tcg_iterated *E = &state->iterated[automatic];
+    double each = seconds / caller->count;
     E->pace = E->solves < 2 || isinf(E->pace)
                   ? each
                   : 0.5 * (E->pace + each); /* the first may also learn */
     E->seconds += seconds;
-    E->solves += V->count;
+    E->solves += caller->count;
     E->iterations += iterations;
     if (automatic && tcg_has_matrices(system)) {
         explain_iterating(system, state);
     }
-    tcg_unlock(V->solver);
-    if (!automatic && tcg_has_matrices(system) && V->deadline == 0) {
-        tcg_advise(V);
+    tcg_unlock(caller->solver);
+    if (!automatic && tcg_has_matrices(system) && caller->deadline == 0) {
+        tcg_advise(caller);
     }
 }

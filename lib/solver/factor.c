@@ -5,18 +5,18 @@
 
 enum { POLL_NANOSECONDS = 2000000 };
 
-tcg_outlook tcg_outlook_of(const tricg_direct *direct)
+tcg_factor_facts tcg_facts_of(const tricg_direct *direct)
 {
-    tcg_outlook outlook = {direct->supernodes.block != NULL, tcg_direct_is_ordered(direct),
-                           .info.size = sizeof outlook.info};
-    tricg_direct_describe(direct, &outlook.info);
-    return outlook;
+    tcg_factor_facts facts = {direct->supernodes.block != NULL, tcg_direct_is_ordered(direct),
+                              .info.size = sizeof facts.info};
+    tricg_direct_describe(direct, &facts.info);
+    return facts;
 }
 
-static tricg_code take_stage(tcg_visit *V, tricg_error *error)
+static tricg_code take_stage(tcg_caller *caller, tricg_error *error)
 {
-    tricg_solver *solver = V->solver;
-    tricg_system_options options = tcg_visit_options(V);
+    tricg_solver *solver = caller->solver;
+    tricg_system_options options = tcg_caller_options(caller);
     tricg_code code =
         solver->direct ? TRICG_OK : tcg_direct_begin(&solver->direct, solver->system, NULL, error);
     if (code != TRICG_OK) {
@@ -32,24 +32,24 @@ static tricg_code take_stage(tcg_visit *V, tricg_error *error)
         code = tricg_direct_factor(direct, &options, error);
     }
     tcg_state *state = tcg_lock(solver);
-    tcg_outlook before = state->outlook;
-    state->outlook = tcg_outlook_of(direct);
-    state->outlook.solving = before.solving;
-    state->outlook.factoring =
+    tcg_factor_facts before = state->facts;
+    state->facts = tcg_facts_of(direct);
+    state->facts.solving = before.solving;
+    state->facts.factoring =
         direct->info.factored ? tcg_thread_seconds() - start : before.factoring;
     state->analysing += before.ordered ? 0 : tcg_thread_seconds() - start;
     state->factor = direct->info.factored ? direct : NULL;
     tcg_unlock(solver);
-    tcg_visit_report(V);
+    tcg_caller_report(caller);
     return code;
 }
 
-tricg_code tcg_advance_factor(tcg_visit *V, bool patient, tricg_error *error)
+tricg_code tcg_advance_factor(tcg_caller *caller, bool patient, tricg_error *error)
 {
-    tricg_solver *solver = V->solver;
-    while (V->is_wanted(V)) {
+    tricg_solver *solver = caller->solver;
+    while (caller->is_wanted(caller)) {
         if (!atomic_exchange(&solver->factoring, true)) {
-            tricg_code code = tcg_state_of(solver).factor ? TRICG_OK : take_stage(V, error);
+            tricg_code code = tcg_state_of(solver).factor ? TRICG_OK : take_stage(caller, error);
             atomic_store(&solver->factoring, false);
             return code;
         }
@@ -61,11 +61,11 @@ tricg_code tcg_advance_factor(tcg_visit *V, bool patient, tricg_error *error)
     return tcg_fail(error, TRICG_STOPPED, "the factor of K was not ready in time");
 }
 
-tricg_code tcg_obtain_factor(tcg_visit *V, const tricg_direct **factor, tricg_error *error)
+tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tricg_error *error)
 {
-    tricg_code code = tcg_system_check_matrices(V->solver->system, error);
-    while (code == TRICG_OK && !(*factor = tcg_state_of(V->solver).factor)) {
-        code = tcg_advance_factor(V, true, error);
+    tricg_code code = tcg_system_check_matrices(caller->solver->system, error);
+    while (code == TRICG_OK && !(*factor = tcg_state_of(caller->solver).factor)) {
+        code = tcg_advance_factor(caller, true, error);
     }
     return code;
 }

@@ -15,7 +15,7 @@ static bool is_due(const tricg_solver *solver, const tcg_state *state, const tri
                    bool automatic)
 {
     return system->weight.kind == TRICG_WEIGHT_N || is_spelt_out(&solver->learning) ||
-           (state->effort[automatic].iterations >= LEARNING_STEPS &&
+           (state->iterated[automatic].iterations >= LEARNING_STEPS &&
             (!automatic || tcg_is_out_of_reach(solver->system, state)));
 }
 
@@ -36,14 +36,14 @@ bool tricg_solver_wants_learning(tricg_solver *solver, tricg_method method)
            should_start(solver, &state, solver->system, method);
 }
 
-static void publish(const tcg_visit *V, tricg_subspace *subspace)
+static void publish(const tcg_caller *caller, tricg_subspace *subspace)
 {
-    tricg_solver *solver = V->solver;
+    tricg_solver *solver = caller->solver;
     tcg_state *state = tcg_lock(solver);
     state->subspace = subspace;
     state->learner_bytes = solver->learner ? tricg_learner_bytes(solver->learner) : 0;
     tcg_unlock(solver);
-    tcg_visit_report(V);
+    tcg_caller_report(caller);
 }
 
 static void discard_learner(tricg_solver *solver)
@@ -53,13 +53,13 @@ static void discard_learner(tricg_solver *solver)
 }
 
 /* Without the memory for it, solves go on undeflated. */
-static void create_learner(tcg_visit *V, const tricg_system *system)
+static void create_learner(tcg_caller *caller, const tricg_system *system)
 {
-    tricg_solver *solver = V->solver;
-    tricg_system_options limits = tcg_visit_options(V);
+    tricg_solver *solver = caller->solver;
+    tricg_system_options limits = tcg_caller_options(caller);
     tricg_learner_options options = solver->learning;
     options.memory_limit = options.memory_limit ? options.memory_limit : limits.memory_limit / 2;
-    V->optional = true;
+    caller->optional = true;
     if (tricg_learner_create(&solver->learner, system, &options, NULL) == TRICG_OK &&
         tcg_admit(&limits,
                   (double)(tricg_learner_bytes(solver->learner) +
@@ -67,55 +67,55 @@ static void create_learner(tcg_visit *V, const tricg_system *system)
                   "learning", NULL) != TRICG_OK) {
         discard_learner(solver);
     }
-    V->optional = false;
-    publish(V, NULL);
+    caller->optional = false;
+    publish(caller, NULL);
 }
 
 static bool is_wanted(void *context, const tricg_progress *progress)
 {
     (void)progress;
-    tcg_visit *V = context;
-    return V->is_wanted(V);
+    tcg_caller *caller = context;
+    return caller->is_wanted(caller);
 }
 
-static void finish(tcg_visit *V)
+static void finish(tcg_caller *caller)
 {
-    tricg_solver *solver = V->solver;
+    tricg_solver *solver = caller->solver;
     tricg_subspace *subspace = NULL;
-    if (tricg_learn(solver->learner, V->call.workspace, is_wanted, V, NULL) == TRICG_OK &&
+    if (tricg_learn(solver->learner, caller->call.workspace, is_wanted, caller, NULL) == TRICG_OK &&
         tricg_learner_finished(solver->learner) &&
         tricg_learner_subspace(solver->learner, &subspace, NULL) == TRICG_OK) {
         discard_learner(solver);
-        publish(V, subspace);
+        publish(caller, subspace);
     }
 }
 
 /* Learning is finished only when a later solve shows that it will be used. */
-void tcg_begin_teaching(tcg_visit *V, const tricg_system *system, tricg_request *request)
+void tcg_lend_learning(tcg_caller *caller, const tricg_system *system, tricg_request *request)
 {
-    tricg_solver *solver = V->solver;
+    tricg_solver *solver = caller->solver;
     request->learner = NULL;
-    if (!solver->options.no_learning && !atomic_exchange(&solver->teaching, true)) {
+    if (!solver->options.no_learning && !atomic_exchange(&solver->learner_lent, true)) {
         tcg_state state = tcg_state_of(solver);
-        bool automatic = V->call.method == TRICG_METHOD_AUTO;
+        bool automatic = caller->call.method == TRICG_METHOD_AUTO;
         if (!state.subspace && !solver->learner &&
-            should_start(solver, &state, system, V->call.method)) {
-            create_learner(V, system);
-            request->learner = V->count == 1 ? solver->learner : NULL;
-        } else if (solver->learner && V->deadline == 0 &&
+            should_start(solver, &state, system, caller->call.method)) {
+            create_learner(caller, system);
+            request->learner = caller->count == 1 ? solver->learner : NULL;
+        } else if (solver->learner && caller->deadline == 0 &&
                    is_due(solver, &state, system, automatic)) {
-            finish(V);
+            finish(caller);
         }
-        atomic_store(&solver->teaching, request->learner != NULL);
+        atomic_store(&solver->learner_lent, request->learner != NULL);
     }
     request->subspace = tcg_state_of(solver).subspace;
 }
 
-void tcg_end_teaching(const tcg_visit *V, bool used)
+void tcg_return_learner(const tcg_caller *caller, bool used)
 {
     if (!used) {
-        discard_learner(V->solver);
-        publish(V, NULL);
+        discard_learner(caller->solver);
+        publish(caller, NULL);
     }
-    atomic_store(&V->solver->teaching, false);
+    atomic_store(&caller->solver->learner_lent, false);
 }

@@ -48,14 +48,15 @@ static void lay_out(timing *T, tcg_arena *arena, const tricg_system *system, tri
     T->square = tcg_take_doubles(arena, 2 * (size_t)side_for(system) * side_for(system));
 }
 
-void tcg_measure_rates(const tcg_visit *V)
+void tcg_measure_rates(const tcg_caller *caller)
 {
-    const tricg_system *system = V->solver->system;
-    tricg_workspace *workspace = V->call.workspace;
+    const tricg_system *system = caller->solver->system;
+    tricg_workspace *workspace = caller->call.workspace;
     timing T;
     tcg_arena arena = {0};
     lay_out(&T, &arena, system, workspace->pool);
-    if (tcg_state_of(V->solver).byte_seconds > 0 || tcg_workspace_lend(workspace, &arena, NULL)) {
+    if (tcg_state_of(caller->solver).byte_seconds > 0 ||
+        tcg_workspace_lend(workspace, &arena, NULL)) {
         return;
     }
     lay_out(&T, &arena, system, workspace->pool);
@@ -76,12 +77,12 @@ void tcg_measure_rates(const tcg_visit *V)
     }
     tcg_pool_leave(workspace->pool);
     int separator = tcg_widest_level(&system->B, &system->Bt, T.seen, T.queue);
-    tcg_state *state = tcg_lock(V->solver);
+    tcg_state *state = tcg_lock(caller->solver);
     state->separator = separator;
     state->byte_seconds =
         fmax(step, 1e-9) / (tcg_system_step_bytes(system) + 8.0 * tcg_order(system) + 1);
     state->flop_seconds = product / (2 * pow(n, 3) * OF_PEAK);
-    tcg_unlock(V->solver);
+    tcg_unlock(caller->solver);
 }
 
 /* Before any analysis. If K has r unknowns for each of one component of the long side's block, so
@@ -99,7 +100,7 @@ static tricg_direct_info guess(const tricg_system *system)
 
 tcg_price tcg_price_of(const tricg_system *system, const tcg_state *state)
 {
-    const tcg_outlook *known = &state->outlook;
+    const tcg_factor_facts *known = &state->facts;
     double entries = tcg_triangle_entries(system);
     tricg_direct_info likely = known->analysed ? known->info : guess(system);
     double crowding =
@@ -127,9 +128,9 @@ tcg_price tcg_price_of(const tricg_system *system, const tcg_state *state)
 /* A choice that was made without a pace is taken to be right. */
 double tcg_saving(const tricg_system *system, const tcg_state *state)
 {
-    const tcg_effort *E = &state->effort[1];
+    const tcg_iterated *E = &state->iterated[1];
     double directly =
-        state->direct ? (double)(state->solves - E->solves - state->effort[0].solves) : 0;
+        state->direct ? (double)(state->solves - E->solves - state->iterated[0].solves) : 0;
     return state->direct && !(E->pace > 0 && isfinite(E->pace))
                ? INFINITY
                : E->seconds + (directly > 0 ? directly * E->pace : 0) -

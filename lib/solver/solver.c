@@ -25,7 +25,7 @@ static void inherit_experience(tcg_state *state, const tricg_system *system, con
     state->byte_seconds = old->byte_seconds;
     state->flop_seconds = old->flop_seconds;
     state->separator = old->separator;
-    state->effort[1].pace = old->effort[1].pace;
+    state->iterated[1].pace = old->iterated[1].pace;
     state->last_saving = old->solves == 0 ? old->last_saving : tcg_saving(system, old);
     state->regret =
         old->regret + fmax(0, tcg_saving(system, old) - tcg_price_of(system, old).factoring);
@@ -42,10 +42,10 @@ static void inherit_analysis(tricg_solver *solver, tricg_solver *old, const tcg_
     }
     if (old->direct && tcg_has_matrices(solver->system) &&
         tcg_direct_begin(&solver->direct, solver->system, old->direct, NULL) == TRICG_OK) {
-        tcg_outlook *outlook = &solver->state.outlook;
-        *outlook = tcg_outlook_of(solver->direct);
-        outlook->factoring = outlook->analysed ? before->outlook.factoring : 0;
-        outlook->solving = outlook->analysed ? before->outlook.solving : 0;
+        tcg_factor_facts *facts = &solver->state.facts;
+        *facts = tcg_facts_of(solver->direct);
+        facts->factoring = facts->analysed ? before->facts.factoring : 0;
+        facts->solving = facts->analysed ? before->facts.solving : 0;
     }
     atomic_store(&old->factoring, false);
 }
@@ -93,7 +93,10 @@ tricg_code tricg_solver_create(tricg_solver **solver, tricg_system *system,
                                const tricg_solver_options *options, tricg_error *error)
 {
     *solver = NULL;
-    tricg_code code = system ? tricg_system_factor(system, error) : tcg_system_check(NULL, error);
+    if (!system) {
+        return tcg_fail(error, TRICG_INVALID, "the system is NULL");
+    }
+    tricg_code code = tricg_system_factor(system, error);
     tricg_solver *made = code ? NULL : tcg_alloc(1, sizeof *made);
     if (!made) {
         return code ? code : tcg_no_memory(error, "the solver");
@@ -126,30 +129,30 @@ static size_t bytes_besides_factor(const tcg_state *state)
 
 static bool admit(void *context, size_t bytes, const char *what)
 {
-    const tcg_visit *V = context;
-    return V->call.admit(V->call.context, bytes, what, V->optional);
+    const tcg_caller *caller = context;
+    return caller->call.admit(caller->call.context, bytes, what, caller->optional);
 }
 
 static bool proceed(void *context)
 {
-    tcg_visit *V = context;
-    return V->is_wanted(V);
+    tcg_caller *caller = context;
+    return caller->is_wanted(caller);
 }
 
-tricg_system_options tcg_visit_options(tcg_visit *V)
+tricg_system_options tcg_caller_options(tcg_caller *caller)
 {
     return (tricg_system_options){sizeof(tricg_system_options),
-                                  V->solver->options.memory_limit,
-                                  .admit = V->call.admit ? admit : NULL,
-                                  .context = V,
+                                  caller->solver->options.memory_limit,
+                                  .admit = caller->call.admit ? admit : NULL,
+                                  .context = caller,
                                   .proceed = proceed,
-                                  .pool = V->call.workspace->pool};
+                                  .pool = caller->call.workspace->pool};
 }
 
-void tcg_visit_report(const tcg_visit *V)
+void tcg_caller_report(const tcg_caller *caller)
 {
-    if (V->call.changed) {
-        V->call.changed(V->call.context);
+    if (caller->call.changed) {
+        caller->call.changed(caller->call.context);
     }
 }
 
@@ -157,17 +160,17 @@ void tricg_solver_describe(tricg_solver *solver, tricg_solver_info *info)
 {
     tcg_state state = tcg_state_of(solver);
     tricg_solver_info ours = {
-        .bytes = state.outlook.info.bytes + bytes_besides_factor(&state),
-        .factor_bytes = state.outlook.info.bytes,
+        .bytes = state.facts.info.bytes + bytes_besides_factor(&state),
+        .factor_bytes = state.facts.info.bytes,
         .solves = state.solves,
         .subspace = state.subspace,
         .direct = state.direct || solver->system->weight.kind == TRICG_WEIGHT_NONE,
         .weight = (state.reweighed ? state.reweighed : solver->system)->weight.kind,
-        .analysed = state.outlook.analysed,
+        .analysed = state.facts.analysed,
         .factored = state.factor != NULL,
         .factoring = atomic_load(&solver->factoring),
-        .factor_entries = state.outlook.info.entries,
-        .flops = state.outlook.info.flops,
+        .factor_entries = state.facts.info.entries,
+        .flops = state.facts.info.flops,
     };
     memcpy(ours.reason, state.reason, sizeof ours.reason);
     memcpy(ours.advice, state.advice, sizeof ours.advice);
@@ -180,8 +183,8 @@ void tricg_solver_drop_factor(tricg_solver *solver)
     tricg_direct_free(solver->direct);
     solver->direct = NULL;
     state->factor = NULL;
-    state->outlook = (tcg_outlook){0};
-    state->effort[1] = (tcg_effort){.pace = state->effort[1].pace};
+    state->facts = (tcg_factor_facts){0};
+    state->iterated[1] = (tcg_iterated){.pace = state->iterated[1].pace};
     state->last_saving = state->regret = state->analysing = 0;
     state->direct = false;
     state->reason[0] = '\0';

@@ -13,34 +13,34 @@
 #include <stdatomic.h>
 
 /* What is known of the factor of K. */
-typedef struct tcg_outlook {
+typedef struct tcg_factor_facts {
     bool analysed, ordered; /* at all, and as well as is worthwhile */
     tricg_direct_info info;
     double factoring, solving; /* seconds, as measured; 0 until then */
-} tcg_outlook;
+} tcg_factor_facts;
 
 /* Solves that have iterated, in seconds of their threads' time. */
-typedef struct tcg_effort {
+typedef struct tcg_iterated {
     double seconds, pace; /* in all, and lately for one */
     int64_t solves, iterations;
-} tcg_effort;
+} tcg_iterated;
 
 typedef struct tcg_state {
     const tricg_direct *factor; /* NULL until it is complete */
-    tcg_outlook outlook;
-    tcg_outlook foreseen;    /* for advice alone */
-    tricg_system *reweighed; /* that `auto` iterates on instead; or NULL */
+    tcg_factor_facts facts;
+    tcg_factor_facts foreseen; /* for advice alone */
+    tricg_system *reweighed;   /* that `auto` iterates on instead; or NULL */
     tricg_subspace *subspace;
     size_t learner_bytes;
 
     double byte_seconds, flop_seconds; /* the machine's rates; 0 until they are measured */
     int separator;                     /* a guess at the unknowns that cut K in two */
     double analysing;                  /* seconds spent on that */
-    tcg_effort effort[2];              /* of `deflated`, and of `auto` */
+    tcg_iterated iterated[2];          /* of `deflated`, and of `auto` */
     int64_t solves;                    /* by any method */
     bool direct;                       /* `auto` has chosen the factor */
     bool weighed;                      /* it has looked for a better weight */
-    double wait_until;                 /* its effort, after a failure to get the factor */
+    double wait_until; /* its seconds of iterating, after a failure to get the factor */
     char reason[TRICG_TEXT], advice[TRICG_TEXT];
 
     /* From the versions before: */
@@ -57,24 +57,24 @@ struct tricg_solver {
 
     pthread_mutex_t lock;
     tcg_state state;
-    atomic_bool factoring, weighing, teaching, has_foreseen;
+    atomic_bool factoring, weighing, learner_lent, has_foreseen;
     tricg_direct *direct;   /* belongs to whoever is factoring */
-    tricg_learner *learner; /* and this to whoever is teaching */
+    tricg_learner *learner; /* and this to whoever has set `learner_lent` */
 
     /* Unless it is shared: */
     tricg_workspace *workspace;
     tricg_history *history;
 };
 
-/* One call's dealings with the solver. */
-typedef struct tcg_visit {
+/* One call, with its callbacks. */
+typedef struct tcg_caller {
     tricg_solver *solver;
     tricg_call call;
-    bool (*is_wanted)(struct tcg_visit *visit); /* by any of its requests, still */
-    double deadline;                            /* the earliest of theirs; 0 for none */
+    bool (*is_wanted)(struct tcg_caller *caller); /* by any of its requests, still */
+    double deadline;                              /* the earliest of theirs; 0 for none */
     int count;
     bool optional; /* the memory that is being asked for */
-} tcg_visit;
+} tcg_caller;
 
 static inline tcg_state *tcg_lock(tricg_solver *solver)
 {
@@ -94,9 +94,9 @@ static inline tcg_state tcg_state_of(tricg_solver *solver)
     return copy;
 }
 
-/* Options that ask the visit's callbacks for memory, and whether to go on. */
-tricg_system_options tcg_visit_options(tcg_visit *V);
-void tcg_visit_report(const tcg_visit *V);
+/* Options that ask the caller's callbacks for memory, and whether to go on. */
+tricg_system_options tcg_caller_options(tcg_caller *caller);
+void tcg_caller_report(const tcg_caller *caller);
 
 /* ---- Prices, in seconds ---- */
 
@@ -104,7 +104,7 @@ typedef struct tcg_price {
     double analysis, factoring, solve; /* of what is still to be done */
 } tcg_price;
 
-void tcg_measure_rates(const tcg_visit *V);
+void tcg_measure_rates(const tcg_caller *caller);
 tcg_price tcg_price_of(const tricg_system *system, const tcg_state *state);
 double tcg_step_seconds(const tricg_system *system, const tcg_state *state);
 
@@ -115,27 +115,27 @@ double tcg_saving(const tricg_system *system, const tcg_state *state);
 
 /* Takes it one stage further: an ordering, a better one, or the factor. If another thread is at it,
  * this waits when `patient`, and otherwise fails as TRICG_STOPPED. */
-tricg_code tcg_advance_factor(tcg_visit *V, bool patient, tricg_error *error);
-tricg_code tcg_obtain_factor(tcg_visit *V, const tricg_direct **factor, tricg_error *error);
+tricg_code tcg_advance_factor(tcg_caller *caller, bool patient, tricg_error *error);
+tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tricg_error *error);
 
-tcg_outlook tcg_outlook_of(const tricg_direct *direct);
+tcg_factor_facts tcg_facts_of(const tricg_direct *direct);
 
 /* ---- The choices of `auto` ---- */
 
 /* Before a solve: settles the weight, and whether to use the factor. */
-void tcg_choose(tcg_visit *V, bool any_weight);
+void tcg_choose(tcg_caller *caller, bool any_weight);
 
 /* Whether solves that have iterated that long should go on with the factor, which is then ready. */
-bool tcg_should_switch(tcg_visit *V, double seconds);
-bool tcg_should_rescue(tcg_visit *V, double seconds);
+bool tcg_should_switch(tcg_caller *caller, double seconds);
+bool tcg_should_rescue(tcg_caller *caller, double seconds);
 
 /* After a direct solve fell short or could not be had, and iteration did better. */
-void tcg_retract(const tcg_visit *V, bool had_factor);
+void tcg_retract(const tcg_caller *caller, bool had_factor);
 
 /* Notes what solves took that ended by iterating, under any method. */
-void tcg_note_effort(tcg_visit *V, double seconds, int64_t iterations);
+void tcg_note_iterating(tcg_caller *caller, double seconds, int64_t iterations);
 
-void tcg_advise(tcg_visit *V);
+void tcg_advise(tcg_caller *caller);
 
 /* Whether a hundred more solves would not repay the factor. */
 bool tcg_is_out_of_reach(const tricg_system *system, const tcg_state *state);
@@ -144,7 +144,7 @@ bool tcg_is_out_of_reach(const tricg_system *system, const tcg_state *state);
 
 /* Gives the request the solver's own learner or subspace, for that system. If it got the learner,
  * the end must follow. */
-void tcg_begin_teaching(tcg_visit *V, const tricg_system *system, tricg_request *request);
-void tcg_end_teaching(const tcg_visit *V, bool used);
+void tcg_lend_learning(tcg_caller *caller, const tricg_system *system, tricg_request *request);
+void tcg_return_learner(const tcg_caller *caller, bool used);
 
 #endif

@@ -15,13 +15,14 @@ def _lagrange(degree: int) -> list[Polynomial]:
     return [shape / shape(node) for shape, node in zip(shapes, nodes)]
 
 
-def _along_axis(cells: int, h: float, degrees: Sequence[int], slopes: Sequence[bool]) -> sp.spmatrix:
+def _along_axis(cells: int, h: float, degrees: Sequence[int],
+                slopes: Sequence[bool]) -> sp.spmatrix:
     tests, trials = ([shape.deriv() / h if slope else shape for shape in _lagrange(degree)]
                      for degree, slope in zip(degrees, slopes))
     local = sp.coo_matrix([[h * (u * v).integ()(1) for v in trials] for u in tests])
     offsets = np.arange(cells)[:, None]
-    whole = sp.csr_matrix((np.tile(local.data, cells), ((local.row + degrees[0] * offsets).ravel(),
-                                                        (local.col + degrees[1] * offsets).ravel())))
+    rows, cols = local.row + degrees[0] * offsets, local.col + degrees[1] * offsets
+    whole = sp.csr_matrix((np.tile(local.data, cells), (rows.ravel(), cols.ravel())))
     whole.data[abs(whole.data) < 1e-12 * abs(whole.data).max()] = 0
     whole.eliminate_zeros()
     return whole
@@ -29,7 +30,7 @@ def _along_axis(cells: int, h: float, degrees: Sequence[int], slopes: Sequence[b
 
 def _integral(cells: Sequence[int], degrees: Sequence[int],
               axes: Sequence[Optional[int]] = (None, None)) -> sp.csr_matrix:
-    """Of two shape functions, each perhaps differentiated along an axis. The last side is 2 long."""
+    """Of two shape functions, each perhaps differentiated along an axis. The width is 2."""
     factors = [_along_axis(count, 2 / cells[-1], degrees, [axis == k for axis in axes])
                for k, count in enumerate(cells)]
     return functools.reduce(lambda X, Y: sp.kron(X, Y, "csr"), factors)

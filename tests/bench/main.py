@@ -79,12 +79,15 @@ def _measure(arguments: argparse.Namespace) -> dict[str, Any]:
             progress(name, json.dumps(results["probes"][name]))
     for case in workloads.CASES:
         patterns, runs = _patterns(case, arguments.chosen), {}
-        work = workloads.create(case, arguments.quick, arguments.data, arguments.count) if patterns else None
-        if patterns and not work:
+        if not patterns:
+            continue
+        work = workloads.create(case, arguments.quick, arguments.data, arguments.count)
+        if not work:
             progress(case, "skipped: it needs --data")
+            continue
         others = OTHER_METHODS.get(case, []) if "*" in patterns else list(OURS)[1:]
-        for solver in ["tricg", *others, *peers_for(work)] if work else []:
-            if work and any(fnmatch(solver, pattern) for pattern in patterns):
+        for solver in ["tricg", *others, *peers_for(work)]:
+            if any(fnmatch(solver, pattern) for pattern in patterns):
                 count = min(10, arguments.count) if solver in others else arguments.count
                 runs[solver] = race(solver, work, count, _to_beat(runs, solver))
                 results["races"].setdefault(case, {})[solver] = asdict(runs[solver])

@@ -245,7 +245,8 @@ class Mumps(Peer):
         K = assemble(work.A, work.M, work.N)
         has_dense_rows = np.diff(K.indptr).max() > 10 * np.sqrt(K.shape[0])
         qamd, amf, its_own = 6, 2, 7
-        PETSc.Options()["mat_mumps_icntl_7"] = its_own if not quick else qamd if has_dense_rows else amf
+        ordering = its_own if not quick else qamd if has_dense_rows else amf
+        PETSc.Options()["mat_mumps_icntl_7"] = ordering
         PETSc.Options()["mat_mumps_icntl_14"] = 50
         self.pc = _inverse(K, K.shape[0], "mumps")
 

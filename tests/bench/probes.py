@@ -3,6 +3,7 @@ import json
 import subprocess
 import tempfile
 import time
+from dataclasses import asdict
 from statistics import median
 from time import perf_counter
 from typing import Any, Callable
@@ -11,7 +12,7 @@ import numpy as np
 import scipy.io
 
 import workloads
-from race import excess
+from race import excess, race
 from ranks import mpi
 from service import BUILD, Client, Daemon, memory
 from workloads import Workload
@@ -101,7 +102,8 @@ def factor(cells: int) -> Figures:
 
     works = {"2D": workloads.stokes(2, cells, "random", 1),
              "3D": workloads.stokes(3, cells // 10, "random", 1)}
-    return {name: {"one": seconds(work, 1), "two": seconds(work, 2)} for name, work in works.items()}
+    return {name: {"one": seconds(work, 1), "two": seconds(work, 2)}
+            for name, work in works.items()}
 
 
 def _footprint(dim: int, cells: int) -> Figures:
@@ -126,9 +128,20 @@ def _footprint(dim: int, cells: int) -> Figures:
 def growth(cells: int) -> Figures:
     """Ten times the unknowns."""
     sizes = {2: cells * 3 // 4, 3: cells // 14}
-    return {f"{dim}D": [_footprint(dim, size), _footprint(dim, round((size + 1) * 10**(1 / dim)) - 1)]
+    return {f"{dim}D": [_footprint(dim, size),
+                        _footprint(dim, round((size + 1) * 10**(1 / dim)) - 1)]
             for dim, size in sizes.items()}
 
 
+def multigrid(cells: int) -> Figures:
+    """Three solves on larger cubes, for the size from which multigrid wins."""
+    figures = {}
+    for side in 3 * cells // 16, cells // 4:
+        work = workloads.stokes(3, side, "random", 3)
+        figures[f"{side}³ cells, {work.f.shape[1]:,} unknowns"] = {
+            solver: asdict(race(solver, work, 3, {})) for solver in ("tricg", "amg-jacobi")}
+    return figures
+
+
 PROBES = {probe.__name__: probe
-          for probe in (step, batch, threads, factor, overhead, growth, read, mpi)}
+          for probe in (step, batch, threads, factor, overhead, growth, read, mpi, multigrid)}

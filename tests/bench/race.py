@@ -98,7 +98,8 @@ def _peer(name: str, work: Workload, count: int) -> Iterator[Step]:
             norm = judge.norm(r)
             if not norm > tolerance:
                 break
-        yield seconds, iterations, np.nan_to_num(norm / tolerance, nan=np.inf), memory(os.getpid(), "VmHWM") - before
+        peak = memory(os.getpid(), "VmHWM") - before
+        yield seconds, iterations, np.nan_to_num(norm / tolerance, nan=np.inf), peak
 
 
 def _perform(solver: str, work: Workload, count: int, pipe: Connection) -> None:
@@ -110,7 +111,7 @@ def _perform(solver: str, work: Workload, count: int, pipe: Connection) -> None:
 def _allowance(run: Run, to_beat: Mapping[int, float], speeds_up: bool) -> float:
     """The most that the next solve may take, if the run is still to win at some count.
 
-    Those after it are taken to be faster by a third, or to be free if they start from the last ones.
+    Those after it are taken to be faster by a third, or free if they start from a guess.
     """
     done = len(run.seconds)
     share = 0 if speeds_up else 2 / 3

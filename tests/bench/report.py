@@ -63,7 +63,8 @@ def _method_rows(races: Races) -> Iterator[Row]:
             later = min(run.later for run in factors)
             yield [f"Load, factor K and solve once against MUMPS, {case}", f"{once / ours:.2f}×",
                    f"{_short(ours)} s against {_short(once)} s"]
-            what = "Update, refactor and solve" if case == "interior-point" else "A later direct solve"
+            updates = case == "interior-point"
+            what = "Update, refactor and solve" if updates else "A later direct solve"
             yield [f"{what} against MUMPS, {case}", f"{later / runs['direct'].later:.2f}×",
                    f"{_ms(runs['direct'].later)} against {_ms(later)}"]
         ours, plain = (runs.get(solver, Run()).total(10) for solver in ("deflated", "plain-tricg"))
@@ -110,6 +111,13 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
         yield [f"Reading Matrix Market against `cholmod_read_sparse`, {digits} digits",
                f"{p['cholmod'] / p['ours']:.2f}×",
                f"{p['entries']:,} entries in {_ms(p['ours'])} against {_ms(p['cholmod'])}"]
+    for name, p in probes.get("multigrid", {}).items():
+        runs = Run(**p["tricg"]), Run(**p["amg-jacobi"])
+        ours, peer = (run.setup + run.seconds[0] + 9 * run.later for run in runs)
+        yield [f"Ten solves against multigrid, {name}", f"{peer / ours:.2f}×",
+               " against ".join(f"{_short(run.setup + run.seconds[0])} s to the first and "
+                                f"{_short(run.later)} s each, in {run.peak >> 20} MiB"
+                                for run in runs)]
     for name, (small, large) in probes.get("growth", {}).items():
         size = (f"{small['unknowns']:,} to {large['unknowns']:,} unknowns; factors and subspace "
                 f"grow {large['size'] / small['size']:.1f}×")

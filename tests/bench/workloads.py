@@ -85,7 +85,8 @@ def stokes(dim: int, cells: int, motion: str, steps: int = STEPS) -> Workload:
     library.stokes_create.restype = ctypes.POINTER(_Flow)
     flow = library.stokes_create(dim, cells)
     A, M, N = (getattr(flow.contents, name).to_scipy() for name in "AMN")
-    work = Workload(A, M, N, _random(steps, sum(A.shape)), dimensions=dim, smooth=motion == "smooth")
+    work = Workload(A, M, N, _random(steps, sum(A.shape)), dimensions=dim,
+                    smooth=motion == "smooth")
 
     def fill(z: np.ndarray, f: np.ndarray) -> None:
         library.stokes_rhs(flow, address(z), address(f), address(f[A.shape[0]:]))
@@ -112,12 +113,13 @@ def _darcy(cells: int, steps: int) -> Workload:
 
 
 def _interior_point(cells: int, steps: int) -> Workload:
-    """N is slack over multiplier. Over twenty steps, its active and inactive entries part to 1e±6."""
+    """N is slack over multiplier. In twenty steps, active and inactive entries part to 1e±6."""
     A, M = assembly.slope_constraints(cells)
     random = np.random.default_rng(0)
     x, y = np.indices((cells, cells)).reshape(2, -1) / cells - 0.5
     fate = np.tanh(10 * (0.35 - np.hypot(abs(A.T) @ x, abs(A.T) @ y) / 2))
-    diagonals = 10**(np.outer(np.linspace(0, 6, 20), fate) + random.uniform(-0.5, 0.5, (20, len(fate))))
+    scatter = random.uniform(-0.5, 0.5, (20, len(fate)))
+    diagonals = 10**(np.outer(np.linspace(0, 6, 20), fate) + scatter)
     return Workload(A, M, sp.diags(diagonals[0], format="csr"), _random(steps, sum(A.shape)),
                     rtol=1e-10, diagonals=diagonals)
 
