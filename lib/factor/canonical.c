@@ -1,9 +1,9 @@
 /* An order of a component's rows that does not depend on their numbers.
  *
- * Each row has a signature, at first a hash of its values. While some rows share one, a row of the
- * smallest such class is singled out, and a breadth-first search from it mixes the signatures along
- * all shortest paths. Rows that still tie are usually mirror images in a mesh, of which either will
- * do. There is no backtracking, so the caller must check the outcome.
+ * Each row has a signature, at first a hash of its values. While some rows share one, a
+ * breadth-first search from a row that does not mixes the signatures along all shortest paths. Rows
+ * that this cannot part are usually mirror images in a mesh, of which either will do, so the next
+ * search is from one of them. There is no backtracking, so the caller must check the outcome.
  */
 #include "base/memory.h"
 #include "factor/repeats.h"
@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_SEARCHES = 8 };
+enum { MOST_SEARCHES = 16, PATIENCE = 2 };
 
 typedef struct signed_row {
     uint64_t signature;
@@ -33,13 +33,13 @@ static void lay_out(sorter *S, tcg_arena *arena)
     S->distance = tcg_take(arena, S->W->rows, sizeof *S->distance);
 }
 
-/* Only the leading 20 bits of the value's fraction count, so that rounding seldom does. */
+/* Only the leading 28 bits of the value's fraction count, so that rounding seldom does. */
 static uint64_t mix(uint64_t hash, double value)
 {
     uint64_t bits;
     value *= 1.0123456789; /* away from round numbers */
     memcpy(&bits, &value, sizeof bits);
-    hash = (hash ^ hash >> 31) * 0x9e3779b97f4a7c15U + (bits >> 32);
+    hash = (hash ^ hash >> 31) * 0x9e3779b97f4a7c15U + (bits >> 24);
     return (hash ^ hash >> 29) * 0xbf58476d1ce4e5b9U;
 }
 
@@ -50,24 +50,32 @@ static int by_signature(const void *first, const void *second)
     return a->signature != b->signature ? (a->signature < b->signature ? -1 : 1) : a->row - b->row;
 }
 
-/* Sorts, and returns a row of the smallest class with more than one, or -1. */
-static int find_tie(const sorter *S)
+typedef struct census {
+    int classes;
+    int unique,
+        tied; /* a row with a signature of its own, and one of the smallest other class; or -1 */
+} census;
+
+static census sort(const sorter *S)
 {
     for (int k = 0; k < S->count; k++) {
         S->sorted[k].signature = S->signature[S->sorted[k].row];
     }
     qsort(S->sorted, S->count, sizeof *S->sorted, by_signature);
-    int row = -1;
-    for (int first = 0, end = 0, smallest = S->count + 1; first < S->count; first = end) {
+    census C = {0, -1, -1};
+    for (int first = 0, end = 0, smallest = S->count + 1; first < S->count;
+         first = end, C.classes++) {
         while (end < S->count && S->sorted[end].signature == S->sorted[first].signature) {
             end++;
         }
-        if (end - first > 1 && end - first < smallest) {
+        if (end - first == 1) {
+            C.unique = S->sorted[first].row;
+        } else if (end - first < smallest) {
             smallest = end - first;
-            row = S->sorted[first].row;
+            C.tied = S->sorted[first].row;
         }
     }
-    return row;
+    return C;
 }
 
 static void search_from(const sorter *S, int source, int32_t *queue)
@@ -107,8 +115,12 @@ bool tcg_sort_canonically(const tcg_csr *W, int32_t *rows, int count)
             S.signature[i] += mix(W->col[e] == i, W->value[e]);
         }
     }
-    for (int searches = 0, tie; (tie = find_tie(&S)) >= 0 && searches < MOST_SEARCHES; searches++) {
-        search_from(&S, tie, rows);
+    census now = sort(&S);
+    for (int searches = 0, fruitless = 0; now.tied >= 0 && searches < MOST_SEARCHES; searches++) {
+        int before = now.classes;
+        search_from(&S, now.unique >= 0 && fruitless < PATIENCE ? now.unique : now.tied, rows);
+        now = sort(&S);
+        fruitless = now.classes > before ? 0 : fruitless + 1;
     }
     for (int k = 0; k < count; k++) {
         rows[k] = S.sorted[k].row;

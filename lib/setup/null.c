@@ -13,7 +13,7 @@
 #include <lapacke.h>
 #include <stdlib.h>
 
-static const double NOISE = 1e-6;        /* of a row's terms, in a product with a computed vector */
+static const double NOISE = 1e-9;        /* of a row's terms, in a product with a computed vector */
 static const double LEAST_VALUE = 1e-24; /* that holds a solution, over the diagonal */
 
 typedef struct scratch {

@@ -59,7 +59,7 @@ static void form_residual(const tcg_assessor *A, const tcg_goal *goal, const tcg
                           const double *z)
 {
     tcg_right_hand_side(A->W->system, goal->b, goal->c, A->plain);
-    tcg_size_rows(A->W->system, sizes, A->plain, A->size);
+    tcg_size_rows(A->W->system, sizes, z, A->plain, A->size);
     tcg_subtract_product(A->W, z, A->plain);
 }
 
@@ -121,6 +121,14 @@ static void estimate_errors(const tricg_system *system, const tcg_goal *goal, co
                    S->rounding * (hollow ? goal->amplification : sqrt(goal->amplification));
     for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
         V->error[block] = fmin(over(error, S->sizes.energy[block]), 1);
+    }
+
+    /* The part of the rounding that lies along the least eigenvector of S. */
+    int block = tcg_short_block(system);
+    if (!tcg_is_own_weight(system) && system->gauge->coupled[block]) {
+        double along =
+            S->rounding / sqrt((double)system->short_total) / system->weight.least_scaled;
+        V->error[block] = fmin(V->error[block] + over(along, S->sizes.norm_scaled), 1);
     }
 }
 

@@ -264,7 +264,7 @@ static bool is_inconsistent(const tricg_system *system, const tcg_job *job)
                  job->now.verdict.stuck > 0.5 * job->now.verdict.scaled;
     bool unknown = job->flat && (weight->more_null || weight->kind == TRICG_WEIGHT_NONE);
     return system->root[tcg_short_block(system)].semidefinite && (known || unknown) &&
-           V->scaled > 1e-12 * job->goal.f_scaled && V->backward_error > MOST_ROUNDING;
+           V->backward_error > (V->scaled > 1e-12 * job->goal.f_scaled ? MOST_ROUNDING : 1e-6);
 }
 
 tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)

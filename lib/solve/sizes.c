@@ -75,6 +75,8 @@ tcg_sizes tcg_measure_sizes(const tcg_whitened *W, const double *z, double *scra
                               : sizes.largest[block] == 0 ? 0
                                                           : energy_of(W, block, scratch, more);
     }
+    sizes.norm_scaled =
+        tcg_is_own_weight(system) ? 0 : norm_in_D(W, tcg_short_block(system), scratch, more);
     return sizes;
 }
 
@@ -87,8 +89,8 @@ static double row_sum(const tcg_row_sums *sums, int i, const tcg_sizes *sizes, i
     return scaled < plain ? scaled : plain;
 }
 
-void tcg_size_rows(const tricg_system *system, const tcg_sizes *sizes, const double *f,
-                   double *size)
+void tcg_size_rows(const tricg_system *system, const tcg_sizes *sizes, const double *z,
+                   const double *f, double *size)
 {
     const tcg_gauge *G = system->gauge;
     for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
@@ -105,6 +107,7 @@ void tcg_size_rows(const tricg_system *system, const tcg_sizes *sizes, const dou
         for (int i = first; i < end; i++) {
             size[i] = fabs(f[i]) + row_sum(&G->own, i, sizes, block) +
                       row_sum(&G->cross, i, sizes, 1 - block) + least * G->unit[i];
+            size[i] += z && tcg_is_penalty(G, i) ? fabs(z[i]) * G->root[i] * G->root[i] : 0;
         }
     }
 }

@@ -1,4 +1,5 @@
 /* Telling a user of `deflated` when `auto` would clearly have been faster. */
+#include "base/clock.h"
 #include "solver/solver.h"
 
 #include <stdio.h>
@@ -46,7 +47,8 @@ void tcg_advise(tcg_caller *caller)
     const tcg_iterated *E = &state.iterated[0];
     tcg_factor_facts facts = state.facts.analysed ? state.facts : state.foreseen;
     bool promising = E->seconds > CLEARLY * directly(system, state, facts);
-    if (promising && !facts.analysed &&
+    bool in_time = caller->deadline == 0 || tcg_now() + E->seconds < caller->deadline;
+    if (promising && in_time && !facts.analysed &&
         tcg_price_of(system, &state).analysis < ANALYSIS_SHARE * E->seconds &&
         !atomic_exchange(&solver->has_foreseen, true)) {
         facts = foresee(caller);

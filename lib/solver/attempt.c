@@ -74,6 +74,9 @@ static void attempt_ended(void *context, int index, const tricg_result *result,
         int64_t before = C->result.iterations;
         C->result = *result;
         C->result.iterations += before;
+        if (result->status == TRICG_ITERATION_LIMIT && result->iterations == S->most_iterations) {
+            C->result.status = TRICG_STAGNATED;
+        }
         C->result.seconds = tcg_now() - S->started;
         C->progress.iterations = 0;
         C->asked.use_guess = true;
@@ -105,6 +108,10 @@ static tricg_request request_for(const tcg_service *S, tcg_pending *C, const tri
         request.max_iterations = request.max_iterations > C->result.iterations
                                      ? request.max_iterations - C->result.iterations
                                      : 1;
+    }
+    if (S->most_iterations > 0 &&
+        (request.max_iterations == 0 || request.max_iterations > S->most_iterations)) {
+        request.max_iterations = S->most_iterations;
     }
     request.monitor = watch;
     request.context = C;

@@ -20,6 +20,7 @@ typedef struct tcg_service {
     tcg_pending *running[TRICG_BATCH_MAX];
     double started, looked, iterating_since;
     int64_t iterations;
+    int64_t most_iterations; /* after which an attempt counts as stagnated; 0 for no such limit */
     bool may_switch, switching, last_attempt;
     const tricg_direct *factor; /* of the present attempt */
 } tcg_service;

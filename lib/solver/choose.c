@@ -11,8 +11,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static const double USUAL_STEPS = 40;    /* of a solve under a good weight */
-static const double WEIGHING_STEPS = 80; /* to find one */
+static const double WEIGHING_STEPS = 80; /* to find a good weight */
 static const double CLEARLY = 1.5;       /* faster */
 static const double SOLVES_EXPECTED = 100;
 static const double RESCUE_SECONDS = 60,
@@ -103,7 +102,7 @@ static void reweigh(tcg_caller *caller, tricg_weight known)
         return;
     }
     tricg_system_options options = tcg_caller_options(caller);
-    double steps = USUAL_STEPS;
+    double steps = TCG_USUAL_STEPS;
     tricg_system *better = tcg_reweigh(solver->system, &options, known, &steps);
     tcg_state *state = tcg_lock(solver);
     state->reweighed = better;
@@ -114,12 +113,6 @@ static void reweigh(tcg_caller *caller, tricg_weight known)
     tcg_caller_report(caller);
 }
 
-static double expected_pace(const tricg_system *system, const tcg_state *state)
-{
-    return state->iterated[1].pace > 0 ? state->iterated[1].pace
-                                       : USUAL_STEPS * tcg_step_seconds(system, state);
-}
-
 void tcg_choose(tcg_caller *caller, bool any_weight)
 {
     const tricg_system *system = caller->solver->system;
@@ -128,13 +121,14 @@ void tcg_choose(tcg_caller *caller, bool any_weight)
     bool unweighed = any_weight && may_reweigh(system) && !state.weighed;
     double weighing = unweighed ? WEIGHING_STEPS * tcg_step_seconds(system, &state) : 0;
     if (state.direct ||
-        factor_if_it_pays(caller, weighing + caller->count * expected_pace(system, &state), 0) ||
+        factor_if_it_pays(caller, weighing + caller->count * tcg_expected_pace(system, &state),
+                          0) ||
         !unweighed || !is_in_time(caller, 4 * weighing)) {
         return;
     }
     reweigh(caller, state.last_weight);
     state = tcg_state_of(caller->solver);
-    factor_if_it_pays(caller, caller->count * expected_pace(system, &state), 0);
+    factor_if_it_pays(caller, caller->count * tcg_expected_pace(system, &state), 0);
 }
 
 /* A solve that has outlasted its forecast is expected to last as long again. */
@@ -143,23 +137,20 @@ bool tcg_should_switch(tcg_caller *caller, double seconds)
     tcg_state state = tcg_state_of(caller->solver);
     return state.direct ? state.factor != NULL
                         : seconds > CLEARLY * caller->count *
-                                        expected_pace(caller->solver->system, &state) &&
+                                        tcg_expected_pace(caller->solver->system, &state) &&
                               factor_if_it_pays(caller, 2 * seconds, seconds);
 }
 
-bool tcg_should_rescue(tcg_caller *caller, double seconds)
+bool tcg_should_rescue(tcg_caller *caller)
 {
     for (tcg_state state; !(state = tcg_state_of(caller->solver)).factor;) {
         double due = still_to_pay(&state, tcg_price_of(caller->solver->system, &state));
-        double allowed =
-            fmax(RESCUE_SECONDS, RESCUE_FACTOR * (state.iterated[1].seconds + seconds));
+        double allowed = fmax(RESCUE_SECONDS, RESCUE_FACTOR * state.iterated[1].seconds);
         if ((state.facts.analysed && due > allowed) || !is_in_time(caller, due) ||
-            !advance(caller, true, seconds)) {
+            !advance(caller, true, 0)) {
             return false;
         }
     }
-    tcg_lock(caller->solver)->iterated[1].pace = INFINITY;
-    tcg_unlock(caller->solver);
     decide(caller, true, "iteration stalled");
     return true;
 }
@@ -202,9 +193,7 @@ void tcg_note_iterating(tcg_caller *caller, double seconds, int64_t iterations)
     tcg_state *state = tcg_lock(caller->solver);
     tcg_iterated *E = &state->iterated[automatic];
     double each = seconds / caller->count;
-    E->pace = E->solves < 2 || isinf(E->pace)
-                  ? each
-                  : 0.5 * (E->pace + each); /* the first may also learn */
+    E->pace = E->solves < 2 ? each : 0.5 * (E->pace + each); /* the first may also learn */
     E->seconds += seconds;
     E->solves += caller->count;
     E->iterations += iterations;
@@ -212,7 +201,7 @@ void tcg_note_iterating(tcg_caller *caller, double seconds, int64_t iterations)
         explain_iterating(system, state);
     }
     tcg_unlock(caller->solver);
-    if (!automatic && tcg_has_matrices(system) && caller->deadline == 0) {
+    if (!automatic && tcg_has_matrices(system)) {
         tcg_advise(caller);
     }
 }

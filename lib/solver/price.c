@@ -125,14 +125,17 @@ tcg_price tcg_price_of(const tricg_system *system, const tcg_state *state)
     };
 }
 
-/* A choice that was made without a pace is taken to be right. */
+double tcg_expected_pace(const tricg_system *system, const tcg_state *state)
+{
+    double pace = state->iterated[1].pace;
+    return pace > 0 ? pace : TCG_USUAL_STEPS * tcg_step_seconds(system, state);
+}
+
 double tcg_saving(const tricg_system *system, const tcg_state *state)
 {
     const tcg_iterated *E = &state->iterated[1];
-    double directly =
-        state->direct ? (double)(state->solves - E->solves - state->iterated[0].solves) : 0;
-    return state->direct && !(E->pace > 0 && isfinite(E->pace))
-               ? INFINITY
-               : E->seconds + (directly > 0 ? directly * E->pace : 0) -
-                     ((double)E->solves + directly) * tcg_price_of(system, state).solve;
+    int64_t directly = state->direct ? state->solves - E->solves - state->iterated[0].solves : 0;
+    directly = directly > 0 ? directly : 0; /* a solve may have tried both */
+    return E->seconds + (double)directly * tcg_expected_pace(system, state) -
+           (double)(E->solves + directly) * tcg_price_of(system, state).solve;
 }

@@ -7,6 +7,8 @@
 #include "solve/workspace.h"
 #include "solver/attempt.h"
 
+enum { SECOND_OPINION = 2000 }; /* iterations, after the factor has stagnated */
+
 static bool has_ended(const tcg_service *S)
 {
     bool all = true;
@@ -79,7 +81,7 @@ static tricg_code solve_by_choice(tcg_service *S, tricg_error *error)
         S->may_switch = true;
         code = iterate(S, error);
         stalled = !S->switching;
-        if (code || has_ended(S) || (stalled && !tcg_should_rescue(caller, 0))) {
+        if (code || has_ended(S) || (stalled && !tcg_should_rescue(caller))) {
             return code;
         }
     }
@@ -90,6 +92,7 @@ static tricg_code solve_by_choice(tcg_service *S, tricg_error *error)
     S->last_attempt = true;
     S->may_switch = S->switching = false;
     S->columns[0].asked.learner = NULL;
+    S->most_iterations = had_factor ? SECOND_OPINION : 0;
     code = iterate(S, error);
     bool converged = code == TRICG_OK;
     for (int i = 0; i < caller->count; i++) {

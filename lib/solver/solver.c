@@ -30,8 +30,6 @@ static void inherit_experience(tcg_state *state, const tricg_system *system, con
     state->regret =
         old->regret + fmax(0, tcg_saving(system, old) - tcg_price_of(system, old).factoring);
     state->wait_until = isinf(old->wait_until) ? INFINITY : 0;
-    state->direct = old->direct && isinf(state->last_saving);
-    snprintf(state->reason, sizeof state->reason, "%s", state->direct ? old->reason : "");
 }
 
 /* The analysis is done without if it is in use, or does not fit. */
@@ -78,6 +76,9 @@ static tricg_code read_options(tricg_solver *solver, const tricg_solver_options 
     code = code ? code
                 : tcg_read_sized(&solver->learning, sizeof solver->learning, options->learning,
                                  "the learner's options", error);
+    if (code == TRICG_OK && (unsigned)options->method > TRICG_METHOD_AUTO) {
+        return tcg_fail(error, TRICG_INVALID, "there is no method %d", (int)options->method);
+    }
     solver->learning.size = sizeof solver->learning;
     if (code == TRICG_OK && options->learning && !options->no_learning &&
         solver->system->weight.kind != TRICG_WEIGHT_NONE) {

@@ -108,6 +108,11 @@ void tcg_measure_rates(const tcg_caller *caller);
 tcg_price tcg_price_of(const tricg_system *system, const tcg_state *state);
 double tcg_step_seconds(const tricg_system *system, const tcg_state *state);
 
+#define TCG_USUAL_STEPS 40 /* of a solve under a good weight */
+
+/* Of the next solve by `auto`, if it iterates. */
+double tcg_expected_pace(const tricg_system *system, const tcg_state *state);
+
 /* What the factor has saved `auto` on this version, or would have. */
 double tcg_saving(const tricg_system *system, const tcg_state *state);
 
@@ -127,7 +132,7 @@ void tcg_choose(tcg_caller *caller, bool any_weight);
 
 /* Whether solves that have iterated that long should go on with the factor, which is then ready. */
 bool tcg_should_switch(tcg_caller *caller, double seconds);
-bool tcg_should_rescue(tcg_caller *caller, double seconds);
+bool tcg_should_rescue(tcg_caller *caller); /* after they have stalled */
 
 /* After a direct solve fell short or could not be had, and iteration did better. */
 void tcg_retract(const tcg_caller *caller, bool had_factor);

@@ -90,7 +90,7 @@ def threads(cells: int) -> Figures:
 
 
 def factor(cells: int) -> Figures:
-    """The first direct solve after an update, less a later one: the numeric part alone."""
+    """The first direct solve after an update, less a later one: the numeric part, best of three."""
     def seconds(work: Workload, cores: int) -> float:
         z = np.empty_like(work.f[0])
         with Daemon(threads=cores) as daemon, daemon.client(method="direct") as client:
@@ -102,8 +102,10 @@ def factor(cells: int) -> Figures:
 
     works = {"2D": workloads.stokes(2, cells, "random", 1),
              "3D": workloads.stokes(3, cells // 10, "random", 1)}
-    return {name: {"one": seconds(work, 1), "two": seconds(work, 2)}
-            for name, work in works.items()}
+    rounds = {name: [(seconds(work, 1), seconds(work, 2)) for _ in range(3)]
+              for name, work in works.items()}
+    return {name: dict(zip(("one", "two"), map(min, zip(*pairs))))
+            for name, pairs in rounds.items()}
 
 
 def _footprint(dim: int, cells: int) -> Figures:

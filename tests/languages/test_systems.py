@@ -115,6 +115,30 @@ class Systems(unittest.TestCase):
                     self.assertTrue(result.converged)
                     np.testing.assert_allclose(result.z, z, rtol=1e-5)
 
+    def test_shuffled_components_are_matched(self):
+        random = np.random.default_rng(0)
+        lines = [sp.diags([-1, 2, -1], [-1, 0, 1], (n, n)) for n in (50, 30)]
+        for X in sp.kronsum(*lines), sp.kronsum(*lines) + sp.diags(random.random(1500)):
+            for _ in range(4):
+                order = random.permutation(4500)
+                M = sp.block_diag([X] * 3, "csr")[order][:, order]
+                self.assertEqual(self.daemon.load("s", sp.eye(4500, 9), M).info()["M"]["copies"], 3)
+
+    def test_a_row_among_dominant_diagonals_has_a_size(self):
+        A = sp.block_diag([[[1e-3 * k / 7]] for k in range(1, 20)] + [[[1.0]]])
+        f = np.r_[np.zeros(20), np.sin(np.arange(1.0, 21))]
+        N = sp.diags(np.linspace(1, 3, 20))
+        z = solved(sp.bmat([[3 * sp.eye(20), A], [A.T, -N]]), f)
+        for method in "deflated", "direct":
+            result = self.daemon.load("s", A, 3 * sp.eye(20), N).solve(f=f, method=method)
+            self.assertTrue(result.converged)
+            np.testing.assert_allclose(result.z, z, rtol=1e-5)
+
+    def test_an_empty_constraint_with_a_load_is_inconsistent(self):
+        system = self.daemon.load("s", sp.diags([1.0, 2, 0]), N=0)
+        with self.assertWarnsRegex(tricg.ConvergenceWarning, "inconsistent"):
+            system.solve(c=np.ones(3))
+
     def test_pieces_that_are_apart_agree_on_their_blocks(self):
         K = np.array([[1.0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, -1], [0, 0, 1, 1]])
         z = np.arange(1.0, 5)

@@ -106,22 +106,23 @@ static void auto_takes_another_weight_if_the_factor_cannot_be_had(void **state)
     problem_free(&P);
 }
 
-static void auto_remembers_the_factor(void **state)
+/* A random A fills the factor, and its flat spectrum takes a few quick steps. */
+static void a_remembered_factor_must_pay_on_later_versions(void **state)
 {
     (void)state;
-    problem P = mesh_problem(4, 20);
     uint64_t seed = 4;
+    problem P = problem_create(random_sparse(&seed, 5000, 5000, 5), (matrix){0}, (matrix){0});
     tricg_solver *first =
         solver_for(&P, (tricg_solver_options){.method = TRICG_METHOD_AUTO, .start_direct = true});
     assert_string_equal(solve_next(first, &P, &seed).method, "direct");
     tricg_solver *second =
         solver_for(&P, (tricg_solver_options){.method = TRICG_METHOD_AUTO, .previous = first});
-    tricg_solver_free(first);
     assert_true(info_of(second).analysed && !info_of(second).factored);
-    assert_string_equal(solve_next(second, &P, &seed).method, "direct");
-    tricg_solver_drop_factor(second);
-    assert_int_equal(info_of(second).factor_bytes, 0);
-    solve_next(second, &P, &seed);
+    assert_string_not_equal(solve_next(second, &P, &seed).method, "direct");
+    tricg_solver_drop_factor(first);
+    assert_int_equal(info_of(first).factor_bytes, 0);
+    solve_next(first, &P, &seed);
+    tricg_solver_free(first);
     tricg_solver_free(second);
     problem_free(&P);
 }
@@ -154,7 +155,7 @@ int main(void)
         cmocka_unit_test(each_method_runs_its_sequence),
         cmocka_unit_test(learning_stops_while_versions_are_short_lived),
         cmocka_unit_test(auto_takes_another_weight_if_the_factor_cannot_be_had),
-        cmocka_unit_test(auto_remembers_the_factor),
+        cmocka_unit_test(a_remembered_factor_must_pay_on_later_versions),
         cmocka_unit_test(a_monitor_or_a_deadline_stops_the_factor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
