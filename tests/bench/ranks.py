@@ -17,7 +17,8 @@ FIELDSPLIT = """-nest -ksp_type preonly -pc_type fieldsplit -pc_fieldsplit_type 
 
 
 def mpi(cells: int) -> dict[str, Any]:
-    """Ten smooth steps from cold. Both solve with M by MUMPS, whose factoring is timed.
+    """Ten smooth steps from cold. Both solve with M by MUMPS, whose factoring is timed, and are told
+    to precondition with the same diagonal.
 
     Fieldsplit's inner tolerance is tightened, in runs that do not count, until its answers pass.
     """
@@ -32,7 +33,8 @@ def mpi(cells: int) -> dict[str, Any]:
                 "iterations": sum(map(int, inner or (r["iterations"] for r in outcome.reports))),
                 "excess": excess(work, outcome.z)}
 
-    ours = run(*PLUGIN, "-nest", "-ksp_tricgdr_method", "auto", "-ksp_atol", str(0.98 * work.atol))
+    ours = run(*PLUGIN, "-nest", "-ksp_tricgdr_method", "auto", "-ksp_tricgdr_weight", "diagonal",
+               "-ksp_atol", str(0.98 * work.atol))
     atol = work.atol
     for _ in range(4):
         peer = run(*FIELDSPLIT.split(), "-fieldsplit_1_ksp_atol", str(atol))
