@@ -174,7 +174,7 @@ class FieldSplit(Peer):
         """Finds how its own norm relates to the judge's, as a user would by trying."""
         z, norm = np.zeros_like(f), judge.norm(f)
         self.counted.setConvergenceHistory(reset=True)
-        self.solve(f, z, norm, 1e3 * tolerance, True)
+        self.solve(f, z, norm, tolerance, True)
         own = self.counted.getConvergenceHistory()
         self.scale = 0.7 * own[-1] / own[0] * norm / judge.norm(judge.residual(f, z))
         if self.guess:
@@ -185,8 +185,9 @@ class FieldSplit(Peer):
 
     def solve(self, f: np.ndarray, z: np.ndarray, f_norm: float, tolerance: float,
               first: bool) -> int:
-        self.scale *= 1 if first else 0.7
-        self.counted.setTolerances(min(self.scale * tolerance / f_norm, 0.5), 0, 1e300, 200000)
+        self.scale *= 1 if first else 0.7  # after a miss
+        rtol = (self.scale if first else 0.5) * tolerance / f_norm
+        self.counted.setTolerances(min(rtol, 0.5), 0, 1e300, 200000)
         self.ksp.solve(_vec(self.sign * f), _vec(z))
         return int(self.counted.getIterationNumber())
 

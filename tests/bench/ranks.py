@@ -17,8 +17,7 @@ FIELDSPLIT = """-nest -ksp_type preonly -pc_type fieldsplit -pc_fieldsplit_type 
 
 
 def mpi(cells: int) -> dict[str, Any]:
-    """Ten smooth steps from cold. Both solve with M by MUMPS, whose factoring is timed, and are told
-    to precondition with the same diagonal.
+    """Ten smooth steps from cold. Both factor M by MUMPS, and precondition with one diagonal.
 
     Fieldsplit's inner tolerance is tightened, in runs that do not count, until its answers pass.
     """
