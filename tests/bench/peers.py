@@ -249,6 +249,8 @@ class Mumps(Peer):
         ordering = its_own if not quick else qamd if has_dense_rows else amf
         PETSc.Options()["mat_mumps_icntl_7"] = ordering
         PETSc.Options()["mat_mumps_icntl_14"] = 50
+        if work.diagonals is not None:  # needless pivoting would outgrow the first analysis
+            PETSc.Options()["mat_mumps_cntl_1"] = 0
         self.pc = _inverse(K, K.shape[0], "mumps")
 
     def update(self, N: sp.csr_matrix) -> None:
@@ -267,7 +269,7 @@ def peers_for(work: Workload) -> list[str]:
     splits = [f"{first}-{second}" for first in ["split", "amg"][:1 + (work.M is not None)]
               for second in seconds]
     guesses = [name + "-guess" for name in splits if work.smooth and name.startswith("split")]
-    return direct + ["schur"] * (work.M is None) + guesses + splits
+    return ["schur"] * (work.M is None) + direct + guesses + splits
 
 
 def create_peer(name: str, work: Workload) -> Callable[[], Peer]:

@@ -31,7 +31,7 @@ def race_row(case: str, solver: str, run: Run) -> Row:
     blank = "missed" if run.excess > 1 else "–" if solver in OURS else "lost"
     totals = [_short(total) if (total := run.total(count)) else blank for count in COUNTS]
     return [case, solver, _short(run.setup) if run.setup else blank, *totals, _short(run.later),
-            str(sum(run.iterations[:10]) // max(1, len(run.iterations[:10]))), str(run.peak >> 20)]
+            str(sum(run.iterations[:10]) // max(1, len(run.iterations[:10])))]
 
 
 def _contenders(runs: dict[str, Run]) -> list[str]:
@@ -130,7 +130,7 @@ def _probe_rows(probes: dict[str, Any]) -> Iterator[Row]:
 def markdown(races: Races, probes: dict[str, Any]) -> str:
     tables = [
         (["Workload", *map(str, COUNTS), "10, iterative peers"], _speed_ups(races)),
-        (["Workload", "Solver", "Set-up", *map(str, COUNTS), "Later", "Iterations", "Peak, MiB"],
+        (["Workload", "Solver", "Set-up", *map(str, COUNTS), "Later", "Iterations"],
          [race_row(case, solver, runs[solver]) for case, runs in races.items()
           for solver in _contenders(runs)]),
         (["Measure", "Ratio", "From"], [*_method_rows(races), *_probe_rows(probes)]),
