@@ -7,6 +7,7 @@
 #include "client.h"
 
 #include <nng/protocol/reqrep0/req.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -46,10 +47,20 @@ static int set_patience(nng_socket socket, nng_duration milliseconds)
     return status ? status : nng_socket_set_ms(socket, NNG_OPT_RECVTIMEO, milliseconds);
 }
 
+/* nng sets itself up in its first call, and two at once race. */
+static int open_in_turn(nng_socket *socket)
+{
+    static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&turn);
+    int status = nng_req0_open(socket);
+    pthread_mutex_unlock(&turn);
+    return status;
+}
+
 static int open_socket(tricg_client *client)
 {
     atomic_store(&starter, getpid());
-    int status = nng_req0_open(&client->socket);
+    int status = open_in_turn(&client->socket);
     nng_socket socket = client->socket;
     client->open = status == 0;
     atomic_store(&client->lost, false);
