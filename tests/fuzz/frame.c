@@ -16,8 +16,8 @@ static void import(const proto_frame *frame)
     if (matrices_read(&given, &R, &error)) {
         tricg_system_options options = {sizeof options, .memory_limit = 1 << 20};
         tricg_system *system;
-        tricg_system_create(&system, matrices_block(&given, BLOCK_A),
-                            matrices_block(&given, BLOCK_M), matrices_block(&given, BLOCK_N),
+        tricg_system_create(&system, matrices_block(&given, PROTO_A),
+                            matrices_block(&given, PROTO_M), matrices_block(&given, PROTO_N),
                             &options, NULL);
         tricg_system_free(system);
     }
