@@ -14,8 +14,9 @@ static bool is_matlab(const char *path)
     size_t length = 0;
     source *input = source_open(path, &why);
     const char *start = input ? source_peek(input, &length) : "";
+    bool is_petsc = length >= 7 && memcmp(start, "\0\0\0\0\0\x12\x7b", 7) == 0;
     bool found = strncmp(start, "MATLAB", 6) == 0 ||
-                 (length > 4 && memcmp(start + 1, "\0\0", 3) == 0 && start[5] != 0x12);
+                 (length > 4 && memcmp(start + 1, "\0\0", 3) == 0 && !is_petsc);
     if (input) {
         source_close(input);
     }
