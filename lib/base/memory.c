@@ -8,6 +8,7 @@
 enum {
     CACHE_LINE = 64,
     HUGE_PAGE = 2 << 20,
+    RECYCLED = 16 << 20, /* a block up to this size is mostly made of pages that were just freed */
 };
 
 static size_t round_up(size_t bytes, size_t unit)
@@ -21,15 +22,17 @@ void *tcg_alloc(size_t count, size_t size)
         return NULL;
     }
     size_t bytes = count * size;
-    if (bytes < HUGE_PAGE / 2) {
-        return aligned_alloc(CACHE_LINE, round_up(bytes + 1, CACHE_LINE));
-    }
-    /* Large arrays are streamed at every step: huge pages spare the TLB and the first touch. */
-    void *block = aligned_alloc(HUGE_PAGE, round_up(bytes, HUGE_PAGE));
-    if (block) {
+    size_t alignment = bytes < HUGE_PAGE / 2 ? CACHE_LINE : HUGE_PAGE;
+    void *block = aligned_alloc(alignment, round_up(bytes > 0 ? bytes : 1, alignment));
+    tcg_prefer_huge_pages(bytes <= RECYCLED ? block : NULL, bytes);
+    return block;
+}
+
+void tcg_prefer_huge_pages(void *block, size_t bytes)
+{
+    if (block && bytes >= HUGE_PAGE / 2) {
         madvise(block, round_up(bytes, HUGE_PAGE), MADV_HUGEPAGE);
     }
-    return block;
 }
 
 void *tcg_alloc_zero(size_t count, size_t size)

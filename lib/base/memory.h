@@ -9,6 +9,11 @@
 void *tcg_alloc(size_t count, size_t size);
 void *tcg_alloc_zero(size_t count, size_t size);
 
+/* For a large one of those blocks that every step reads. Huge pages spare the TLB, but under a
+ * hypervisor that takes free memory back, fresh ones cost six times as much to touch. So ask once
+ * the block has been filled, and the kernel converts it in the background. */
+void tcg_prefer_huge_pages(void *block, size_t bytes);
+
 /* Sets the pointer at `copy` to a copy of the array, or to NULL for NULL. False if memory ran out.
  */
 bool tcg_copy_array(void *copy, const void *array, size_t count, size_t size);

@@ -39,6 +39,7 @@ bool tcg_subspace_draft(tricg_subspace **subspace, tcg_draft *arrays, const tric
         return false;
     }
     tcg_long_side *long_side = lay_out(&arena, arrays, system->B.cols, count);
+    tcg_prefer_huge_pages(arena.base, arena.used); /* at once, since no solve is waiting */
     long_side->U = arrays->U;
     atomic_init(&long_side->bytes, (size_t)arrays->U.stride * count * sizeof(double));
     pthread_mutex_init(&long_side->lock, NULL);

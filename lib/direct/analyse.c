@@ -1,23 +1,18 @@
-/* Ordering K, and predicting what its factor will cost. */
+/* Ordering K, and its symbolic analysis. */
 #include "base/error.h"
 #include "base/memory.h"
 #include "direct/direct.h"
 #include "direct/fronts.h"
 #include "factor/analysis.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* For K, its triangle twice, and what an ordering takes. */
 static const double ANALYSIS_BYTES_PER_ENTRY = 100;
 
-/* Factoring that takes about twice as long as nested dissection does. */
-static const double DISSECTION_FLOPS_PER_ENTRY = 20000;
-
-double tcg_triangle_entries(const tricg_system *system)
-{
-    return (double)tcg_csr_entries(&system->A) + tcg_order(system) +
-           0.5 * (double)(tcg_csr_entries(&system->M) + tcg_csr_entries(&system->N));
-}
+/* An order from the long side's block is trusted up to this many times the entries foreseen. */
+static const double TRUSTED = 1.3;
 
 /* FNV-1a. A collision would only cost fill, since any ordering is valid. */
 static uint64_t hash_pattern(const tricg_system *system)
@@ -60,61 +55,126 @@ static bool adopt(tricg_direct *direct, const tcg_analysis *A)
     return true;
 }
 
-/* Takes that ordering if it is the first, or needs fewer flops than `share` of the one before. */
-static tricg_code consider(tricg_direct *direct, tcg_analysis *A, const int32_t *order,
-                           double share, tricg_error *error)
+/* K, its pattern, and room for two orders. */
+typedef struct ordering {
+    tricg_direct *direct;
+    tcg_csr K;
+    tcg_analysis A;
+    int32_t *order, *spare;
+    bool extending; /* the long side's order */
+    tricg_error *error;
+} ordering;
+
+/* Takes that order if it is the first, or needs fewer flops than `share` of the one before. */
+static tricg_code consider(ordering *O, const int32_t *order, double share)
 {
-    tricg_code code = tcg_analyse_pattern(A, order, error);
-    bool better = !direct->supernodes.block || A->common.fl < share * direct->info.flops;
-    return code || !better || adopt(direct, A) ? code : tcg_no_memory(error, "K");
+    tricg_direct *direct = O->direct;
+    tricg_code code = tcg_analyse_pattern(&O->A, order, O->error);
+    if (code || (direct->supernodes.block && O->A.common.fl >= share * direct->info.flops)) {
+        return code;
+    }
+    if (!adopt(direct, &O->A)) {
+        return tcg_no_memory(O->error, "K");
+    }
+    direct->extended = O->extending;
+    return TRICG_OK;
 }
 
-/* Rows may have to wait for a dense one, and are then better left where they were. */
-static tricg_code try_order(tricg_direct *direct, tcg_analysis *A, const tcg_csr *K,
-                            bool by_dissection, int32_t *order, tricg_error *error)
+/* Rows may have to wait for a dense one, and are better left where they were if that takes the
+ * flops far beyond those `expected`. */
+static tricg_code try_order(ordering *O, double expected)
 {
-    const tricg_system *system = direct->system;
-    int32_t *later = order + K->rows;
-    tricg_code code = tcg_order_pattern(A, K, by_dissection, order, error);
-    double estimate = by_dissection ? 0 : A->common.fl;
-    if (code || !system->root[tcg_short_block(system)].semidefinite ||
+    const tricg_system *system = O->direct->system;
+    if (!system->root[tcg_short_block(system)].semidefinite ||
         tcg_long_root(system)->semidefinite) {
-        return code ? code : consider(direct, A, order, 1, error);
+        return consider(O, O->order, 1);
     }
-    code = tcg_postpone_weak_rows(system, K, order, later) ? consider(direct, A, later, 1, error)
-                                                           : tcg_no_memory(error, "K");
-    return code || direct->info.flops <= 2 * estimate ? code
-                                                      : consider(direct, A, order, 0.5, error);
+    tricg_code code = tcg_postpone_weak_rows(system, &O->K, O->order, O->spare)
+                          ? consider(O, O->spare, 1)
+                          : tcg_no_memory(O->error, "K");
+    return code || O->direct->info.flops <= 2 * expected ? code : consider(O, O->order, 0.5);
+}
+
+static tricg_code order_whole(ordering *O, bool by_dissection)
+{
+    O->extending = false;
+    tricg_code code = tcg_order_pattern(&O->A, by_dissection, O->order, O->error);
+    return code ? code : try_order(O, by_dissection ? 0 : O->A.common.fl);
+}
+
+static tricg_code dissect_block(const ordering *O, int32_t *sequence)
+{
+    const tricg_system *system = O->direct->system;
+    const tcg_root *R = tcg_long_root(system);
+    tcg_analysis A;
+    tcg_analysis_start(&A, "K");
+    tricg_code code =
+        tcg_take_pattern(&A, tcg_block(system, tcg_long_block(system)), R->order, R->L.n, O->error);
+    code = code ? code : tcg_order_pattern(&A, true, sequence, O->error);
+    tcg_analysis_finish(&A);
+    return code;
+}
+
+/* May leave K unordered, if its pattern is not like the block's. */
+static tricg_code order_by_block(ordering *O, bool by_dissection)
+{
+    tricg_direct_info most = tcg_guess_factor(O->direct->system);
+    most.flops *= pow(TRUSTED, 3);
+    bool found = false;
+    O->extending = true;
+    tricg_code code = by_dissection ? dissect_block(O, O->spare) : TRICG_OK;
+    if (code == TRICG_OK &&
+        !tcg_extend_order(O->direct->system, &O->K, by_dissection ? O->spare : NULL, most, O->order,
+                          &found)) {
+        code = tcg_no_memory(O->error, "K");
+    }
+    return code || !found ? code : try_order(O, INFINITY);
+}
+
+static tricg_code order_cheaply(ordering *O)
+{
+    const tricg_direct *direct = O->direct;
+    tricg_code code = tcg_may_extend(direct->system) ? order_by_block(O, false) : TRICG_OK;
+    if (code || (direct->supernodes.block &&
+                 (double)direct->info.entries <=
+                     TRUSTED * (double)tcg_guess_factor(direct->system).entries)) {
+        return code;
+    }
+    code = order_whole(O, false);
+    O->direct->extended = false; /* so that dissection looks at all of K */
+    return code;
 }
 
 tricg_code tcg_direct_order(tricg_direct *direct, bool by_dissection,
                             const tricg_system_options *options, tricg_error *error)
 {
     const tricg_system *system = direct->system;
-    tcg_csr K = {0};
-    tcg_analysis A;
-    tcg_analysis_start(&A, "K");
+    int n = tcg_order(system);
+    ordering O = {direct, .error = error};
+    tcg_analysis_start(&O.A, "K");
     tricg_code code = tcg_admit(options, ANALYSIS_BYTES_PER_ENTRY * tcg_triangle_entries(system),
                                 "analysing K", error);
-    int32_t *order = code ? NULL : tcg_alloc(2 * (size_t)tcg_order(system), sizeof *order);
-    code = code || (order && tcg_assemble(&K, system)) ? code : tcg_no_memory(error, "K");
-    code = code ? code : try_order(direct, &A, &K, by_dissection, order, error);
-    tcg_csr_free(&K);
-    free(order);
-    tcg_analysis_finish(&A);
+    O.order = code ? NULL : tcg_alloc(2 * (size_t)n, sizeof *O.order);
+    code = code || (O.order && tcg_assemble(&O.K, system)) ? code : tcg_no_memory(error, "K");
+    code = code ? code : tcg_take_pattern(&O.A, &O.K, NULL, n, error);
+    if (code == TRICG_OK) {
+        O.spare = O.order + n;
+        code = !by_dissection     ? order_cheaply(&O)
+               : direct->extended ? order_by_block(&O, true)
+                                  : order_whole(&O, true);
+    }
+    tcg_csr_free(&O.K);
+    free(O.order);
+    tcg_analysis_finish(&O.A);
     direct->dissected |= by_dissection;
     return code;
-}
-
-bool tcg_is_worth_dissecting(const tricg_system *system, double flops)
-{
-    return flops > DISSECTION_FLOPS_PER_ENTRY * tcg_triangle_entries(system);
 }
 
 bool tcg_direct_is_ordered(const tricg_direct *direct)
 {
     return direct->supernodes.block &&
-           (direct->dissected || !tcg_is_worth_dissecting(direct->system, direct->info.flops));
+           (direct->dissected ||
+            tcg_entries_to_dissect(direct->system, direct->extended, direct->info.flops) == 0);
 }
 
 tricg_code tcg_direct_begin(tricg_direct **direct, const tricg_system *system,
@@ -131,6 +191,7 @@ tricg_code tcg_direct_begin(tricg_direct **direct, const tricg_system *system,
         made->info = (tricg_direct_info){0, like->info.entries, like->info.flops,
                                          .peak_bytes = like->info.peak_bytes};
         made->dissected = like->dissected;
+        made->extended = like->extended;
         ok = tcg_copy_array(&made->root.order, like->root.order, order, sizeof(int32_t)) &&
              tcg_supernodes_copy(&made->supernodes, &like->supernodes);
     } else {

@@ -117,27 +117,33 @@ tricg_code tcg_analyse(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, i
     return A->factor ? TRICG_OK : tcg_cholmod_failure(A, error);
 }
 
-tricg_code tcg_order_pattern(tcg_analysis *A, const tcg_csr *W, bool by_dissection, int32_t *order,
-                             tricg_error *error)
+tricg_code tcg_take_pattern(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, int count,
+                            tricg_error *error)
 {
     clear(A);
     configure(&A->common);
-    A->triangle = triangle(W, NULL, W->rows, CHOLMOD_PATTERN, &A->common);
-    SuiteSparse_long *wide =
-        A->triangle ? cholmod_l_malloc(W->rows, sizeof *wide, &A->common) : NULL;
+    A->triangle = triangle(W, rows, count, CHOLMOD_PATTERN, &A->common);
+    return A->triangle ? TRICG_OK : tcg_cholmod_failure(A, error);
+}
+
+tricg_code tcg_order_pattern(tcg_analysis *A, bool by_dissection, int32_t *order,
+                             tricg_error *error)
+{
+    size_t n = A->triangle->nrow;
+    SuiteSparse_long *wide = cholmod_l_malloc(n, sizeof *wide, &A->common);
     bool ok = wide != NULL;
     if (ok && by_dissection) {
         pthread_mutex_lock(&dissection_lock);
-        ok = cholmod_l_metis(A->triangle, NULL, 0, false, wide, &A->common);
+        ok = cholmod_l_metis(A->triangle, NULL, 0, true, wide, &A->common);
         pthread_mutex_unlock(&dissection_lock);
     } else if (ok) {
         ok = cholmod_l_amd(A->triangle, NULL, 0, wide, &A->common);
     }
     ok = ok && A->common.status >= CHOLMOD_OK;
-    for (int k = 0; ok && k < W->rows; k++) {
+    for (size_t k = 0; ok && k < n; k++) {
         order[k] = (int32_t)wide[k];
     }
-    cholmod_l_free(W->rows, sizeof *wide, wide, &A->common);
+    cholmod_l_free(n, sizeof *wide, wide, &A->common);
     return ok ? TRICG_OK : tcg_cholmod_failure(A, error);
 }
 

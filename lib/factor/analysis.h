@@ -22,10 +22,11 @@ void tcg_analysis_finish(tcg_analysis *A);
 tricg_code tcg_analyse(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, int count,
                        bool in_order, tricg_error *error);
 
-/* The same in two steps, on W's pattern alone, so that the caller may change the order between
- * them. Minimum degree leaves its estimate in common.fl. The analysis changes the order only by a
- * postorder. */
-tricg_code tcg_order_pattern(tcg_analysis *A, const tcg_csr *W, bool by_dissection, int32_t *order,
+/* The same in steps, on W's pattern alone, so that the caller may find or change the order. Minimum
+ * degree leaves its estimate in common.fl. The analysis changes the order only by a postorder. */
+tricg_code tcg_take_pattern(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, int count,
+                            tricg_error *error);
+tricg_code tcg_order_pattern(tcg_analysis *A, bool by_dissection, int32_t *order,
                              tricg_error *error);
 tricg_code tcg_analyse_pattern(tcg_analysis *A, const int32_t *order, tricg_error *error);
 

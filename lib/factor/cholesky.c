@@ -58,6 +58,7 @@ static tricg_code find_order(tcg_cholesky *C, const tcg_csr *W, tricg_error *err
     tricg_code code = C->repeats.copies > 1
                           ? order_with_repeats(C, W, error)
                           : tcg_analyse(&C->analysis, W, NULL, W->rows, false, error);
+    C->dissected = code == TRICG_OK && C->analysis.factor->ordering == CHOLMOD_METIS;
     if (code == TRICG_OK && C->repeats.copies == 1) {
         tcg_analysis_order(&C->analysis, C->order);
     }
@@ -149,6 +150,7 @@ tricg_code tcg_cholesky_factor(tcg_cholesky *C, tcg_root *R, int parts, tricg_er
     }
     R->L.copies = C->repeats.copies;
     R->L.repeated = C->repeats.rows;
+    R->dissected = C->dissected;
     R->flops = C->analysis.common.fl;
     free(R->order);
     R->order = C->order;

@@ -13,6 +13,7 @@ typedef struct tcg_cholesky {
     const int32_t *rows; /* and what they call each row; NULL for its number */
     int32_t *order;
     tcg_repeats repeats;
+    bool dissected;       /* that order */
     bool inflated;        /* the triangle's diagonal */
     double kept_bytes;    /* of the root that it will give */
     double passing_bytes; /* needed besides, while factoring */

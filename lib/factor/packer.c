@@ -165,6 +165,7 @@ bool tcg_packer_end(tcg_packer *P, bool complete)
 {
     bool ok = complete && join_lists(P);
     free(P->block);
+    tcg_prefer_huge_pages(ok ? P->L->value : NULL, P->L->entries * sizeof *P->L->value);
     if (!ok) {
         tcg_panels_free(P->L);
     }

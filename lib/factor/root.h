@@ -15,6 +15,7 @@ typedef struct tcg_root {
     tcg_panels L;
     double least;      /* eigenvalue of W with a unit diagonal, from above; if there is an L */
     double flops;      /* that L took */
+    bool dissected;    /* its order is known to be by nested dissection */
     bool singular;     /* nearly, though it is factored */
     bool semidefinite; /* so R is the root of a diagonal that stands in for W */
     bool kept;         /* from the version before */

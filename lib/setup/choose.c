@@ -5,6 +5,7 @@
 #include "setup/weight.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* A candidate may cost this many solves with the best one before it; fewer if a solve is waiting.
  */
@@ -17,7 +18,9 @@ static const double FEW_STEPS = 80, STEPS_PER_ROOT = 3;
 /* If M is diagonal, `schur` solves in a step or two, and is worth that many times the stake. */
 static const double EXACTNESS = 10;
 
-static const double CLEARLY = 2; /* faster than N, under which deflation gains the most */
+/* Another weight must be this much faster than N, under which deflation gains the most, unless N's
+ * solves are too short to have much to deflate. */
+static const double CLEARLY = 2, DEFLATABLE_STEPS = 200;
 
 /* `schur` is only as good as diag(M) is like M. */
 static bool may_beat(const tricg_system *system, tricg_weight kind, double steps)
@@ -48,7 +51,7 @@ static tricg_code choose(tcg_weight_maker *K)
         double steps = INFINITY;
         folded = CHEAPEST_FIRST[i];
         tricg_code code = tcg_make_weight(K, folded);
-        code = code ? code : tcg_try_weight(system, &steps, K->error);
+        code = code ? code : tcg_try_weight(system, &steps, &K->trial, K->error);
         if (code != TRICG_OK && i == 0) {
             return code;
         }
@@ -63,6 +66,7 @@ static tricg_code choose(tcg_weight_maker *K)
             least = system->origin ? bytes : steps;
             tcg_weight_free(&best);
             best = system->weight;
+            best.steps = fmin(steps, TRICG_DEFAULT_MAX_ITERATIONS);
             system->weight = (tcg_weight){0};
         }
         tcg_weight_free(&system->weight);
@@ -74,7 +78,7 @@ static tricg_code choose(tcg_weight_maker *K)
 tricg_system *tcg_reweigh(const tricg_system *system, const tricg_system_options *options,
                           tricg_weight known, double *steps)
 {
-    if (!known && (tcg_try_weight(system, steps, NULL) || *steps <= FEW_STEPS / 2)) {
+    if (!known && (tcg_try_weight(system, steps, NULL, NULL) || *steps <= FEW_STEPS / 2)) {
         return NULL;
     }
     tricg_system *made = tcg_alloc(1, sizeof *made);
@@ -90,11 +94,13 @@ tricg_system *tcg_reweigh(const tricg_system *system, const tricg_system_options
     made->weight = (tcg_weight){0};
     made->B = made->Bt = made->own = (tcg_csr){0};
     tcg_weight_maker K = {made, .stake = INFINITY, .steps = *steps};
-    bool better = known
-                      ? tcg_make_weight(&K, known) == TRICG_OK
-                      : choose(&K) == TRICG_OK && CLEARLY * K.steps * tcg_system_step_bytes(made) <
-                                                      *steps * tcg_system_step_bytes(system);
-    if (!better || tcg_survey(made, NULL) != TRICG_OK) {
+    double margin = *steps > DEFLATABLE_STEPS ? CLEARLY : 1.15;
+    bool better = known ? tcg_make_weight(&K, known) == TRICG_OK
+                        : choose(&K) == TRICG_OK && margin * K.steps * tcg_system_step_bytes(made) <
+                                                        *steps * tcg_system_step_bytes(system);
+    better = better && tcg_survey(made, K.trial, NULL) == TRICG_OK;
+    free(K.trial);
+    if (!better) {
         tricg_system_free(made);
         return NULL;
     }
@@ -116,8 +122,11 @@ tricg_code tcg_set_up_weight(tricg_system *system, tricg_error *error)
         kind = semidefinite ? TRICG_WEIGHT_AUTO : TRICG_WEIGHT_N;
     }
     tricg_code code = kind == TRICG_WEIGHT_AUTO ? choose(&K) : tcg_make_weight(&K, kind);
-    if (code != TRICG_OK || !system->restored) {
-        return code ? code : tcg_survey(system, error);
+    if (code == TRICG_OK && !system->restored) {
+        code = tcg_survey(system, K.trial, error);
+    } else if (code == TRICG_OK && system->weight.surveyed) {
+        code = tcg_unwhiten_null_vectors(system, error);
     }
-    return system->weight.surveyed ? tcg_unwhiten_null_vectors(system, error) : TRICG_OK;
+    free(K.trial);
+    return code;
 }

@@ -56,5 +56,9 @@ tricg_code tcg_fold(tricg_system *system, tricg_error *error)
     if (code == TRICG_OK && !tcg_csr_transpose(upright, transposed, NULL, NULL)) {
         code = tcg_no_memory(error, "A");
     }
+    for (int i = 0; code == TRICG_OK && i < 2; i++) {
+        const tcg_csr *X = i == 0 ? upright : transposed;
+        tcg_prefer_huge_pages(X->value, tcg_csr_entries(X) * sizeof *X->value);
+    }
     return code || tcg_is_own_weight(system) ? code : fold_own_block(system, error);
 }

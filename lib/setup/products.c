@@ -3,6 +3,7 @@
 #include "setup/setup.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static bool is_semidefinite(tricg_product product, tricg_product inverse)
 {
@@ -50,20 +51,25 @@ static void use_weight(tricg_system *system, const tricg_weight_products *W)
 static tricg_code choose_weight(tricg_system *system, tricg_error *error)
 {
     const tricg_products *P = &system->products;
+    tcg_trial *trial = NULL;
     int best = 0;
     double fewest = INFINITY;
     tricg_code code = tcg_set_up_gauge(system, error);
     for (int i = 0; P->weight_count > 1 && i < P->weight_count && code == TRICG_OK; i++) {
         double steps = INFINITY;
         use_weight(system, &P->weights[i]);
-        code = tcg_is_good_enough_weight(fewest) ? code : tcg_try_weight(system, &steps, error);
+        if (!tcg_is_good_enough_weight(fewest)) {
+            code = tcg_try_weight(system, &steps, i == 0 ? &trial : NULL, error);
+        }
         if (tcg_is_better_weight(steps, fewest)) {
             best = i;
             fewest = steps;
         }
     }
     use_weight(system, &P->weights[best]);
-    return code ? code : tcg_survey(system, error);
+    code = code ? code : tcg_survey(system, best == 0 ? trial : NULL, error);
+    free(trial);
+    return code;
 }
 
 static tricg_code adopt_products(tricg_system *system, const tricg_products *given,

@@ -16,8 +16,12 @@ tricg_code tcg_set_up_weight(tricg_system *system, tricg_error *error);
 tricg_system *tcg_reweigh(const tricg_system *system, const tricg_system_options *options,
                           tricg_weight known, double *steps);
 
-/* The steps that a solve would take under the system's present weight, going by a few of them. */
-tricg_code tcg_try_weight(const tricg_system *system, double *steps, tricg_error *error);
+/* The steps that a solve would take under the system's present weight, going by a few of them.
+ * Under `diagonal` those are also the first of the survey, and are left in `kept`, if that is
+ * given, for the caller to free(). */
+typedef struct tcg_trial tcg_trial;
+tricg_code tcg_try_weight(const tricg_system *system, double *steps, tcg_trial **kept,
+                          tricg_error *error);
 
 /* Whether a weight that costs more is worth it, and whether any could be. */
 static inline bool tcg_is_better_weight(double steps, double best)
@@ -31,7 +35,7 @@ static inline bool tcg_is_good_enough_weight(double steps)
 }
 
 /* Finds the ends of the spectrum and the null vectors. The weight N seldom needs that. */
-tricg_code tcg_survey(tricg_system *system, tricg_error *error);
+tricg_code tcg_survey(tricg_system *system, tcg_trial *trial, tricg_error *error);
 
 /* The part of that which a restored system lacks. */
 tricg_code tcg_unwhiten_null_vectors(tricg_system *system, tricg_error *error);

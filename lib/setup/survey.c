@@ -20,7 +20,7 @@ static const double NULL_VALUE = 16 * DBL_EPSILON; /* v'S v / v'D v */
 /* A definite N that is below this part of D throughout leaves K as singular as a zero one would. */
 static const double ALL_BUT_ZERO = 1e-14;
 
-typedef struct survey {
+typedef struct tcg_trial {
     tcg_whitened W;
     tcg_cg cg;
     tcg_control control;
@@ -28,7 +28,6 @@ typedef struct survey {
     double *v, *u, *plain, *scratch;
     int steps;
     double diagonal[MOST_STEPS + 1], off_diagonal[MOST_STEPS]; /* of Lanczos's matrix */
-    void *block;
 } survey;
 
 static void lay_out(survey *S, tcg_arena *arena, const tricg_system *system)
@@ -40,19 +39,20 @@ static void lay_out(survey *S, tcg_arena *arena, const tricg_system *system)
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) {
         *vectors[i] = tcg_take_doubles(arena, S->W.op.n);
     }
-    S->block = arena->base;
 }
 
-static tricg_code survey_begin(survey *S, const tricg_system *system, tricg_error *error)
+static tricg_code survey_begin(survey **made, const tricg_system *system, tricg_error *error)
 {
-    *S =
-        (survey){.control.max_iterations = INT64_MAX, .random = tcg_seed(system->products.rank, 2)};
+    survey S = {.control.max_iterations = INT64_MAX, .random = tcg_seed(system->products.rank, 2)};
     tcg_arena arena = {0};
-    lay_out(S, &arena, system);
+    tcg_take(&arena, 1, sizeof S);
+    lay_out(&S, &arena, system);
     if (!tcg_arena_allocate(&arena)) {
         return tcg_no_memory(error, "trying the weight");
     }
-    lay_out(S, &arena, system);
+    *made = tcg_take(&arena, 1, sizeof S);
+    **made = S;
+    lay_out(*made, &arena, system);
     return TRICG_OK;
 }
 
@@ -87,6 +87,14 @@ static bool normalize(const survey *S, double *x)
     bool any = left > 1e-12 * before && isfinite(left);
     tcg_scale(op->n, any ? 1 / left : 0, x);
     return any;
+}
+
+/* A whitened residual is a step of inverse iteration, so v also shows how far W falls below D. */
+static bool draw_afresh(survey *S)
+{
+    draw(S, 1, true);
+    tcg_whiten_short(&S->W, S->plain, S->v);
+    return normalize(S, S->v);
 }
 
 /* g = S v; returns v'S v. */
@@ -137,45 +145,61 @@ static bool step(survey *S)
 }
 
 /* The second half of the trial gives the rate, since outliers flatter or slow the first. */
-tricg_code tcg_try_weight(const tricg_system *system, double *steps, tricg_error *error)
+tricg_code tcg_try_weight(const tricg_system *system, double *steps, tcg_trial **kept,
+                          tricg_error *error)
 {
-    survey S;
+    survey *S = NULL;
     tricg_code code = survey_begin(&S, system, error);
-    if (code != TRICG_OK) {
+    if (!S) {
         return code;
     }
-    draw(&S, -1, true);
-    tcg_whiten_solution(&S.W, S.plain, S.scratch, S.v);
-    normalize(&S, S.v);
-    multiply(&S, S.v);
-    start(&S);
-    double goal = DIGITS * DIGITS * S.cg.rr;
-    double halfway = S.cg.rr;
-    while (S.steps < TRIAL_STEPS && S.cg.smoothed > goal && step(&S)) {
-        halfway = 2 * S.steps == TRIAL_STEPS ? S.cg.smoothed : halfway;
+    bool begins_survey = system->weight.kind == TRICG_WEIGHT_DIAGONAL;
+    if (begins_survey) {
+        draw_afresh(S);
+    } else {
+        draw(S, -1, true);
+        tcg_whiten_solution(&S->W, S->plain, S->scratch, S->v);
+        normalize(S, S->v);
     }
-    double rate = log(halfway / S.cg.smoothed) / (0.5 * TRIAL_STEPS);
-    *steps = S.cg.smoothed <= goal ? S.steps : S.steps + log(S.cg.smoothed / goal) / rate;
+    multiply(S, S->v);
+    start(S);
+    double goal = DIGITS * DIGITS * S->cg.rr;
+    double halfway = S->cg.rr;
+    while (S->steps < TRIAL_STEPS && S->cg.smoothed > goal && step(S)) {
+        halfway = 2 * S->steps == TRIAL_STEPS ? S->cg.smoothed : halfway;
+    }
+    double rate = log(halfway / S->cg.smoothed) / (0.5 * TRIAL_STEPS);
+    *steps = S->cg.smoothed <= goal ? S->steps : S->steps + log(S->cg.smoothed / goal) / rate;
     *steps = isfinite(goal) && *steps >= 0 ? *steps : INFINITY;
-    free(S.block);
+    if (kept && begins_survey && S->steps > 0 && isfinite(S->cg.dd)) {
+        *kept = S;
+    } else {
+        free(S);
+    }
     return TRICG_OK;
 }
 
-/* Leaves u = v - w, and returns whether it has become too small to hold a null vector. */
+/* u = v - w; returns its norm. */
+static double form_remainder(const survey *S)
+{
+    for (int j = 0; j < S->W.op.n; j++) {
+        S->u[j] = S->v[j] - S->cg.y[j] - S->cg.lag[j];
+    }
+    return tcg_norm(&S->W.op, TCG_SHORT, S->u);
+}
+
+/* Returns whether u has become too small to hold a null vector. It goes on from any steps taken. */
 static bool resolve(survey *S)
 {
-    const tcg_operator *op = &S->W.op;
+    if (S->steps == 0) {
+        multiply(S, S->v);
+        start(S);
+    }
     double small = MISSED / sqrt((double)S->W.system->short_total);
-    double left = 1;
-    tcg_copy(op->n, S->v, S->u);
-    multiply(S, S->v);
-    start(S);
+    double left = form_remainder(S);
     while (left > small && (S->steps == 0 || sqrt(S->cg.rr) > STALLED * S->cg.stiffest * left) &&
            step(S)) {
-        for (int j = 0; j < op->n; j++) {
-            S->u[j] = S->v[j] - S->cg.y[j] - S->cg.lag[j];
-        }
-        left = tcg_norm(op, TCG_SHORT, S->u);
+        left = form_remainder(S);
     }
     return left <= small;
 }
@@ -231,36 +255,35 @@ static bool adopt_constant(survey *S, tcg_weight *weight)
            adopt(S, weight);
 }
 
-tricg_code tcg_survey(tricg_system *system, tricg_error *error)
+static void explore(survey *S, tcg_weight *weight)
+{
+    weight->least = weight->typical = weight->largest = 1;
+    for (bool found = true; found && !weight->more_null; S->steps = 0) {
+        bool resolved = (S->steps == 0 && !draw_afresh(S)) || resolve(S);
+        note_spectrum(S, weight);
+        weight->least_scaled = fmin(1, weight->least / scaled_square(S, S->v));
+        weight->more_null = !resolved && weight->nullity == TCG_MOST_NULL_VECTORS;
+        found = (!resolved && !weight->more_null && adopt(S, weight)) ||
+                (weight->nullity == 0 && adopt_constant(S, weight));
+    }
+}
+
+tricg_code tcg_survey(tricg_system *system, tcg_trial *trial, tricg_error *error)
 {
     if (tcg_is_own_weight(system) &&
         !(system->gauge->share[tcg_short_block(system)] < ALL_BUT_ZERO)) {
         return TRICG_OK;
     }
     tcg_weight *weight = &system->weight;
-    survey S;
     weight->null =
         tcg_alloc((size_t)tcg_short_order(system) * TCG_MOST_NULL_VECTORS, sizeof(double));
-    tricg_code code =
-        weight->null ? survey_begin(&S, system, error) : tcg_no_memory(error, "null vectors");
-    if (code != TRICG_OK) {
-        return code;
+    survey *own = NULL;
+    survey *S = weight->kind == TRICG_WEIGHT_DIAGONAL ? trial : NULL;
+    if (!weight->null || (!S && survey_begin(&own, system, NULL) != TRICG_OK)) {
+        return tcg_no_memory(error, "null vectors");
     }
-    weight->least = weight->typical = weight->largest = 1;
-    /* A whitened residual is a step of inverse iteration, so v also shows how far W falls below D.
-     */
-    for (bool found = true; found && !weight->more_null;) {
-        draw(&S, 1, true);
-        tcg_whiten_short(&S.W, S.plain, S.v);
-        bool resolved = !normalize(&S, S.v) || resolve(&S);
-        note_spectrum(&S, weight);
-        S.steps = 0;
-        weight->least_scaled = fmin(1, weight->least / scaled_square(&S, S.v));
-        weight->more_null = !resolved && weight->nullity == TCG_MOST_NULL_VECTORS;
-        found = (!resolved && !weight->more_null && adopt(&S, weight)) ||
-                (weight->nullity == 0 && adopt_constant(&S, weight));
-    }
-    free(S.block);
+    explore(S ? S : own, weight);
+    free(own);
     if (weight->more_null && tcg_is_own_weight(system)) { /* N is definite, so it holds them all */
         weight->more_null = false;
         weight->nullity = 0;

@@ -8,6 +8,7 @@ typedef struct tcg_weight_maker {
     double held;  /* bytes of the best candidate, while another is in its place */
     double stake; /* in bytes read */
     double steps; /* under the best */
+    struct tcg_trial *trial;
     tricg_error *error;
 } tcg_weight_maker;
 

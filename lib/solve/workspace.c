@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+enum { USES_OF_SMALL_PAGES = 3 };
+
 tricg_code tricg_workspace_create(tricg_workspace **workspace, tricg_error *error)
 {
     *workspace = tcg_alloc_zero(1, sizeof **workspace);
@@ -16,6 +18,9 @@ tricg_code tcg_workspace_lend(tricg_workspace *workspace, tcg_arena *arena, tric
         free(workspace->block);
         workspace->block = tcg_alloc(arena->used, 1);
         workspace->bytes = workspace->block ? arena->used : 0;
+        workspace->uses = 0;
+    } else if (workspace->uses < USES_OF_SMALL_PAGES && ++workspace->uses == USES_OF_SMALL_PAGES) {
+        tcg_prefer_huge_pages(workspace->block, workspace->bytes);
     }
     if (!workspace->block) {
         return tcg_fail(error, TRICG_NO_MEMORY, "out of memory for a workspace of %zu bytes",

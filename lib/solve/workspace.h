@@ -7,6 +7,7 @@
 struct tricg_workspace {
     char *block;
     size_t bytes;
+    int uses;     /* of that block, up to a few */
     double *kept; /* which lending leaves alone */
     size_t kept_count;
     tricg_pool *pool;

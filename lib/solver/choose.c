@@ -1,7 +1,7 @@
 /* When `auto` changes the weight, and when it moves to the factor of K. See docs/choosing.md.
  *
  * Nobody knows how many solves are to come. So it takes the factor once that would have paid for
- * itself, counting the solves in hand: it then never spends much more than twice the least.
+ * itself, counting the solves in hand. It bets on a second solve, and once that has come, on ten.
  */
 #include "base/clock.h"
 #include "setup/setup.h"
@@ -13,7 +13,7 @@
 
 static const double WEIGHING_STEPS = 80; /* to find a good weight */
 static const double CLEARLY = 1.5;       /* faster */
-static const double SOLVES_EXPECTED = 100;
+static const double SOLVES_EXPECTED = 100, SHORTEST_SEQUENCE = 10;
 static const double RESCUE_SECONDS = 60,
                     RESCUE_FACTOR = 100; /* the most, or times what was spent */
 
@@ -57,6 +57,17 @@ static bool advance(tcg_caller *caller, bool patient, double seconds)
     return code == TRICG_OK;
 }
 
+/* Beyond those in hand. The version before is a better guide, and a blind guess at the factor's
+ * price is not worth a bet. */
+static double solves_foreseen(const tcg_caller *caller, const tcg_state *state)
+{
+    double solves = (double)state->iterated[1].solves;
+    if (state->is_update || !(state->facts.analysed || tcg_may_extend(caller->solver->system))) {
+        return 0;
+    }
+    return fmax(0, (solves == 0 ? 2 : SHORTEST_SEQUENCE) - solves - caller->count);
+}
+
 /* `in_hand` is what the present solves will take by iterating. The price is weighed again after
  * each stage, since that makes it better known. What the analysis has cost counts too, but never
  * more than what is left to pay. */
@@ -67,6 +78,8 @@ static bool factor_if_it_pays(tcg_caller *caller, double in_hand, double seconds
         tcg_state state = tcg_state_of(caller->solver);
         tcg_price price = tcg_price_of(system, &state);
         double saving = tcg_saving(system, &state) + in_hand - caller->count * price.solve;
+        saving +=
+            solves_foreseen(caller, &state) * (tcg_expected_pace(system, &state) - price.solve);
         double credit = fmax(saving, state.last_saving) +
                         fmin(state.regret, price.analysis + state.analysing) -
                         fmin(state.analysing, still_to_pay(&state, price));

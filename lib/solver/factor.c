@@ -8,7 +8,7 @@ enum { POLL_NANOSECONDS = 2000000 };
 tcg_factor_facts tcg_facts_of(const tricg_direct *direct)
 {
     tcg_factor_facts facts = {direct->supernodes.block != NULL, tcg_direct_is_ordered(direct),
-                              .info.size = sizeof facts.info};
+                              direct->extended, .info.size = sizeof facts.info};
     tricg_direct_describe(direct, &facts.info);
     return facts;
 }

@@ -14,8 +14,9 @@ static bool is_spelt_out(const tricg_learner_options *options)
 static bool is_due(const tricg_solver *solver, const tcg_state *state, const tricg_system *system,
                    bool automatic)
 {
+    int64_t steps = automatic ? 3 * LEARNING_STEPS : LEARNING_STEPS;
     return system->weight.kind == TRICG_WEIGHT_N || is_spelt_out(&solver->learning) ||
-           (state->iterated[automatic].iterations >= LEARNING_STEPS &&
+           (state->iterated[automatic].iterations >= steps &&
             (!automatic || tcg_is_out_of_reach(solver->system, state)));
 }
 

@@ -8,10 +8,11 @@
 
 /* Bytes that a step would read in the same time. */
 static const double STEP_PER_UNKNOWN = 100;
-static const double MINIMUM_DEGREE_PER_ENTRY = 1400, DISSECTION_PER_ENTRY = 10000; /* of K */
-static const double FACTORING_PER_ENTRY = 400, SOLVING_PER_ENTRY = 16;             /* of L */
-static const double STEPS_TO_TEST = 6; /* a direct solve's answer */
-static const double OF_PEAK = 0.7;     /* the rate of flops that fronts reach */
+static const double EXTENDING_PER_ENTRY = 800, MINIMUM_DEGREE_PER_ENTRY = 1400,
+                    DISSECTION_PER_ENTRY = 10000;                      /* of K */
+static const double FACTORING_PER_ENTRY = 400, SOLVING_PER_ENTRY = 16; /* of L */
+static const double STEPS_TO_TEST = 6;                                 /* an answer */
+static const double OF_PEAK = 0.7; /* the rate of flops that fronts reach */
 
 enum { SIDE = 128, ROUNDS = 3 }; /* of the product that is timed */
 
@@ -85,32 +86,20 @@ void tcg_measure_rates(const tcg_caller *caller)
     tcg_unlock(caller->solver);
 }
 
-/* Before any analysis. If K has r unknowns for each of one component of the long side's block, so
- * have its separators: the factor is r^2 times as large, and takes r^3 times the flops. */
-static tricg_direct_info guess(const tricg_system *system)
-{
-    const tcg_root *R = tcg_long_root(system);
-    const tcg_root *other = &system->root[tcg_short_block(system)];
-    double joining = other->order || other->semidefinite ? other->n : 0;
-    double r = R->L.count > 0 ? R->L.copies * (1 + joining / R->n) : 0;
-    return (tricg_direct_info){
-        .entries = (int64_t)fmax(r * r * (double)R->L.entries, tcg_triangle_entries(system)),
-        .flops = r * r * r * R->flops};
-}
-
 tcg_price tcg_price_of(const tricg_system *system, const tcg_state *state)
 {
     const tcg_factor_facts *known = &state->facts;
     double entries = tcg_triangle_entries(system);
-    tricg_direct_info likely = known->analysed ? known->info : guess(system);
-    double crowding =
-        hypot(1, state->separator / sqrt(entries + 1)); /* fill slows minimum degree */
-    double analysis = known->analysed ? 0 : MINIMUM_DEGREE_PER_ENTRY * entries * crowding;
-    if (!known->ordered && tcg_is_worth_dissecting(system, likely.flops)) {
-        analysis += DISSECTION_PER_ENTRY * entries;
+    tricg_direct_info likely = known->analysed ? known->info : tcg_guess_factor(system);
+    bool extended = known->analysed ? known->extended : tcg_may_extend(system);
+    double crowding = hypot(1, state->separator / sqrt(entries + 1)); /* slows minimum degree */
+    double per_entry = extended ? EXTENDING_PER_ENTRY : MINIMUM_DEGREE_PER_ENTRY * crowding;
+    double analysis = known->analysed ? 0 : per_entry * entries;
+    if (!known->ordered) {
+        analysis += DISSECTION_PER_ENTRY * tcg_entries_to_dissect(system, extended, likely.flops);
     }
     if (known->analysed && !known->ordered) { /* dissection may gain much, and seldom loses */
-        tricg_direct_info guessed = guess(system);
+        tricg_direct_info guessed = tcg_guess_factor(system);
         likely.flops = fmin(likely.flops, guessed.flops > 0 ? guessed.flops : likely.flops / 4);
         likely.entries = (int64_t)((double)likely.entries * sqrt(likely.flops / known->info.flops));
     }
@@ -128,7 +117,8 @@ tcg_price tcg_price_of(const tricg_system *system, const tcg_state *state)
 double tcg_expected_pace(const tricg_system *system, const tcg_state *state)
 {
     double pace = state->iterated[1].pace;
-    return pace > 0 ? pace : TCG_USUAL_STEPS * tcg_step_seconds(system, state);
+    double steps = system->weight.steps > 0 ? system->weight.steps : TCG_USUAL_STEPS;
+    return pace > 0 ? pace : (steps + STEPS_TO_TEST) * tcg_step_seconds(system, state);
 }
 
 double tcg_saving(const tricg_system *system, const tcg_state *state)

@@ -18,6 +18,7 @@ static void inherit_experience(tcg_state *state, const tricg_system *system, con
     state->short_lives = old->solves == 0            ? old->short_lives
                          : old->solves <= SHORT_LIFE ? old->short_lives + 1
                                                      : 0;
+    state->is_update = old->is_update || old->solves > 0;
     state->last_weight = old->reweighed ? old->reweighed->weight.kind : old->last_weight;
     if (!tcg_has_matrices(system)) {
         return;

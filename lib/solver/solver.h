@@ -15,6 +15,7 @@
 /* What is known of the factor of K. */
 typedef struct tcg_factor_facts {
     bool analysed, ordered; /* at all, and as well as is worthwhile */
+    bool extended;          /* from the long side's order */
     tricg_direct_info info;
     double factoring, solving; /* seconds, as measured; 0 until then */
 } tcg_factor_facts;
@@ -44,6 +45,7 @@ typedef struct tcg_state {
     char reason[TRICG_TEXT], advice[TRICG_TEXT];
 
     /* From the versions before: */
+    bool is_update;     /* of one that had solves */
     int short_lives;    /* how many in a row had at most two solves */
     double last_saving; /* what the factor saved on the last, or would have */
     double regret;      /* what an analysis would have saved on all */

@@ -85,8 +85,9 @@ tricg_code tcg_csr_check_symmetry(const tcg_csr *A, const char *name, int base, 
 
 #define TCG_TRIANGLE_ADVICE "; if one triangle stands for both, give --one-triangle"
 
-/* The most columns at one distance from another, by way of shared rows. The scratch has a byte for
- * each row and column, and one index more than there are columns. */
+/* The most columns at one distance from another, by way of shared rows. Dense rows and columns are
+ * left out, as minimum degree leaves them. The scratch has a byte for each row and column, and one
+ * index more than there are columns. */
 int tcg_widest_level(const tcg_csr *A, const tcg_csr *At, uint8_t *seen, int32_t *queue);
 
 #endif

@@ -1,7 +1,7 @@
 /* Breadth-first search of the graph that joins each row of a matrix to its columns. */
 #include "sparse/csr.h"
 
-#include <string.h>
+#include <math.h>
 
 /* Queues the columns that share an unseen row with column j. */
 static int visit(const tcg_csr *A, const tcg_csr *At, int j, uint8_t *seen, int32_t *queue,
@@ -19,10 +19,19 @@ static int visit(const tcg_csr *A, const tcg_csr *At, int j, uint8_t *seen, int3
     return count;
 }
 
+static void mark_longer_rows(const tcg_csr *X, double length, uint8_t *seen)
+{
+    for (int i = 0; i < X->rows; i++) {
+        seen[i] = (double)(X->start[i + 1] - X->start[i]) > length;
+    }
+}
+
 int tcg_widest_level(const tcg_csr *A, const tcg_csr *At, uint8_t *seen, int32_t *queue)
 {
     int widest = 0;
-    memset(seen, 0, (size_t)A->rows + A->cols);
+    double dense = 10 * sqrt((double)A->rows + A->cols);
+    mark_longer_rows(At, dense, seen);
+    mark_longer_rows(A, dense, seen + A->cols);
     for (int first = 0; first < A->cols; first++) {
         int count = !seen[first];
         queue[0] = first;

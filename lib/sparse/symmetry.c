@@ -1,7 +1,9 @@
 #include "base/error.h"
+#include "base/memory.h"
 #include "sparse/csr.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* Appends row i of A and of T = A' to S. Returns a column that both hold off the diagonal, or -1.
  */
@@ -81,15 +83,27 @@ tricg_code tcg_csr_check_diagonal(const tcg_csr *A, const char *name, int base, 
     return TRICG_OK;
 }
 
-tricg_code tcg_csr_check_symmetry(const tcg_csr *A, const char *name, int base, tricg_error *error)
+/* A(j, i). Rows are asked for ascending columns, so each search goes on from the last. */
+static double next_in_row(const tcg_csr *A, int32_t *passed, int j, int i)
+{
+    int64_t e = A->start[j] + passed[j];
+    while (e < A->start[j + 1] && A->col[e] < i) {
+        e++;
+    }
+    passed[j] = (int32_t)(e - A->start[j]);
+    return e < A->start[j + 1] && A->col[e] == i ? A->value[e] : 0;
+}
+
+/* No entry of a semidefinite matrix exceeds the root of its two diagonal entries' product. */
+static tricg_code compare_mirrors(const tcg_csr *A, int32_t *passed, const char *name, int base,
+                                  tricg_error *error)
 {
     for (int i = 0; i < A->rows; i++) {
         for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
             int j = A->col[e];
-            double mirror = tcg_csr_at(A, j, i);
-            double gap = fabs(A->value[e] - mirror);
-            if (gap > 0 && gap > TCG_SYMMETRY_TOLERANCE * sqrt(tcg_csr_at(A, i, i)) *
-                                     sqrt(tcg_csr_at(A, j, j))) {
+            double mirror = next_in_row(A, passed, j, i);
+            double gap = fabs(A->value[e] - mirror) / TCG_SYMMETRY_TOLERANCE;
+            if (gap > fabs(mirror) && gap > sqrt(tcg_csr_at(A, i, i)) * sqrt(tcg_csr_at(A, j, j))) {
                 return tcg_fail(
                     error, TRICG_NOT_SYMMETRIC,
                     "%s is not symmetric: %s(%d, %d) is %.15g but %s(%d, %d) is %.15g%s", name,
@@ -99,4 +113,13 @@ tricg_code tcg_csr_check_symmetry(const tcg_csr *A, const char *name, int base, 
         }
     }
     return TRICG_OK;
+}
+
+tricg_code tcg_csr_check_symmetry(const tcg_csr *A, const char *name, int base, tricg_error *error)
+{
+    int32_t *passed = tcg_alloc_zero(A->rows, sizeof *passed);
+    tricg_code code =
+        passed ? compare_mirrors(A, passed, name, base, error) : tcg_no_memory(error, name);
+    free(passed);
+    return code;
 }

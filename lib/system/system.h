@@ -34,6 +34,7 @@ typedef struct tcg_weight {
     tcg_csr W;
     tcg_root root;
     tricg_weight_products products;
+    double steps; /* of a solve, going by its trial; 0 if it had none */
     bool surveyed;
     double least, typical,
         largest;         /* eigenvalues of (S, W), as estimated; least is not a null one */

@@ -1,4 +1,5 @@
 /* The factor of K, and the shared factor of a repeated component. */
+#include "support/flow.h"
 #include "support/models.h"
 #include "support/oracle.h"
 #include "support/tape.h"
@@ -174,6 +175,58 @@ static void constraints_do_not_all_wait_for_a_dense_row(void **state)
     matrix_free(&A);
 }
 
+static tricg_direct_info solve_directly(problem *P)
+{
+    tricg_direct *direct;
+    tricg_direct_info info = {.size = sizeof info};
+    assert_int_equal(tricg_direct_create(&direct, P->system, NULL, NULL, NULL), TRICG_OK);
+    assert_int_equal(tricg_direct_factor(direct, NULL, NULL), TRICG_OK);
+    solve_together(P, 2, direct);
+    tricg_direct_describe(direct, &info);
+    tricg_direct_free(direct);
+    return info;
+}
+
+/* Three unknowns at each node make nine times the factor of one. Minimum degree makes far more. */
+static void the_factor_of_K_follows_the_mesh_of_M(void **state)
+{
+    (void)state;
+    stokes *flow = stokes_create(2, 64);
+    problem P = flow_problem(flow);
+    int64_t of_component = info_of(P.system).m_factor_entries;
+    assert_in_range(solve_directly(&P).entries, of_component, 9 * of_component);
+    problem_free(&P);
+    stokes_free(flow);
+}
+
+/* M is many separate blocks, which each row of the short side ties to the next. */
+static void the_factor_of_K_does_not_follow_an_M_that_is_unlike_it(void **state)
+{
+    (void)state;
+    enum { BLOCKS = 400, WIDTH = 16, ROWS = BLOCKS * WIDTH };
+    matrix M = {.rows = ROWS, .cols = ROWS};
+    matrix N = {.rows = BLOCKS - 1, .cols = BLOCKS - 1};
+    matrix A = {.rows = ROWS, .cols = BLOCKS - 1};
+    for (int i = 0; i < ROWS * WIDTH; i++) {
+        int row = i / WIDTH;
+        int col = row / WIDTH * WIDTH + i % WIDTH;
+        matrix_add(&M, row, col, row == col ? 2 * WIDTH + row : 1);
+    }
+    for (int j = 0; j < BLOCKS - 1; j++) {
+        matrix_add(&A, j * WIDTH, j, 1);
+        matrix_add(&A, (j + 1) * WIDTH + 1, j, 1);
+        matrix_add(&N, j, j, 3);
+        if (j > 0) {
+            matrix_add(&N, j, j - 1, 1);
+            matrix_add(&N, j - 1, j, 1);
+        }
+    }
+    problem P = problem_create(A, M, N);
+    int of_M = ROWS * (WIDTH + 1) / 2; /* and each short row fills in its two blocks */
+    assert_in_range(solve_directly(&P).entries, of_M, of_M + 2 * ROWS);
+    problem_free(&P);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -181,6 +234,8 @@ int main(void)
         cmocka_unit_test(a_component_that_differs_keeps_its_own),
         cmocka_unit_test(factoring_can_be_stopped_and_help_changes_nothing),
         cmocka_unit_test(constraints_do_not_all_wait_for_a_dense_row),
+        cmocka_unit_test(the_factor_of_K_follows_the_mesh_of_M),
+        cmocka_unit_test(the_factor_of_K_does_not_follow_an_M_that_is_unlike_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
