@@ -6,6 +6,7 @@ Nothing else should be running. Tables go to standard output, and progress to st
 import argparse
 import json
 import sys
+import time
 from dataclasses import asdict
 from fnmatch import fnmatch
 from pathlib import Path
@@ -23,6 +24,8 @@ solvers: {' '.join(OURS)} mumps[-quick] schur
          split|amg-jacobi|factor|mass[-guess]
 
 example: tests/bench/run.sh --quick 'stokes2d-*' bayer10:tricg,schur threads --data DIR"""
+
+DAY = 86400.0  # as good as no limit
 
 # Besides `auto`, for the first ten right-hand sides.
 OTHER_METHODS = {"stokes2d-smooth": ["deflated", "plain-tricg"], "stokes2d-random": ["direct"],
@@ -56,10 +59,15 @@ def _patterns(name: str, chosen: list[str]) -> list[str]:
 
 
 def _to_beat(runs: dict[str, Run], solver: str) -> dict[int, float]:
-    """An iterative peer also runs to ten to be the best of its kind, if that is within reason."""
-    best = {count: report.best(runs, count) for count in COUNTS}
-    totals = {count: found[1] for count, found in best.items() if found}
-    if 10 in totals and not solver.startswith("mumps"):
+    """An iterative peer also runs to ten to be the best of its kind, if that is within reason.
+
+    One that runs before any other peer has finished gets ten times tricg's total.
+    """
+    direct, totals = solver.startswith("mumps"), {}
+    for count in COUNTS:
+        found, ours = report.best(runs, count), runs.get("tricg", Run()).total(count)
+        totals[count] = found[1] if found else max(10 * ours, 10) if ours and not direct else DAY
+    if not direct and report.best(runs, 10):
         iterative = report.best(runs, 10, iterative=True)
         totals[10] = iterative[1] if iterative else max(10 * totals[10], 5)
     return {} if solver in OURS else totals
@@ -67,9 +75,11 @@ def _to_beat(runs: dict[str, Run], solver: str) -> dict[int, float]:
 
 def _measure(arguments: argparse.Namespace) -> dict[str, Any]:
     results: dict[str, Any] = {"races": {}, "probes": {}}
+    start = time.monotonic()
 
     def progress(*words: str) -> None:
-        print(*words, sep="  ", file=sys.stderr, flush=True)
+        minutes = (time.monotonic() - start) / 60
+        print(f"{minutes:4.1f} min", *words, sep="  ", file=sys.stderr, flush=True)
         if arguments.save:
             arguments.save.write_text(json.dumps(results, indent=1))
 

@@ -136,12 +136,12 @@ def growth(cells: int) -> Figures:
 
 
 def multigrid(cells: int) -> Figures:
-    """Three solves on larger cubes, for the size from which multigrid wins."""
+    """Two solves on larger cubes, for the size from which multigrid wins."""
     figures = {}
     for side in 3 * cells // 16, cells // 4:
-        work = workloads.stokes(3, side, "random", 3)
+        work = workloads.stokes(3, side, "random", 2)
         figures[f"{side}³ cells, {work.f.shape[1]:,} unknowns"] = {
-            solver: asdict(race(solver, work, 3, {})) for solver in ("tricg", "amg-jacobi")}
+            solver: asdict(race(solver, work, 2, {})) for solver in ("tricg", "amg-jacobi")}
     return figures
 
 
