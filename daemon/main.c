@@ -1,5 +1,5 @@
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "server.h"
 
 #include <sys/stat.h>

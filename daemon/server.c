@@ -1,8 +1,8 @@
 #include "server.h"
 
-#include "log.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "ops/ops.h"
-#include "process.h"
 
 #include <math.h>
 #include <sys/signalfd.h>

@@ -3,13 +3,13 @@
 #ifndef DAEMON_SERVER_H
 #define DAEMON_SERVER_H
 
+#include "base/settings.h"
 #include "metrics/endpoint.h"
 #include "metrics/metrics.h"
 #include "net/connection.h"
 #include "net/listener.h"
-#include "settings.h"
-#include "state/registry.h"
 #include "store/store.h"
+#include "systems/registry.h"
 #include "work/scheduler.h"
 
 typedef struct server {

@@ -1,7 +1,7 @@
 #include "memory/pressure.h"
 
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "server.h"
 #include "work/worker.h"
 

@@ -5,7 +5,7 @@
 #ifndef DAEMON_PRESSURE_H
 #define DAEMON_PRESSURE_H
 
-#include "memory/ledger.h"
+#include "base/ledger.h"
 #include "proto/error.h"
 
 struct server;

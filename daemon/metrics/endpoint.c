@@ -1,7 +1,7 @@
 #include "metrics/endpoint.h"
 
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "server.h"
 
 enum { MOST_SCRAPES = 16, REQUEST_MAX = 8192 };

@@ -1,6 +1,6 @@
 #include "metrics/metrics.h"
 
-#include "process.h"
+#include "base/process.h"
 #include "server.h"
 
 static const double BOUNDS[HISTOGRAM_BOUNDS] = {3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3,

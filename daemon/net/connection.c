@@ -1,8 +1,8 @@
 /* Who is connected, and for how long. */
 #include "net/connection.h"
 
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "proto/frame.h"
 #include "server.h"
 

@@ -1,7 +1,7 @@
 #include "net/listener.h"
 
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "server.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* From a message to the start of a request. */
+#include "base/process.h"
 #include "ops/ops.h"
-#include "process.h"
 #include "proto/frame.h"
 #include "server.h"
 

@@ -1,6 +1,6 @@
 /* From the end of a request to the last message of its reply. */
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "proto/frame.h"
 #include "server.h"
 

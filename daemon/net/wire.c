@@ -1,6 +1,6 @@
 #include "net/wire.h"
 
-#include "process.h"
+#include "base/process.h"
 #include "proto/frame.h"
 #include "server.h"
 

@@ -7,7 +7,7 @@
 #ifndef DAEMON_WIRE_H
 #define DAEMON_WIRE_H
 
-#include "memory/ledger.h"
+#include "base/ledger.h"
 #include "proto/error.h"
 
 #include <uv.h>

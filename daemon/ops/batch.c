@@ -1,7 +1,7 @@
 /* A batch on the loop: how it is gathered, and how its columns end. */
 #include "ops/batch.h"
 
-#include "process.h"
+#include "base/process.h"
 #include "server.h"
 #include "work/worker.h"
 

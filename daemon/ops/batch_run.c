@@ -1,8 +1,8 @@
 /* A batch on its worker: what the system's solver needs from the daemon. */
-#include "log.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "ops/batch.h"
 #include "ops/lesson.h"
-#include "process.h"
 #include "server.h"
 #include "work/worker.h"
 

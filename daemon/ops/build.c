@@ -1,6 +1,6 @@
 #include "ops/build.h"
 
-#include "log.h"
+#include "base/log.h"
 #include "server.h"
 #include "work/worker.h"
 

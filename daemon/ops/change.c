@@ -1,8 +1,8 @@
 #include "ops/change.h"
 
-#include "log.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "memory/pressure.h"
-#include "process.h"
 #include "server.h"
 
 #include <stdio.h>

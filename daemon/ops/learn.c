@@ -3,8 +3,8 @@
  * A slice gives way to waiting jobs, but a daemon that is never idle would then never finish. So
  * solves earn their system credit, which a slice may spend on keeping jobs waiting.
  */
+#include "base/process.h"
 #include "ops/lesson.h"
-#include "process.h"
 #include "server.h"
 #include "work/worker.h"
 

@@ -1,7 +1,7 @@
 /* Routing, and the operations that the loop answers at once. */
 #include "ops/ops.h"
 
-#include "process.h"
+#include "base/process.h"
 #include "proto/frame.h"
 #include "proto/suggest.h"
 #include "server.h"

@@ -3,7 +3,7 @@
 #define DAEMON_OPS_H
 
 #include "net/connection.h"
-#include "state/registry.h"
+#include "systems/registry.h"
 #include "work/scheduler.h"
 
 /* Called again for a request whose system had to be read back first. */

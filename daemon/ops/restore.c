@@ -1,7 +1,7 @@
 /* Bringing back what the state folder holds: the names at the start, and a system when it is
  * needed.
  */
-#include "log.h"
+#include "base/log.h"
 #include "ops/build.h"
 #include "server.h"
 

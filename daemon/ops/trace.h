@@ -3,7 +3,7 @@
 #ifndef DAEMON_TRACE_H
 #define DAEMON_TRACE_H
 
-#include "memory/ledger.h"
+#include "base/ledger.h"
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "log.h"
+#include "base/log.h"
 #include "ops/ops.h"
 #include "server.h"
 

@@ -1,5 +1,5 @@
 /* Reading the folder, trusting nothing in it. */
-#include "log.h"
+#include "base/log.h"
 #include "store/store.h"
 
 #include <dirent.h>

@@ -1,8 +1,8 @@
 /* Changing the folder. */
 #include "store/store.h"
 
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* The queue's bounds, and its way in and out. */
 #include "work/scheduler.h"
 
-#include "process.h"
+#include "base/process.h"
 #include "server.h"
 #include "work/worker.h"
 

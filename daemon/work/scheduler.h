@@ -11,8 +11,8 @@
 #ifndef DAEMON_SCHEDULER_H
 #define DAEMON_SCHEDULER_H
 
+#include "base/inbox.h"
 #include "proto/error.h"
-#include "work/inbox.h"
 #include "work/share.h"
 
 #include <tricg.h>

@@ -8,7 +8,7 @@
 #ifndef DAEMON_SHARE_H
 #define DAEMON_SHARE_H
 
-#include "state/counted.h"
+#include "base/counted.h"
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 /* Who gets a slot next, and who gives one up. */
+#include "base/process.h"
 #include "memory/pressure.h"
 #include "ops/ops.h"
-#include "process.h"
 #include "server.h"
 #include "work/worker.h"
 

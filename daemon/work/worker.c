@@ -1,7 +1,7 @@
 #include "work/worker.h"
 
+#include "base/process.h"
 #include "memory/pressure.h"
-#include "process.h"
 #include "server.h"
 
 static void set_paused(worker *W, bool paused)

@@ -2,7 +2,7 @@
 #ifndef DAEMON_WORKER_H
 #define DAEMON_WORKER_H
 
-#include "memory/ledger.h"
+#include "base/ledger.h"
 #include "work/scheduler.h"
 
 typedef struct worker {

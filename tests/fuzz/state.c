@@ -1,7 +1,7 @@
 /* A system's file and then its subspace's, from the scan of the folder to a solve. Lengths and
  * checksums are put right where the prefix allows, or no change would get past them. */
+#include "base/log.h"
 #include "fuzz.h"
-#include "log.h"
 #include "store/store.h"
 
 #include <dirent.h>

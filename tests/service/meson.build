@@ -9,7 +9,7 @@ service_dep = declare_dependency(
 )
 
 # Parts of the daemon that a test checks on their own.
-parts = {'fairness': files('../../daemon/state/counted.c', '../../daemon/work/share.c')}
+parts = {'fairness': files('../../daemon/base/counted.c', '../../daemon/work/share.c')}
 
 foreach name : [
   'access',

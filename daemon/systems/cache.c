@@ -1,7 +1,7 @@
-#include "state/cache.h"
+#include "systems/cache.h"
 
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 
 static const proto_option_id LEARNING_OPTIONS[] = {PROTO_DEFLATE, PROTO_SUBSPACE, PROTO_SVD_TOL,
                                                    PROTO_MAX_CYCLES};

@@ -1,4 +1,4 @@
-#include "work/inbox.h"
+#include "base/inbox.h"
 
 void inbox_post(inbox *box, event *posted, void (*handle)(event *))
 {

@@ -2,9 +2,9 @@
 #ifndef DAEMON_STREAM_H
 #define DAEMON_STREAM_H
 
+#include "base/counted.h"
 #include "memory/pressure.h"
 #include "proto/text.h"
-#include "state/counted.h"
 
 #include <stdint.h>
 #include <tricg.h>

@@ -1,4 +1,4 @@
-#include "state/choice.h"
+#include "systems/choice.h"
 
 void choice_init(choice *C)
 {

@@ -6,7 +6,7 @@
 #ifndef DAEMON_CHOICE_H
 #define DAEMON_CHOICE_H
 
-#include "memory/ledger.h"
+#include "base/ledger.h"
 #include "proto/json.h"
 
 #include <pthread.h>

@@ -1,4 +1,4 @@
-#include "state/registry.h"
+#include "systems/registry.h"
 
 #include <string.h>
 

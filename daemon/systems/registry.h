@@ -2,7 +2,7 @@
 #ifndef DAEMON_REGISTRY_H
 #define DAEMON_REGISTRY_H
 
-#include "state/entry.h"
+#include "systems/entry.h"
 
 enum { REGISTRY_MAX = 2048 };
 

@@ -1,6 +1,6 @@
-#include "state/entry.h"
+#include "systems/entry.h"
 
-#include "process.h"
+#include "base/process.h"
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "memory/ledger.h"
+#include "base/ledger.h"
 
 size_t ledger_unused(const ledger *account)
 {

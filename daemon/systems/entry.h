@@ -3,9 +3,9 @@
 #ifndef DAEMON_ENTRY_H
 #define DAEMON_ENTRY_H
 
-#include "state/cache.h"
-#include "state/choice.h"
-#include "state/stream.h"
+#include "systems/cache.h"
+#include "systems/choice.h"
+#include "systems/stream.h"
 
 enum { ENTRY_RECENT = 10 };
 

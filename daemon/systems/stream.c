@@ -1,6 +1,6 @@
-#include "state/stream.h"
+#include "systems/stream.h"
 
-#include "process.h"
+#include "base/process.h"
 #include "server.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
-#include "settings.h"
+#include "base/settings.h"
 
-#include "log.h"
-#include "process.h"
+#include "base/log.h"
+#include "base/process.h"
 #include "proto/operation.h"
 #include "proto/suggest.h"
 

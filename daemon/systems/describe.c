@@ -1,5 +1,5 @@
 /* The reply to `info`. */
-#include "state/entry.h"
+#include "systems/entry.h"
 
 typedef struct block {
     const char *name;

@@ -1,4 +1,4 @@
-#include "state/counted.h"
+#include "base/counted.h"
 
 void *hold(void *object)
 {

@@ -7,8 +7,8 @@
 #ifndef DAEMON_CACHE_H
 #define DAEMON_CACHE_H
 
-#include "memory/ledger.h"
-#include "state/counted.h"
+#include "base/counted.h"
+#include "base/ledger.h"
 #include "store/record.h"
 
 #include <tricg.h>
