@@ -3,8 +3,8 @@
  *
  *     bench-read FILE
  */
+#include "io/read.h"
 #include "base/clock.h"
-#include "io/matrix.h"
 #include "median.h"
 #include "sparse/csr.h"
 

@@ -1,5 +1,5 @@
 /* The Matrix Market reader: the spellings it accepts and the causes it names. */
-#include "io/matrix.h"
+#include "io/read.h"
 
 #include "scratch.h"
 

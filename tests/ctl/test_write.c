@@ -1,6 +1,6 @@
 /* Solution files: exact, whole or absent, and never in the place of a pipe or a link. */
-#include "io/matrix.h"
 #include "io/output.h"
+#include "io/read.h"
 
 #include "scratch.h"
 

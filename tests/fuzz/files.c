@@ -1,6 +1,6 @@
 /* tricgctl's file readers, as a matrix and as vectors. MATLAB's files are matio's to parse. */
 #include "fuzz.h"
-#include "io/matrix.h"
+#include "io/read.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 #include "command.h"
-#include "io/matrix.h"
+#include "io/read.h"
 
 /* Counted from 1 again, so that the daemon's messages point at the file's own entries. */
 static tricg_client_matrix as_in_the_file(const matrix *X)

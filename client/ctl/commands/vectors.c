@@ -1,5 +1,7 @@
 #include "vectors.h"
 
+#include "io/read.h"
+
 #include <inttypes.h>
 #include <string.h>
 

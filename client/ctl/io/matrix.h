@@ -19,10 +19,6 @@ typedef struct matrix {
  */
 typedef enum content { CONTENT_MATRIX, CONTENT_VECTORS } content;
 
-/* Reads FILE or FILE:VARIABLE, where "-" is standard input. Free the matrix whether or not this
- * succeeds. */
-bool matrix_read(const char *path, content wanted, matrix *result, failure *why);
-bool matrix_read_source(source *input, content wanted, const char *variable, matrix *result);
 void matrix_free(matrix *entries);
 void matrix_transpose(matrix *entries);
 

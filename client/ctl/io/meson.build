@@ -10,8 +10,8 @@ ctl_io_dep = declare_dependency(
     'ctl-io',
     files(
       'failure.c',
+      'formats/binary.c',
       'formats/dialect.c',
-      'formats/formats.c',
       'formats/market.c',
       'formats/matlab.c',
       'formats/npy.c',
@@ -22,6 +22,7 @@ ctl_io_dep = declare_dependency(
       'number.c',
       'output.c',
       'plot.c',
+      'read.c',
       'scan.c',
       'source.c',
     ),

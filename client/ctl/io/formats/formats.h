@@ -26,21 +26,4 @@ void npy_write(FILE *file, int64_t rows, int64_t cols, const double *values);
 void csv_write(FILE *file, int64_t rows, int64_t cols, const double *values);
 void text_write(FILE *file, int64_t rows, int64_t cols, const double *values);
 
-/* ---- For the binary formats, which have no line to blame ---- */
-
-bool matrix_set_shape(source *input, matrix *result, double rows, double cols);
-
-/* Checks the indices, which count from 0, and the value. */
-bool matrix_store(source *input, matrix *result, double row, double col, double value);
-
-bool refuse_complex(source *input);
-
-/* A list of names for a message, which ends in "..." when it is full. */
-typedef struct name_list {
-    char text[300];
-    int count;
-} name_list;
-
-void name_list_add(name_list *list, const char *name, size_t length);
-
 #endif

@@ -1,4 +1,5 @@
 /* MATLAB's .mat files of any version, through matio. */
+#include "binary.h"
 #include "formats.h"
 
 #include <endian.h>

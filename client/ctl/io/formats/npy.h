@@ -2,6 +2,7 @@
 #ifndef CTL_NPY_H
 #define CTL_NPY_H
 
+#include "binary.h"
 #include "formats.h"
 
 typedef struct npy {

@@ -1,6 +1,7 @@
 /* PETSc's binary files: one object after another, big-endian, with indices of 32 or 64 bits.
  * Nothing says what kind of scalar they have, so only the length shows that it is not a real
  * double. */
+#include "binary.h"
 #include "formats.h"
 
 #include <endian.h>

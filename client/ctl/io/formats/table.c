@@ -1,4 +1,5 @@
 /* Vectors as people, spreadsheets and scripts write them. Each line is a row. */
+#include "binary.h"
 #include "dialect.h"
 #include "formats.h"
 #include "scan.h"
