@@ -22,16 +22,20 @@ void *tcg_alloc(size_t count, size_t size)
         return NULL;
     }
     size_t bytes = count * size;
-    size_t alignment = bytes < HUGE_PAGE / 2 ? CACHE_LINE : HUGE_PAGE;
-    void *block = aligned_alloc(alignment, round_up(bytes > 0 ? bytes : 1, alignment));
+    size_t alignment = bytes < HUGE_PAGE ? CACHE_LINE : HUGE_PAGE;
+    char *block = aligned_alloc(alignment, round_up(bytes > 0 ? bytes : 1, alignment));
+    if (block && bytes > HUGE_PAGE && bytes % HUGE_PAGE) {
+        madvise(block + bytes / HUGE_PAGE * HUGE_PAGE, HUGE_PAGE, MADV_NOHUGEPAGE);
+    }
     tcg_prefer_huge_pages(bytes <= RECYCLED ? block : NULL, bytes);
     return block;
 }
 
+/* Only those that it fills, so that no more is resident than was asked for. */
 void tcg_prefer_huge_pages(void *block, size_t bytes)
 {
-    if (block && bytes >= HUGE_PAGE / 2) {
-        madvise(block, round_up(bytes, HUGE_PAGE), MADV_HUGEPAGE);
+    if (block && bytes >= HUGE_PAGE) {
+        madvise(block, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     }
 }
 
