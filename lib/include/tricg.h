@@ -529,6 +529,11 @@ TRICG_API tricg_code tricg_solver_serve(tricg_solver *solver, const tricg_call *
                                         const tricg_request *const *requests, int count,
                                         tricg_error *error);
 
+/* Makes the factor of K ahead of the solves, for which the call needs no method and no `done`. The
+ * monitor, which may be NULL, gets the call's context. */
+TRICG_API tricg_code tricg_solver_factor(tricg_solver *solver, const tricg_call *call,
+                                         tricg_monitor monitor, tricg_error *error);
+
 /* Whether such a server should now learn a subspace for solves by that method. */
 TRICG_API bool tricg_solver_wants_learning(tricg_solver *solver, tricg_method method);
 

@@ -69,3 +69,28 @@ tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tr
     }
     return code;
 }
+
+typedef struct monitored_caller {
+    tcg_caller caller;
+    tricg_monitor monitor;
+} monitored_caller;
+
+static bool ask_monitor(tcg_caller *caller)
+{
+    tricg_monitor monitor = ((monitored_caller *)caller)->monitor;
+    return !monitor ||
+           monitor(caller->call.context, &(tricg_progress){.size = sizeof(tricg_progress)});
+}
+
+tricg_code tricg_solver_factor(tricg_solver *solver, const tricg_call *call, tricg_monitor monitor,
+                               tricg_error *error)
+{
+    monitored_caller own = {{solver, .is_wanted = ask_monitor, .count = 1}, monitor};
+    tricg_code code =
+        tcg_read_sized(&own.caller.call, sizeof own.caller.call, call, "the call", error);
+    if (code == TRICG_OK && (!solver || !own.caller.call.workspace)) {
+        return tcg_fail(error, TRICG_INVALID, "a call needs a solver and a workspace");
+    }
+    const tricg_direct *factor;
+    return code ? code : tcg_obtain_factor(&own.caller, &factor, error);
+}
