@@ -32,12 +32,23 @@ static bool resolve_default(proto_address *address, bool create, proto_error *er
     if (create && mkdir(folder, 0700) != 0 && errno != EEXIST) {
         return proto_fail(error, PROTO_INVALID, "cannot create %s: %s", folder, strerror(errno));
     }
-    if (lstat(folder, &status) == 0 &&
-        (!S_ISDIR(status.st_mode) || status.st_uid != geteuid() || (status.st_mode & 077))) {
-        return proto_fail(error, PROTO_INVALID,
-                          "%s must be a folder that only you can enter; or set TRICG_URL", folder);
+    address->is_default = true;
+    return set_path(address, folder, "/tricgd.sock", error) && proto_address_check(address, error);
+}
+
+bool proto_address_check(const proto_address *address, proto_error *error)
+{
+    if (!address->is_default) {
+        return true;
     }
-    return set_path(address, folder, "/tricgd.sock", error);
+    const char *path = proto_address_path(address);
+    char folder[sizeof address->url];
+    struct stat status;
+    snprintf(folder, sizeof folder, "%.*s", (int)(strrchr(path, '/') - path), path);
+    return lstat(folder, &status) != 0 ||
+           (S_ISDIR(status.st_mode) && status.st_uid == geteuid() && !(status.st_mode & 077)) ||
+           proto_fail(error, PROTO_INVALID,
+                      "%s must be a folder that only you can enter; or set TRICG_URL", folder);
 }
 
 static bool set_host(proto_address *address, const char *url, proto_error *error)
@@ -56,6 +67,7 @@ static bool set_host(proto_address *address, const char *url, proto_error *error
 
 bool proto_address_resolve(proto_address *address, const char *url, bool create, proto_error *error)
 {
+    address->is_default = false;
     if (!url) {
         url = getenv("TRICG_URL");
         if (!url || !*url) {

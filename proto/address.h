@@ -13,6 +13,7 @@ enum { PROTO_PATH_MAX = 107 }; /* a socket's limit */
 
 typedef struct proto_address {
     char url[sizeof PROTO_SCHEME + PROTO_PATH_MAX];
+    bool is_default;
 } proto_address;
 
 static inline bool proto_address_is_tcp(const proto_address *address)
@@ -28,5 +29,8 @@ static inline const char *proto_address_path(const proto_address *address)
 /* The default socket's folder must be the user's alone; `create` makes it if it is missing. */
 bool proto_address_resolve(proto_address *address, const char *url, bool create,
                            proto_error *error);
+
+/* Checks that again, since the folder may have been made in the meantime. */
+bool proto_address_check(const proto_address *address, proto_error *error);
 
 #endif

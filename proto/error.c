@@ -19,6 +19,8 @@ static const char *const NAMES[PROTO_CODE_COUNT] = {
     [PROTO_DENIED] = "denied",
     [PROTO_LIMIT] = "limit",
     [PROTO_STORAGE] = "storage",
+    [PROTO_CONFLICT] = "conflict",
+    [PROTO_CANCELLED] = "cancelled",
 };
 
 const char *proto_code_name(proto_code code)

@@ -17,6 +17,8 @@ typedef enum proto_code {
     PROTO_DENIED,
     PROTO_LIMIT,
     PROTO_STORAGE,
+    PROTO_CONFLICT,
+    PROTO_CANCELLED,
     PROTO_CODE_COUNT,
 } proto_code;
 

@@ -7,7 +7,7 @@ const char *const PROTO_OPS[PROTO_OP_COUNT + 1] = {
     [PROTO_LOAD] = "load",     [PROTO_SOLVE] = "solve",       [PROTO_SVD] = "svd",
     [PROTO_UNLOAD] = "unload", [PROTO_SHUTDOWN] = "shutdown", [PROTO_PUT] = "put",
     [PROTO_WAIT] = "wait",     [PROTO_GET] = "get",           [PROTO_STATS] = "stats",
-    [PROTO_UPDATE] = "update",
+    [PROTO_UPDATE] = "update", [PROTO_CANCEL] = "cancel",
 };
 
 const char *const PROTO_LAYOUTS[] = {"csr", "csc", "triplets", NULL};

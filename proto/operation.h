@@ -2,6 +2,8 @@
 #ifndef PROTO_OPERATION_H
 #define PROTO_OPERATION_H
 
+#include <stdbool.h>
+
 typedef enum proto_op {
     PROTO_PING,
     PROTO_LIST,
@@ -16,8 +18,14 @@ typedef enum proto_op {
     PROTO_GET,
     PROTO_STATS,
     PROTO_UPDATE,
+    PROTO_CANCEL,
     PROTO_OP_COUNT,
 } proto_op;
+
+static inline bool proto_op_has_system(proto_op op)
+{
+    return op != PROTO_PING && op != PROTO_LIST && op != PROTO_STATS && op != PROTO_SHUTDOWN;
+}
 
 enum { PROTO_STATUS_COUNT = 6 };
 

@@ -64,6 +64,9 @@ const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
                       "keep the history under this name, for later connections", .preset = 0},
     [PROTO_HISTORY] = {"history", PROTO_SOLVE, PROTO_INTEGER, "N",
                        "earlier solutions to start from; 0 for none", 20, .most = 200},
+    [PROTO_REQUIRE_VERSION] = {"require-version", PROTO_UPDATE, PROTO_INTEGER, "N",
+                               "refuse unless the system is at this version", .least = 1,
+                               .most = 1e15},
     [PROTO_RECONNECT] = {"reconnect", PROTO_NOT_SENT, PROTO_NUMBER, "SECONDS",
                          "how long to wait for a daemon that has gone to come back", 10,
                          .most = DBL_MAX},
@@ -159,14 +162,16 @@ static bool write_one(const proto_options *options, int id, cJSON *object)
 
 static bool belongs_to(int id, proto_op op)
 {
-    return PROTO_OPTIONS[id].op == (op == PROTO_UPDATE ? PROTO_LOAD : op);
+    proto_op own = PROTO_OPTIONS[id].op;
+    return own == op || (own == PROTO_LOAD && op == PROTO_UPDATE) ||
+           (own == PROTO_UPDATE && op == PROTO_SOLVE);
 }
 
 bool proto_options_any(const proto_options *options, proto_op op)
 {
     bool any = false;
     for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
-        any = any || (options->given[id] && belongs_to(id, op));
+        any = any || (options->given[id] && PROTO_OPTIONS[id].op == op);
     }
     return any;
 }

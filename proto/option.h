@@ -28,6 +28,7 @@ typedef enum proto_option_id {
     PROTO_TWO_SIDED,
     PROTO_STREAM,
     PROTO_HISTORY,
+    PROTO_REQUIRE_VERSION,
     PROTO_RECONNECT,
     PROTO_RESEND,
     PROTO_OPTION_COUNT,
@@ -54,7 +55,8 @@ enum { PROTO_TRIPLETS_MAX = 2000 };
 
 typedef struct proto_option {
     const char *name;
-    proto_op op; /* PROTO_LOAD (and update), PROTO_SOLVE or PROTO_NOT_SENT */
+    proto_op
+        op; /* PROTO_LOAD (and update), PROTO_UPDATE (and solve), PROTO_SOLVE or PROTO_NOT_SENT */
     proto_option_type type;
     const char *placeholder; /* for the value, in help; NULL for a flag */
     const char *help;

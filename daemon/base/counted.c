@@ -3,14 +3,14 @@
 void *hold(void *object)
 {
     if (object) {
-        ((counted *)object)->holders++;
+        ((counted_t *)object)->holders++;
     }
     return object;
 }
 
 void release(void *object)
 {
-    counted *count = object;
+    counted_t *count = object;
     if (count && --count->holders == 0) {
         count->clear(object);
         free(object);

@@ -1,36 +1,34 @@
 #include "base/inbox.h"
 
-void inbox_post(inbox *box, event *posted, void (*handle)(event *))
+#include "base/counted.h"
+
+void inbox_post(inbox_t *box, event_t *posted, void (*handle)(event_t *))
 {
     posted->handle = handle;
-    event *newest = atomic_load(&box->newest);
+    event_t *newest = atomic_load(&box->newest);
     do {
         posted->next = newest;
     } while (!atomic_compare_exchange_weak(&box->newest, &newest, posted));
-    uv_async_send(&box->bell);
+    uv_async_send(&box->wakeup);
 }
 
-void inbox_drain(inbox *box)
+static void drain(uv_async_t *wakeup)
 {
-    event *oldest = NULL;
-    for (event *taken = atomic_exchange(&box->newest, NULL), *next; taken; taken = next) {
+    inbox_t *box = OWNER_OF(wakeup, inbox_t, wakeup);
+    event_t *oldest = NULL;
+    for (event_t *taken = atomic_exchange(&box->newest, NULL), *next; taken; taken = next) {
         next = taken->next;
         taken->next = oldest;
         oldest = taken;
     }
-    for (event *next; oldest; oldest = next) {
+    for (event_t *next; oldest; oldest = next) {
         next = oldest->next;
         oldest->handle(oldest);
     }
 }
 
-static void ring(uv_async_t *bell)
-{
-    inbox_drain(OWNER_OF(bell, inbox, bell));
-}
-
-int inbox_open(inbox *box, uv_loop_t *loop)
+int inbox_open(inbox_t *box, uv_loop_t *loop)
 {
     atomic_init(&box->newest, NULL);
-    return uv_async_init(loop, &box->bell, ring);
+    return uv_async_init(loop, &box->wakeup, drain);
 }

@@ -4,26 +4,19 @@
 #define DAEMON_INBOX_H
 
 #include <stdatomic.h>
-#include <stddef.h>
 #include <uv.h>
-
-/* The struct of which `pointer` is the given member. */
-#define OWNER_OF(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
 typedef struct event {
     struct event *next;
     void (*handle)(struct event *);
-} event;
+} event_t;
 
 typedef struct inbox {
-    uv_async_t bell;
-    _Atomic(event *) newest;
-} inbox;
+    uv_async_t wakeup;
+    _Atomic(event_t *) newest;
+} inbox_t;
 
-int inbox_open(inbox *box, uv_loop_t *loop);
-void inbox_post(inbox *box, event *posted, void (*handle)(event *));
-
-/* Handles what has been posted. The loop does so by itself; this is for shutting down. */
-void inbox_drain(inbox *box);
+int inbox_open(inbox_t *box, uv_loop_t *loop);
+void inbox_post(inbox_t *box, event_t *posted, void (*handle)(event_t *));
 
 #endif

@@ -15,7 +15,7 @@
 
 const char *const LOG_LEVELS[] = {"debug", "info", "warning", "error", NULL};
 
-static log_level threshold = LEVEL_INFO;
+static log_level_t threshold = LEVEL_INFO;
 static bool to_journal;
 static atomic_ulong dropped;
 
@@ -30,13 +30,13 @@ static bool stderr_is_journal(void)
            strcmp(stream, ours) == 0;
 }
 
-void log_from(log_level least)
+void log_from(log_level_t least)
 {
     threshold = least;
     to_journal = stderr_is_journal();
 }
 
-static void print(log_level level, const char *text)
+static void print(log_level_t level, const char *text)
 {
     static const int PRIORITIES[] = {LOG_DEBUG, LOG_INFO, LOG_WARNING, LOG_ERR};
     if (to_journal) {
@@ -56,7 +56,7 @@ static bool would_block(void)
     return poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, 0) == 0;
 }
 
-void log_line(log_level level, const char *format, ...)
+void log_line(log_level_t level, const char *format, ...)
 {
     if (level < threshold) {
         return;

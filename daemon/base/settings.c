@@ -1,7 +1,7 @@
 #include "base/settings.h"
 
+#include "base/limits.h"
 #include "base/log.h"
-#include "base/process.h"
 #include "proto/operation.h"
 #include "proto/suggest.h"
 
@@ -13,13 +13,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include <uv.h>
 
 enum {
     EXIT_USAGE = 2,
-    MOST_WORKERS = 120, /* OpenBLAS has buffers for 128 callers, and the pool adds seven */
+    MOST_WORKERS = 120,    /* OpenBLAS has buffers for 128 callers, and the pool adds seven */
+    SURPLUS_THREADS = 256, /* for jobs that are paused or wait for memory */
 };
 
 static const char HELP[] =
@@ -155,7 +156,7 @@ static int port(const char *flag, const char *text)
     return whole(flag, colon ? colon + 1 : text, 0, 65535);
 }
 
-static log_level level(const char *flag, const char *text)
+static log_level_t level(const char *flag, const char *text)
 {
     int found = proto_find_word(LOG_LEVELS, text);
     if (found < 0) {
@@ -164,7 +165,7 @@ static log_level level(const char *flag, const char *text)
     return found;
 }
 
-static void read_flags(settings *given, int argc, char **argv, const char **url,
+static void read_flags(settings_t *given, int argc, char **argv, const char **url,
                        const char **token_file)
 {
     for (int flag; (flag = getopt_long(argc, argv, "h", FLAGS, NULL)) != -1;) {
@@ -173,7 +174,7 @@ static void read_flags(settings *given, int argc, char **argv, const char **url,
             *url = optarg;
             break;
         case 'w':
-            given->workers = whole("--workers", optarg, 1, MOST_WORKERS);
+            given->workers = whole("--workers", optarg, 1, 65536);
             break;
         case 'e':
             given->method = method(optarg);
@@ -236,14 +237,34 @@ static bool read_token(proto_token *token, const char *path, proto_error *error)
     return proto_token_read(token, path, error);
 }
 
-bool settings_read(settings *given, int argc, char **argv, proto_error *error)
+/* Cuts what was asked for down to what the process may have. */
+static bool fit(settings_t *given, limits_t allowed, proto_error *error)
 {
-    int available = (int)uv_available_parallelism();
-    *given = (settings){
+    given->most_connections = limits_allow_connections(given->most_connections);
+    given->workers = MIN(given->workers, MOST_WORKERS);
+    given->cores = MIN(given->workers, allowed.cores);
+    given->most_threads = given->workers + SURPLUS_THREADS;
+    if (allowed.address_space == SIZE_MAX) {
+        return true;
+    }
+    size_t room = allowed.address_space;
+    int threads = limits_reserve_threads(MIN(3 * given->workers + 8, MOST_WORKERS), &room);
+    given->cores = MAX(1, MIN(given->cores, threads / 2));
+    given->most_threads = threads - (given->cores - 1);
+    given->workers = MIN(given->workers, given->most_threads);
+    given->memory = MIN(given->memory, room / 2); /* the rest is mapped but not touched */
+    log_info("ulimit -v or -d leaves room for %d threads and %zu bytes", threads, given->memory);
+    return threads > 0 || proto_fail(error, PROTO_NO_MEMORY, LIMITS_TOO_TIGHT);
+}
+
+bool settings_read(settings_t *given, int argc, char **argv, proto_error *error)
+{
+    limits_t allowed = limits_of_process();
+    *given = (settings_t){
         .group = NO_GROUP,
         .metrics_port = -1,
-        .workers = available < MOST_WORKERS ? available : MOST_WORKERS,
-        .memory = process_memory() / 5 * 4,
+        .workers = allowed.cores,
+        .memory = allowed.memory / 5 * 4,
         .most_requests = 1024,
         .most_connections = 4096,
         .upload_seconds = 60,
@@ -255,7 +276,6 @@ bool settings_read(settings *given, int argc, char **argv, proto_error *error)
     url = url && *url ? url : NULL;
     log_from(LEVEL_INFO);
     read_flags(given, argc, argv, &url, &token_file);
-    given->cores = given->workers < available ? given->workers : available;
     if (!proto_address_resolve(&given->address, url, true, error)) {
         return false;
     }
@@ -266,5 +286,6 @@ bool settings_read(settings *given, int argc, char **argv, proto_error *error)
     if (given->group != NO_GROUP && (tcp || !url)) {
         misuse("--socket-group", "needs an ipc:// address in a folder that the group can enter");
     }
-    return !token_file || read_token(&given->token, token_file, error);
+    return (!token_file || read_token(&given->token, token_file, error)) &&
+           fit(given, allowed, error);
 }

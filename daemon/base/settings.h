@@ -21,16 +21,17 @@ typedef struct settings {
 
     proto_method method; /* for a solve that names none */
     int workers;
-    int cores;     /* that solves and their helpers may keep busy */
+    int cores; /* that solves and their helpers may keep busy */
+    int most_threads;
     size_t memory; /* bytes */
     int most_requests, most_connections;
     double upload_seconds, drain_seconds;
 
     int ready;    /* gets a line and is closed once clients can connect; or -1 */
     pid_t parent; /* to stop with; or 0 */
-} settings;
+} settings_t;
 
 /* Exits after --help, --version or a usage error. False if what the flags name cannot be used. */
-bool settings_read(settings *given, int argc, char **argv, proto_error *error);
+bool settings_read(settings_t *given, int argc, char **argv, proto_error *error);
 
 #endif

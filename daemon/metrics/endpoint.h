@@ -3,24 +3,25 @@
 #ifndef DAEMON_ENDPOINT_H
 #define DAEMON_ENDPOINT_H
 
-#include "proto/error.h"
+#include "proto/json.h"
 
 #include <uv.h>
 
 typedef struct endpoint {
-    struct server *server;
+    cJSON *(*report)(void *context); /* the reply to `stats`, or NULL */
+    void *context;
     uv_tcp_t listener;
     struct scrape *scrapes; /* oldest first */
     bool stalled; /* libuv waits for a connection to be accepted, for which memory ran out */
-} endpoint;
+} endpoint_t;
 
-/* Does nothing unless the settings ask for it. */
-bool endpoint_open(endpoint *E, struct server *server, proto_error *error);
+/* Needs `report` set. Does nothing for a negative port. */
+bool endpoint_open(endpoint_t *endpoint, uv_loop_t *loop, int port, proto_error *error);
 
 /* Closes connections that are slow. */
-void endpoint_tend(endpoint *E);
+void endpoint_tend(endpoint_t *endpoint);
 
 /* The loop must run once more, to free what this closes. */
-void endpoint_close(endpoint *E);
+void endpoint_close(endpoint_t *endpoint);
 
 #endif

@@ -3,22 +3,23 @@
 #ifndef DAEMON_BUFFER_H
 #define DAEMON_BUFFER_H
 
-#include "memory/pressure.h"
+#include "base/ledger.h"
 
 typedef struct buffer {
     char *bytes;
     size_t length, total, capacity; /* so far, as announced, and allocated */
-    charge memory;
-} buffer;
+    charge_t memory;
+} buffer_t;
 
-/* On the loop: starts a body of `total` bytes, and adds to it. */
-bool buffer_begin(struct server *owner, buffer *body, size_t total, proto_error *error);
-bool buffer_append(struct server *owner, buffer *body, const char *piece, size_t bytes,
-                   proto_error *error);
+/* Starts a body of `total` bytes. */
+bool buffer_begin(buffer_t *body, ledger_t *ledger, size_t total, proto_error *error);
 
-/* Gives a whole body another length, keeping its bytes. The charge is the caller's to raise. */
-bool buffer_resize(buffer *body, size_t bytes, proto_error *error);
+/* What is resident once it has that length. The charge is the caller's to raise. */
+size_t buffer_resident(const buffer_t *body, size_t length);
 
-void buffer_free(buffer *body);
+/* Gives a whole body another length, keeping its bytes. */
+bool buffer_resize(buffer_t *body, size_t bytes, proto_error *error);
+
+void buffer_free(buffer_t *body);
 
 #endif

@@ -1,90 +1,78 @@
-/* A client's connection: it turns messages into one request at a time, and its reply into messages.
+/* The clients' connections, and the messages that go out on them.
  *
- * A connection is a stranger until a message of its has passed the token and the limit on their
- * number; strangers are not kept for long. A request outlives a connection that closes under it. It
- * is then cancelled, and its reply goes nowhere. Its body is the connection's buffer, lent for the
- * while and reused for the next one.
+ * A connection carries one request at a time. It is a stranger until a message of its has passed
+ * the token and the limit on their number; strangers are not kept for long. Its buffer is lent to
+ * each request for the while, and reused for the next one.
  */
 #ifndef DAEMON_CONNECTION_H
 #define DAEMON_CONNECTION_H
 
 #include "net/buffer.h"
 #include "net/wire.h"
-#include "proto/option.h"
-#include "work/share.h"
+#include "proto/json.h"
+#include "work/scheduler.h"
+
+enum {
+    OUTCOME_ABANDONED = PROTO_CODE_COUNT, /* the client left; the other outcomes are codes */
+    OUTCOME_COUNT,
+};
+
+struct request;
+
+typedef struct network {
+    /* The owner's to set: */
+    const settings_t *settings;
+    ledger_t *ledger;
+    scheduler_t *scheduler;
+    void (*handle)(void *context,
+                   struct request *request);        /* which sees to it that it is answered */
+    void (*forget)(void *context, uint64_t client); /* whose connection has closed */
+    void *context;
+
+    struct connection *connections;
+    uint64_t accepted;                                  /* ever */
+    int admitted;                                       /* and now */
+    double requests[PROTO_OP_COUNT + 1][OUTCOME_COUNT]; /* the last row is for unknown operations */
+    uv_timer_t heartbeat;
+    reclaimer_t reclaimer;
+} network_t;
 
 typedef struct connection {
-    wire wire;
+    wire_t wire;
+    network_t *network;
     struct connection *next;
     uint64_t number;
     uint64_t user, process; /* over tcp: the daemon's owner, and the peer's host */
-    share *share;           /* NULL for a stranger */
+    share_t *share;         /* NULL for a stranger */
     double since;           /* the time of its last message; for a stranger, of its arrival */
 
-    buffer body;
-    bool uploading, expired;
+    buffer_t body;
+    double uploading_since;     /* 0 unless an upload is under way */
+    const proto_error *dropped; /* why the last one is not, if the daemon ended it */
 
     struct request *request; /* that is still being worked on */
     bool waiting;            /* a message has not been answered */
     uint32_t waiting_id;
     cJSON *reply;          /* a header that has not been sent */
     size_t unsent, ending; /* the part of the body that has not */
-} connection;
+} connection_t;
 
-typedef struct request {
-    struct server *server;
-    connection *connection; /* NULL once it has closed */
-    uint64_t user;
-    share *share;
-    proto_op op;
-    cJSON *header;
-    buffer body;
-    const char *name; /* in the header, if the operation has one */
-    proto_options options;
-    double arrived, deadline; /* the latter 0 if there is none */
-    bool admitted;            /* to the queue */
-    bool begun;               /* a worker has had it */
-    atomic_bool cancelled;
-
-    /* From a worker, for the client's display: */
-    atomic_int_least64_t iterations;
-    _Atomic double residual;
-    atomic_int triplets;
-} request;
-
-void request_begin(request *R);
-
-/* On any thread. */
-void request_report(request *R, int64_t iterations, double residual, int triplets);
-
-/* Each request ends in exactly one of these, which frees it. They take over `reply`, where NULL
- * means that memory ran out. The reply's body is bytes first to last - 1 of the request's. */
-void request_answer(request *R, cJSON *reply);
-void request_answer_with_body(request *R, cJSON *reply, size_t first, size_t last);
-void request_refuse(request *R, const proto_error *error);
-
-extern const proto_error UPLOAD_EXPIRED;
-
-/* False if memory ran out, and the connection is still to be accepted. */
-bool connection_accept(struct server *S, uv_stream_t *listening);
-bool connection_admit(struct server *S, connection *C, const cJSON *header, proto_error *error);
-
-static inline bool connection_is_idle(const connection *C)
+static inline bool connection_is_idle(const connection_t *connection)
 {
-    return !C->uploading && !C->request && !C->reply && !C->waiting && !wire_is_writing(&C->wire);
+    return connection->uploading_since == 0 && !connection->request && !connection->reply &&
+           !connection->waiting && !wire_is_writing(&connection->wire);
 }
 
-/* Tells waiting clients that the daemon is alive, and drops what has expired. */
-void connections_tend(struct server *S);
+/* The header of a reply that refuses; NULL if memory ran out. */
+cJSON *refusal_create(const proto_error *error);
+
+/* Answers any message, and takes over the header. */
+void connection_send(connection_t *connection, uint32_t id, cJSON *header, uv_buf_t payload);
+
+/* Answers the message that is waiting. */
+void connection_answer(connection_t *connection, cJSON *header);
 
 /* Sends the next message of the reply, if there is one and the client is waiting for it. */
-void connection_deliver(connection *C);
-
-/* These answer the message that is waiting. */
-void connection_say_pending(connection *C);
-void connection_reply(connection *C, const char *header, char *payload, size_t bytes);
-
-/* Answers any message. */
-void connection_refuse(connection *C, uint32_t id, const proto_error *error);
+void connection_deliver(connection_t *connection);
 
 #endif

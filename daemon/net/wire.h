@@ -12,7 +12,19 @@
 
 #include <uv.h>
 
-typedef enum wire_stage { WIRE_GREETING, WIRE_ENVELOPE, WIRE_FRAME, WIRE_ENDING } wire_stage;
+typedef enum wire_stage { WIRE_GREETING, WIRE_ENVELOPE, WIRE_FRAME, WIRE_ENDING } wire_stage_t;
+
+struct wire;
+
+/* After wire_close only `closed` is called, and then the wire may be freed. */
+typedef struct wire_events {
+    /* The frame is valid during the call; NULL comes with a refusal. */
+    void (*received)(struct wire *wire, uint32_t id, const char *frame, size_t bytes,
+                     const proto_error *refusal);
+    bool (*reserve)(struct wire *wire, size_t bytes, proto_error *error); /* sets its `memory` */
+    void (*broke)(struct wire *wire);
+    void (*closed)(struct wire *wire);
+} wire_events_t;
 
 typedef struct wire {
     union {
@@ -21,40 +33,34 @@ typedef struct wire {
         uv_pipe_t pipe;
         uv_tcp_t tcp;
     };
-    struct server *server;
+    const wire_events_t *events;
     size_t most_bytes; /* of a frame */
     double heard;      /* when bytes last came */
     bool held;         /* reading has stopped for a write */
 
-    wire_stage stage;
+    wire_stage_t stage;
     size_t wanted, got; /* bytes of this stage */
     unsigned char envelope[13];
     uint32_t id;
     char *frame; /* NULL while one is being skipped */
-    charge memory;
+    charge_t memory;
     proto_error refusal; /* of that one */
-} wire;
-
-/* The wire's owner defines these. A frame is valid during the call; NULL comes with a refusal.
- * After wire_close only wire_closed is called, and then the wire may be freed. */
-void wire_received(wire *W, uint32_t id, const char *bytes, size_t length,
-                   const proto_error *refusal);
-void wire_broke(wire *W);
-void wire_closed(wire *W);
+} wire_t;
 
 /* In any case wire_close must follow. */
-bool wire_accept(wire *W, struct server *owner, uv_stream_t *listening);
-void wire_close(wire *W);
+bool wire_accept(wire_t *wire, const wire_events_t *events, ledger_t *ledger,
+                 uv_stream_t *listening);
+void wire_close(wire_t *wire);
 
 /* The payload must stay as it is while wire_is_writing. */
-void wire_reply(wire *W, uint32_t id, const char *header, char *payload, size_t payload_bytes);
+void wire_reply(wire_t *wire, uint32_t id, const char *header, uv_buf_t payload);
 
-static inline bool wire_is_writing(const wire *W)
+static inline bool wire_is_writing(const wire_t *wire)
 {
-    return uv_stream_get_write_queue_size(&W->stream) > 0;
+    return uv_stream_get_write_queue_size(&wire->stream) > 0;
 }
 
 /* Frees a frame that has not come in full, if there is one. Its end, if it comes, is refused. */
-void wire_skip_frame(wire *W, const proto_error *why);
+void wire_skip_frame(wire_t *wire, const proto_error *why);
 
 #endif

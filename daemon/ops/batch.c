@@ -1,152 +1,127 @@
-/* A batch on the loop: how it is gathered, and how its columns end. */
 #include "ops/batch.h"
 
+#include "base/log.h"
 #include "base/process.h"
-#include "server.h"
-#include "work/worker.h"
 
-/* Learning may keep jobs waiting for this share of the time that its system's solves have taken. */
-static const double LEARNING_SHARE = 0.5;
+#include <math.h>
+#include <string.h>
 
-static void end(column *C)
+_Static_assert((int)PROTO_METHOD_DEFLATED == TRICG_METHOD_DEFLATED &&
+                   (int)PROTO_METHOD_TRICG == TRICG_METHOD_TRICG &&
+                   (int)PROTO_METHOD_DIRECT == TRICG_METHOD_DIRECT &&
+                   (int)PROTO_METHOD_AUTO == TRICG_METHOD_AUTO,
+               "a method has one number");
+
+static void hand_back(batch_t *batch, column_t *column)
 {
-    if (C->solve->stream) {
-        C->solve->stream->busy = false;
-    }
-    column_end(C);
-}
-
-/* The worker's time goes on the account of a column that is still in it. */
-static void ended_early(event *posted)
-{
-    column *C = OWNER_OF(posted, column, ended);
-    batch *B = C->batch;
-    scheduler *jobs = &B->server->scheduler;
-    int lane = 0;
-    B->gone[C->lane] = true;
-    while (B->gone[lane]) {
-        lane++;
-    }
-    scheduler_assign(jobs, B->work.worker, B->columns[lane]->job.request->share);
-    end(C);
-    scheduler_dispatch(jobs);
-}
-
-void batch_hand_back(batch *B, column *C)
-{
-    if (++B->ended < B->count) {
-        inbox_post(&B->server->inbox, &C->ended, ended_early);
+    if (++batch->ended < batch->count) {
+        inbox_post(&batch->operation.job.worker->all->inbox, &column->ended, batch->ended_early);
     } else {
-        B->last = C;
+        batch->last = column;
     }
 }
 
-static void finish(work *W)
+static void done(void *context, int index, const tricg_result *result, const tricg_error *error)
 {
-    batch *B = OWNER_OF(W, batch, work);
-    if (B->learning) {
-        cache_take_back(B->cache, B->entry->name, &B->lesson);
+    batch_t *batch = context;
+    column_t *column = batch->columns[index];
+    if (result) {
+        column->result = *result;
+    } else if (error->code == TRICG_NO_MEMORY && batch->refusal.code) {
+        column->job.error = batch->refusal;
+    } else {
+        library_succeeded(error->code, error, &column->job.error);
     }
-    if (B->method != PROTO_METHOD_TRICG && !B->direct) {
-        B->cache->method = B->method;
-        B->cache->credit += LEARNING_SHARE * (process_seconds() - B->started);
-    }
-    snapshot_recount(B->snapshot);
-    end(B->last);
-    release(B->snapshot);
-    release(B->cache);
-    release(B->entry);
-    free(B);
+    hand_back(batch, column);
 }
 
-/* A stream serves one solve at a time, a request's columns wait for its learning one, and direct
- * solves wait for a factor that is being made. */
-bool batch_is_ready(const job *J)
+static bool is_still_wanted(void *context, const tricg_progress *progress)
 {
-    const solve *S = ((const column *)J)->solve;
-    return !(S->stream && S->stream->busy) && S->entry->cache->borrower != S->request &&
-           !(solve_is_direct(S) && choice_info(&S->entry->choice).factoring);
+    column_t *column = context;
+    trace_record(&column->trace, progress->iterations, progress->residual);
+    request_report(column->solve->request, progress->iterations, progress->residual,
+                   progress->triplets);
+    job_yield(&column->batch->operation.job);
+    return !ticket_is_cancelled(column->job.ticket);
 }
 
-static void add(batch *B, column *C)
+/* A solve that can go on iterating does not wait for the factor's memory. */
+static bool admit(void *context, size_t bytes, const char *what, bool optional)
 {
-    C->batch = B;
-    C->lane = B->count;
-    B->columns[B->count++] = C;
-    request_begin(C->job.request);
-    if (C->solve->stream) {
-        C->solve->stream->busy = true;
+    batch_t *batch = context;
+    job_t *job = &batch->operation.job;
+    return optional ? charge_try(&job->memory, bytes)
+                    : (batch->direct ? job_reserve : job_reserve_optional)(job, &job->memory, bytes,
+                                                                           what, &batch->refusal);
+}
+
+static void changed(void *context)
+{
+    batch_t *batch = context;
+    entry_t *entry = batch->operation.entry;
+    bool chose = entry_recount(entry);
+    charge_set(&batch->operation.job.memory, 0);
+    if (chose) {
+        tricg_solver_info info = entry_solver_info(entry);
+        log_info("%s is now solved %s: %s", entry->title, info.direct ? "directly" : "by iteration",
+                 info.reason);
+        store_mark_direct(entry->store, &batch->learning->label, info.direct,
+                          &batch->learning->abandoned);
     }
 }
 
-/* As many as fit without making room for them, but for what the idle workspaces hold already. */
-static int most_columns(const batch *B)
+static bool serve(batch_t *batch, tricg_workspace *workspace, proto_error *error)
 {
-    size_t room =
-        ledger_unused(&B->server->ledger) / 2 + scheduler_idle_bytes(&B->server->scheduler);
-    int most = TRICG_BATCH_MAX;
-    while (most > 1 && tricg_workspace_need(B->entry->system, most) > room) {
-        most /= 2;
+    const tricg_request *requests[TRICG_BATCH_MAX] = {0};
+    for (int i = 0; i < batch->count; i++) {
+        tricg_request *asked = &batch->columns[i]->asked;
+        double deadline = batch->columns[i]->job.ticket->deadline;
+        asked->timeout = deadline > 0 ? fmax(deadline - process_seconds(), 1e-9) : 0;
+        asked->learner = batch->loan.learner;
+        asked->subspace = batch->snapshot ? batch->snapshot->subspace : NULL;
+        asked->monitor = is_still_wanted;
+        asked->context = batch->columns[i];
+        requests[i] = asked;
     }
-    return most;
+    tricg_call call = {sizeof call, (tricg_method)batch->method, workspace, done, batch, admit,
+                       changed};
+    tricg_error cause;
+    return library_succeeded(
+        tricg_solver_serve(batch->operation.entry->solver, &call, requests, batch->count, &cause),
+        &cause, error);
 }
 
-static void gather(batch *B, job *first)
+/* After a refusal the next right-hand side is the first, and if the solver has taken another way
+ * nothing is worth keeping. */
+static void conclude_learning(batch_t *batch)
 {
-    int most = first->next ? most_columns(B) : 1;
-    for (job **link = &first->next; *link && B->count < most;) {
-        column *C = (*link)->kind == &COLUMN_KIND ? OWNER_OF(*link, column, job) : NULL;
-        if (C && C->solve->entry == B->entry && C->solve->method == B->method &&
-            !C->request.two_sided && batch_is_ready(*link)) {
-            add(B, C);
-            *link = (*link)->next;
-        } else {
-            link = &(*link)->next;
+    const column_t *column = batch->last;
+    if (batch->loan.learner && column->job.error.code == PROTO_OK &&
+        strcmp(column->result.method, "tricg-dr") == 0 &&
+        column->result.weight == batch->operation.entry->info.weight) {
+        loan_conclude(&batch->loan, &batch->operation.job);
+    } else {
+        tricg_learner_free(batch->loan.learner);
+        batch->loan.learner = NULL;
+    }
+}
+
+void batch_run(job_t *job)
+{
+    batch_t *batch = OWNER_OF(job, batch_t, operation.job);
+    const tricg_system *system = batch->operation.entry->system;
+    proto_error error;
+    tricg_workspace *workspace =
+        job_workspace(job, tricg_workspace_need(system, batch->count), &error);
+    if (workspace && batch->loan.learning) {
+        loan_make_learner(&batch->loan, job, system);
+    }
+    if (!workspace || !serve(batch, workspace, &error)) {
+        for (int i = 0; i < batch->count; i++) {
+            batch->columns[i]->job.error = error;
+            hand_back(batch, batch->columns[i]);
         }
     }
-}
-
-/* A two-sided solve needs the triplets' other side too. Without room for it, it goes undeflated. */
-static snapshot *snapshot_for(const batch *B, const column *C)
-{
-    snapshot *current = B->method != PROTO_METHOD_TRICG ? B->cache->snapshot : NULL;
-    if (current && C->request.two_sided) {
-        size_t bytes =
-            (B->entry->info.m + B->entry->info.n) * current->info.triplets * sizeof(double);
-        if (bytes > current->memory.bytes &&
-            !memory_reserve(B->server, &current->memory, bytes, "U", &(proto_error){0})) {
-            return NULL;
-        }
-    }
-    return hold(current);
-}
-
-work *batch_claim(job *J)
-{
-    column *C = OWNER_OF(J, column, job);
-    batch *B = calloc(1, sizeof *B);
-    if (!B) {
-        return NULL;
-    }
-    B->work = (work){.run = batch_run, .finish = finish};
-    B->server = J->request->server;
-    B->entry = hold(C->solve->entry);
-    B->cache = hold(B->entry->cache);
-    B->method = C->solve->method;
-    B->direct = solve_is_direct(C->solve);
-    B->learning = B->cache->state == CACHE_NONE &&
-                  tricg_solver_wants_learning(B->entry->choice.solver, (tricg_method)B->method);
-    B->snapshot = snapshot_for(B, C);
-    B->started = process_seconds();
-    add(B, C);
-    if (B->learning) {
-        size_t available = memory_available(B->server);
-        B->lesson =
-            cache_lend(B->cache, &B->server->ledger, available > J->need ? available - J->need : 0);
-        B->lesson.options.two_sided = C->request.two_sided;
-        B->cache->borrower = J->request;
-    } else if (!C->request.two_sided) {
-        gather(B, J);
-    }
-    return &B->work;
+    changed(batch);
+    conclude_learning(batch);
 }

@@ -1,38 +1,32 @@
-/* Columns that one worker advances together: whichever are waiting for the same system and method
- * when one of them gets its turn. None ever waits for company. */
+/* Columns that one worker advances together, and what the solver needs of the daemon meanwhile. */
 #ifndef DAEMON_BATCH_H
 #define DAEMON_BATCH_H
 
-#include "ops/solve.h"
+#include "ops/column.h"
+#include "systems/loan.h"
 
 typedef struct batch {
-    work work;
-    struct server *server;
-    entry *entry;
-    cache *cache;
-    snapshot *snapshot;
+    operation_t operation; /* with no request of its own */
+    learning_t *learning;
+    snapshot_t *snapshot;
     proto_method method; /* as asked for */
     bool direct;         /* it starts with the factor */
-    bool learning;
-    lesson lesson;
+    loan_t loan;
     double started;
+    void (*ended_early)(event_t *ended); /* gets a column back while others go on */
 
     int count;
-    column *columns[TRICG_BATCH_MAX]; /* each is the loop's again once it has been handed back */
+    column_t *columns[TRICG_BATCH_MAX]; /* each is the loop's again once it has been handed back */
 
     /* The worker's: */
     int ended;
-    column *last;        /* which ends with the batch, after anything learnt is out */
-    charge passing;      /* what the solver has asked for, until it is part of the solver's own */
-    proto_error refusal; /* of that */
+    column_t *last;      /* which ends with the batch, after anything learnt is out */
+    proto_error refusal; /* of memory */
 
     /* The loop's: */
     bool gone[TRICG_BATCH_MAX];
-} batch;
+} batch_t;
 
-void batch_run(work *W);
-
-/* On the worker: the column has its result or its error. */
-void batch_hand_back(batch *B, column *C);
+void batch_run(job_t *job);
 
 #endif

@@ -1,88 +1,63 @@
-/* Bringing back what the state folder holds: the names at the start, and a system when it is
- * needed.
- */
-#include "base/log.h"
-#include "ops/build.h"
-#include "server.h"
+#include "ops/restore.h"
+
+#include "systems/build.h"
 
 typedef struct restore {
-    job job;
-    work work;
-    entry *entry; /* NULL if there is nothing left to do */
-    build build;
-    bool failed;
-    proto_error error;
-} restore;
+    operation_t operation; /* without an entry if there is nothing left to do */
+    build_t build;
+    void (*resume)(void *service, request_t *request);
+} restore_t;
 
-static void run(work *W)
+static job_t *claim(job_t *job)
 {
-    restore *T = OWNER_OF(W, restore, work);
-    T->failed = T->entry && !(build_read(&T->build, T->entry, &T->error) &&
-                              build_revive(&T->build, T->entry, &T->error));
-}
-
-static void finish(work *W)
-{
-    restore *T = OWNER_OF(W, restore, work);
-    request *R = T->job.request;
-    if (T->entry) {
-        build_hand_over(&T->build, T->entry);
+    restore_t *restore = OWNER_OF(job, restore_t, operation.job);
+    const service_t *service = restore->operation.service;
+    request_t *request = restore->operation.request;
+    entry_t *entry = registry_find(service->registry, job->key, 0, NULL);
+    if (entry && !entry->system) {
+        operation_hold(&restore->operation, entry);
+        restore->build = build_begin(job, service->settings->cores, entry);
+        restore->build.for_later = true;
+        request->expires = request->ticket.deadline > 0;
     }
-    build_end(&T->build);
-    if (T->failed) {
-        proto_error error;
-        proto_set_error(&error, T->error.code, "cannot restore \"%s\": %s%s", R->name,
-                        T->error.message, T->build.lost ? "; load it again" : "");
-        request_refuse(R, &error);
-    } else if (!R->connection) {
-        request_answer(R, NULL);
-    } else {
-        ops_handle(R);
+    return job;
+}
+
+static void run(job_t *job)
+{
+    restore_t *restore = OWNER_OF(job, restore_t, operation.job);
+    const entry_t *entry = restore->operation.entry;
+    if (entry && !(build_read(&restore->build, entry) && build_revive(&restore->build, entry))) {
+        proto_error cause = job->error;
+        proto_set_error(&job->error, cause.code, "cannot restore %s: %s%s", entry->title,
+                        cause.message, restore->build.lost ? "; load it again" : "");
     }
-    release(T->entry);
-    free(T);
 }
 
-static work *claim(job *J)
+static void finish(job_t *job)
 {
-    restore *T = OWNER_OF(J, restore, job);
-    server *S = J->request->server;
-    entry *E = registry_find(&S->registry, J->request->name);
-    T->entry = E && !E->system ? hold(E) : NULL;
-    T->work = (work){.run = run, .finish = finish};
-    T->build = build_begin(S, &T->work, USE_SYSTEMS);
-    return &T->work;
-}
-
-bool op_restore(request *R, proto_error *error)
-{
-    static const job_kind KIND = {claim, ops_drop, .exclusive = true};
-    return ops_queue(R, sizeof(restore), &KIND, error) != NULL;
-}
-
-static verdict enrol(void *context, record *found, const summary *learnt, proto_error *why)
-{
-    server *S = context;
-    found->direct = store_is_marked_direct(&S->store, &found->label);
-    entry *E = entry_create(found, true);
-    verdict outcome = !E                                     ? FILE_UNREADABLE
-                      : registry_find(&S->registry, E->name) ? FILE_BAD
-                                                             : FILE_GOOD;
-    if (outcome == FILE_GOOD) {
-        cache_recall(E->cache, learnt, NULL);
-        registry_put(&S->registry, E);
+    restore_t *restore = OWNER_OF(job, restore_t, operation.job);
+    operation_t *operation = &restore->operation;
+    operation->request->expires = false;
+    if (operation->entry) {
+        build_hand_over(&restore->build, operation->service->registry, operation->entry);
     }
-    proto_set_error(why, PROTO_STORAGE, E ? "another file holds \"%s\"" : "no memory for \"%s\"",
-                    found->name);
-    release(E);
-    return outcome;
+    if (!job->error.code && ticket_is_cancelled(&operation->request->ticket)) {
+        job->error = DAEMON_STOPPING;
+    } else if (!job->error.code) {
+        restore->resume(operation->service, operation->request);
+    }
+    operation_end(operation);
 }
 
-bool restore_registry(server *owner, proto_error *error)
+bool op_restore(service_t *service, request_t *request, void (*resume)(void *, request_t *),
+                proto_error *error)
 {
-    bool ok = store_scan(&owner->store, enrol, owner, error);
-    if (ok && owner->store.path) {
-        log_info("found %d systems in %s", owner->registry.count, owner->store.path);
+    static const job_kind_t KIND = {run, finish, .claim = claim};
+    restore_t *restore = operation_queue(service, request, sizeof *restore, &KIND, error);
+    if (restore) {
+        restore->operation.job.key = request->arguments.name;
+        restore->resume = resume;
     }
-    return ok;
+    return restore != NULL;
 }

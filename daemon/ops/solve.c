@@ -1,221 +1,130 @@
 #include "ops/solve.h"
 
-#include "proto/frame.h"
-#include "server.h"
+#include "ops/factor.h"
+#include "ops/gather.h"
 
-static bool add_result(cJSON *results, const column *C)
+#include <string.h>
+
+static bool check_shape(const request_t *request, const entry_t *entry, proto_error *error)
 {
-    const tricg_result *result = &C->result;
-    const tricg_system_info *info = &C->solve->entry->info;
-    cJSON *object = cJSON_CreateObject();
-    return cJSON_AddItemToArray(results, object) &&
-           cJSON_AddStringToObject(object, "status", PROTO_STATUSES[result->status]) &&
-           cJSON_AddStringToObject(object, "method", result->method) &&
-           json_add_number(object, "iterations", (double)result->iterations) &&
-           json_add_number(object, "residual", result->residual) &&
-           json_add_number(object, "relative_residual", result->relative_residual) &&
-           json_add_number(object, "deflation", result->deflation) &&
-           json_add_number(object, "seconds", result->seconds) &&
-           json_add_number(object, "rhs_norm", result->rhs_norm) &&
-           json_add_number(object, "backward_error", result->backward_error) &&
-           json_add_number(object, "x_error", result->x_error) &&
-           json_add_number(object, "y_error", result->y_error) &&
-           cJSON_AddStringToObject(object, "weight", weight_name(result->weight)) &&
-           ((info->shift_m == 0 && info->shift_n == 0) ||
-            json_add_number(object, "unshifted_residual", result->unshifted_residual)) &&
-           json_add_number(object, "version", (double)C->solve->entry->version) &&
-           (!C->trace.memory.ledger ||
-            json_add_number(object, "trace_length", (double)C->trace.length));
-}
-
-static void count_result(metrics *M, const tricg_result *result)
-{
-    M->solves[result->status]++;
-    M->iterations += (double)result->iterations;
-    histogram_add(&M->solve_seconds, result->seconds);
-}
-
-/* Each trace ends with the true residual, and follows the solutions. Without room, it is left out.
- */
-static void append_traces(solve *S)
-{
-    request *R = S->request;
-    for (column *C = S->columns; C < S->columns + S->count; C++) {
-        trace *T = &C->trace;
-        proto_error ignored;
-        trace_record(T, C->result.iterations, C->result.residual);
-        size_t end = S->last_byte + T->length * sizeof *T->residuals;
-        if (T->length > 0 &&
-            (end <= R->body.memory.bytes ||
-             memory_reserve(R->server, &R->body.memory, end, "a trace", &ignored)) &&
-            buffer_resize(&R->body, end, &ignored)) {
-            memcpy(R->body.bytes + S->last_byte, T->residuals, end - S->last_byte);
-            S->last_byte = end;
-        } else {
-            T->length = 0;
-        }
+    const arguments_t *given = &request->arguments;
+    long m = (long)entry->info.m;
+    long n = (long)entry->info.n;
+    size_t bytes = (m + n) * sizeof(double) * given->columns * (given->guess ? 2 : 1);
+    if (given->apart && entry->info.interleaved) {
+        return proto_fail(error, PROTO_INVALID,
+                          "the blocks of %s are interleaved, so give f and z whole, in the order "
+                          "of K, and not as b and c or x and y",
+                          entry->title);
     }
-}
-
-static void reply(solve *S)
-{
-    for (int i = 0; i < S->count; i++) {
-        proto_error error = S->columns[i].error;
-        if (error.code == PROTO_INVALID && S->count > 1) {
-            proto_set_error(&error, error.code, "column %d: %s", i + 1,
-                            S->columns[i].error.message);
-        }
-        if (error.code != PROTO_OK) {
-            request_refuse(S->request, &error);
-            return;
-        }
-    }
-    append_traces(S);
-    cJSON *header = cJSON_CreateObject();
-    cJSON *results = cJSON_AddArrayToObject(header, "results");
-    bool built = results != NULL;
-    for (int i = 0; i < S->count && built; i++) {
-        built = add_result(results, &S->columns[i]);
-    }
-    tricg_solver_info solver = choice_info(&S->entry->choice);
-    if (built && solver.advice[0] && S->method == PROTO_METHOD_DEFLATED) {
-        built = cJSON_AddStringToObject(header, "advice", solver.advice);
-    }
-    for (int i = 0; i < S->count; i++) {
-        S->entry->recent[(int64_t)S->entry->solves++ % ENTRY_RECENT] =
-            S->columns[i].result.iterations;
-    }
-    request_answer_with_body(S->request, json_complete(header, built), S->first_byte, S->last_byte);
-}
-
-void column_end(column *C)
-{
-    solve *S = C->solve;
-    if (C->error.code == PROTO_OK) {
-        count_result(&S->request->server->metrics, &C->result);
-    }
-    if (--S->unfinished == 0) {
-        reply(S);
-        for (int i = 0; i < S->count; i++) {
-            trace_free(&S->columns[i].trace);
-        }
-        release(S->stream);
-        release(S->entry);
-        free(S);
-    }
-}
-
-static void drop(job *J, const proto_error *why)
-{
-    column *C = OWNER_OF(J, column, job);
-    C->error = *why;
-    column_end(C);
-}
-
-const job_kind COLUMN_KIND = {batch_claim, drop, batch_is_ready, .exclusive = false};
-
-static bool read_lengths(const request *R, const entry *E, proto_error *error)
-{
-    int64_t m;
-    int64_t n;
-    if (json_flag(R->header, "apart") && E->info.interleaved) {
-        return proto_fail(
-            error, PROTO_INVALID,
-            "the blocks of \"%s\" are interleaved, so give f and z whole, in the order "
-            "of K, and not as b and c or x and y",
-            E->name);
-    }
-    if (json_item(R->header, "length")) {
-        return json_integer(R->header, "length", 0, INT32_MAX, &m, error) &&
-               (m == E->info.m + E->info.n ||
-                proto_fail(error, PROTO_INVALID, "f has %ld values, but \"%s\" needs %ld", (long)m,
-                           E->name, (long)(E->info.m + E->info.n)));
-    }
-    return json_integer(R->header, "m", 0, INT32_MAX, &m, error) &&
-           json_integer(R->header, "n", 0, INT32_MAX, &n, error) &&
-           ((m == E->info.m && n == E->info.n) ||
-            proto_fail(error, PROTO_INVALID,
-                       "b and c have %ld and %ld values, but \"%s\" needs %ld and %ld", (long)m,
-                       (long)n, E->name, (long)E->info.m, (long)E->info.n));
-}
-
-static bool read_shape(const request *R, const entry *E, int64_t *count, proto_error *error)
-{
-    *count = 1;
-    if (!read_lengths(R, E, error) ||
-        (json_item(R->header, "columns") &&
-         !json_integer(R->header, "columns", 1, PROTO_COLUMNS_MAX, count, error))) {
+    if (given->fault.code) {
+        *error = given->fault;
         return false;
     }
-    size_t bytes =
-        (E->info.m + E->info.n) * sizeof(double) * *count * (json_flag(R->header, "guess") ? 2 : 1);
-    return bytes == R->body.length ||
+    if (given->n < 0 && given->m != m + n) {
+        return proto_fail(error, PROTO_INVALID, "f has %ld values, but %s needs %ld",
+                          (long)given->m, entry->title, m + n);
+    }
+    if (given->n >= 0 && (given->m != m || given->n != n)) {
+        return proto_fail(error, PROTO_INVALID,
+                          "b and c have %ld and %ld values, but %s needs %ld and %ld",
+                          (long)given->m, (long)given->n, entry->title, m, n);
+    }
+    return bytes == request->body.length ||
            proto_fail(error, PROTO_INVALID, "the vectors need %zu bytes, but the body has %zu",
-                      bytes, R->body.length);
+                      bytes, request->body.length);
 }
 
-/* Without memory for a history, the solve goes on without one. */
-static stream *stream_for(const request *R, entry *E)
+/* A client that names a version has said which matrices it means. */
+static bool check_written(const arguments_t *given, const entry_t *entry, proto_error *error)
 {
-    int window = (int)proto_option_value(&R->options, PROTO_HISTORY);
-    const char *name = R->options.stream;
-    uint64_t owner = name[0] ? R->user : R->connection->number;
-    return window > 0 ? streams_get(R->server, &E->streams, E->system, name, owner, window) : NULL;
+    for (int block = 0; block < PROTO_STAMPED && !given->options.given[PROTO_REQUIRE_VERSION];
+         block++) {
+        const char *stamp = given->written.of[block];
+        if (stamp[0] && strcmp(stamp, entry->written.of[block]) != 0) {
+            return proto_fail(
+                error, PROTO_CONFLICT,
+                "%s of %s has been overwritten since this client updated it; use a private "
+                "system or a name of your own, or update or load it again",
+                PROTO_BLOCKS[block], entry->title);
+        }
+    }
+    return true;
 }
 
 /* The solutions replace the guesses, or else the right-hand sides. */
-static tricg_request column_request(const solve *S, int index)
+static tricg_request column_request(const solve_t *solve, int index)
 {
-    request *R = S->request;
-    int64_t m = S->entry->info.m;
-    int64_t start = index * (m + S->entry->info.n);
-    double *f = (double *)(void *)R->body.bytes + start;
-    double *z = (double *)(void *)(R->body.bytes + S->first_byte) + start;
+    const request_t *request = solve->request;
+    const proto_options *options = &request->arguments.options;
+    int64_t m = solve->entry->info.m;
+    int64_t start = index * (m + solve->entry->info.n);
+    double *f = (double *)(void *)request->body.bytes + start;
+    double *z = (double *)(void *)(request->body.bytes + solve->first_byte) + start;
     return (tricg_request){
         .size = sizeof(tricg_request),
         .b = f,
         .c = f + m,
         .x = z,
         .y = z + m,
-        .use_guess = json_flag(R->header, "guess"),
-        .two_sided = S->method == PROTO_METHOD_TRICG ||
-                     proto_option_value(&R->options, PROTO_TWO_SIDED) != 0,
-        .rtol = proto_option_value(&R->options, PROTO_RTOL),
-        .atol = proto_option_value(&R->options, PROTO_ATOL),
-        .max_iterations = (int64_t)proto_option_value(&R->options, PROTO_MAX_ITER),
-        .criterion = (tricg_criterion)proto_option_value(&R->options, PROTO_CRITERION),
+        .use_guess = request->arguments.guess,
+        .two_sided = solve->method == PROTO_METHOD_TRICG ||
+                     proto_option_value(options, PROTO_TWO_SIDED) != 0,
+        .rtol = proto_option_value(options, PROTO_RTOL),
+        .atol = proto_option_value(options, PROTO_ATOL),
+        .max_iterations = (int64_t)proto_option_value(options, PROTO_MAX_ITER),
+        .criterion = (tricg_criterion)proto_option_value(options, PROTO_CRITERION),
     };
 }
 
-bool op_solve(request *R, entry *E, proto_error *error)
+static void queue_columns(solve_t *solve)
 {
-    int64_t count;
-    if (!read_shape(R, E, &count, error)) {
+    static const job_kind_t KIND = {NULL, column_end, gather_is_ready, gather_batch};
+    request_t *request = solve->request;
+    size_t need = tricg_workspace_need(solve->entry->system, 1);
+    for (int i = 0; i < solve->count; i++) {
+        job_t *next = i + 1 < solve->count ? &solve->columns[i + 1].job : NULL;
+        solve->columns[i] =
+            (column_t){{&KIND, &request->ticket, .subject = solve->entry, need, .next = next},
+                       solve,
+                       .asked = column_request(solve, i)};
+        solve->columns[i].trace.memory =
+            charge_on(request->arguments.trace ? solve->service->ledger : NULL, USE_WORKSPACES);
+    }
+    queue_add(&solve->service->scheduler->queue, &solve->columns[0].job);
+}
+
+bool op_solve(service_t *service, request_t *request, entry_t *entry, int64_t version,
+              proto_error *error)
+{
+    const arguments_t *given = &request->arguments;
+    const proto_options *options = &given->options;
+    if (!check_written(given, entry, error) || !check_shape(request, entry, error) ||
+        !queue_admit(&service->scheduler->queue, &request->ticket, error)) {
         return false;
     }
-    solve *S = calloc(1, sizeof *S + count * sizeof *S->columns);
-    if (!S) {
+    solve_t *solve = calloc(1, sizeof *solve + given->columns * sizeof *solve->columns);
+    if (!solve) {
         return proto_fail(error, PROTO_NO_MEMORY, "out of memory for the request");
     }
-    S->request = R;
-    S->entry = hold(E);
-    S->method = R->options.given[PROTO_METHOD] ? (proto_method)R->options.number[PROTO_METHOD]
-                                               : R->server->settings.method;
-    S->first_byte = json_flag(R->header, "guess") ? R->body.length / 2 : 0;
-    S->last_byte = R->body.length;
-    S->count = S->unfinished = (int)count;
-    size_t need = tricg_workspace_need(E->system, 1);
-    for (int i = 0; i < count; i++) {
-        job *next = i + 1 < count ? &S->columns[i + 1].job : NULL;
-        S->columns[i] =
-            (column){{next, &COLUMN_KIND, R, E, need}, S, .request = column_request(S, i)};
-        S->columns[i].trace.memory =
-            charge_on(json_flag(R->header, "trace") ? &R->server->ledger : NULL, USE_WORKSPACES);
+    *solve = (solve_t){service,
+                       request,
+                       hold(entry),
+                       version,
+                       .method = options->given[PROTO_METHOD]
+                                     ? (proto_method)options->number[PROTO_METHOD]
+                                     : service->settings->method,
+                       .first_byte = given->guess ? request->body.length / 2 : 0,
+                       .last_byte = request->body.length,
+                       .count = (int)given->columns,
+                       .unfinished = (int)given->columns};
+    queue_columns(solve);
+    int window = (int)proto_option_value(options, PROTO_HISTORY);
+    if (solve_is_direct(solve)) {
+        factor_ahead(service, &request->ticket, entry);
+    } else if (solve->count == 1 && !solve->columns[0].asked.two_sided && window > 0) {
+        solve->stream = streams_get(&entry->streams, options->stream,
+                                    options->stream[0] ? request->user : request->client, window);
     }
-    scheduler_add(&R->server->scheduler, &S->columns[0].job);
-    if (count == 1 && !S->columns[0].request.two_sided && !solve_is_direct(S)) {
-        S->stream = stream_for(R, E);
-        S->columns[0].request.history = S->stream ? S->stream->history : NULL;
-    }
-    return true; /* NOLINT(clang-analyzer-unix.Malloc): the queue holds S through its columns */
+    return true; /* NOLINT(clang-analyzer-unix.Malloc): the queue holds it through its columns */
 }

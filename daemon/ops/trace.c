@@ -4,30 +4,30 @@
 
 enum { LONGEST_TRACE = 1 << 20 };
 
-static bool grow(trace *T)
+static bool grow(trace_t *trace)
 {
-    size_t held = T->memory.bytes;
+    size_t held = trace->memory.bytes;
     size_t bytes = held ? 2 * held : 4096;
-    double *longer = charge_try(&T->memory, bytes) ? realloc(T->residuals, bytes) : NULL;
+    double *longer = charge_try(&trace->memory, bytes) ? realloc(trace->residuals, bytes) : NULL;
     if (!longer) {
-        charge_set(&T->memory, held);
+        charge_set(&trace->memory, held);
         return false;
     }
-    T->residuals = longer;
+    trace->residuals = longer;
     return true;
 }
 
-void trace_record(trace *T, int64_t iteration, double residual)
+void trace_record(trace_t *trace, int64_t iteration, double residual)
 {
-    if (T->memory.ledger && iteration <= T->length && iteration < LONGEST_TRACE &&
-        (iteration * sizeof residual < T->memory.bytes || grow(T))) {
-        T->residuals[iteration] = residual;
-        T->length = iteration + 1;
+    if (trace->memory.ledger && iteration <= trace->length && iteration < LONGEST_TRACE &&
+        (iteration * sizeof residual < trace->memory.bytes || grow(trace))) {
+        trace->residuals[iteration] = residual;
+        trace->length = iteration + 1;
     }
 }
 
-void trace_free(trace *T)
+void trace_free(trace_t *trace)
 {
-    free(T->residuals);
-    charge_set(&T->memory, 0);
+    free(trace->residuals);
+    charge_set(&trace->memory, 0);
 }

@@ -8,13 +8,13 @@
 #include <stdint.h>
 
 typedef struct trace {
-    charge memory; /* on no ledger unless the trace is wanted */
+    charge_t memory; /* on no ledger unless the trace is wanted */
     double *residuals;
     int64_t length;
-} trace;
+} trace_t;
 
 /* Ignores an iteration that does not follow, or repeat, the last one. */
-void trace_record(trace *T, int64_t iteration, double residual);
-void trace_free(trace *T);
+void trace_record(trace_t *trace, int64_t iteration, double residual);
+void trace_free(trace_t *trace);
 
 #endif

@@ -1,68 +1,64 @@
+#include "ops/unload.h"
+
 #include "base/log.h"
-#include "ops/ops.h"
-#include "server.h"
 
-/* The removal of a system's files. */
-typedef struct unload {
-    job job;
-    work work;
-    entry *entry;
-    proto_error error;
-} unload;
-
-static void forget(request *R, entry *E)
+static void forget(service_t *service, request_t *request, entry_t *entry)
 {
-    log_info("unloaded \"%s\"", R->name);
-    registry_remove(&R->server->registry, E);
-    request_answer(R, cJSON_CreateObject());
-}
-
-static void run(work *W)
-{
-    unload *U = OWNER_OF(W, unload, work);
-    if (U->entry) {
-        store_remove(&U->job.request->server->store, &U->entry->cache->label,
-                     &U->entry->cache->abandoned, &U->error);
-    }
-}
-
-static void finish(work *W)
-{
-    unload *U = OWNER_OF(W, unload, work);
-    if (U->error.code == PROTO_OK) {
-        forget(U->job.request, U->entry);
+    if (entry->name[0]) {
+        log_info("unloaded %s", entry->title);
+        registry_remove(service->registry, entry);
     } else {
-        request_refuse(U->job.request, &U->error);
+        registry_set_private(service->registry,
+                             registry_private(service->registry, request->client), NULL);
     }
-    release(U->entry);
-    free(U);
+    request_answer(request, cJSON_CreateObject());
 }
 
 /* The name may have changed hands while this waited. */
-static work *claim(job *J)
+static job_t *claim(job_t *job)
 {
-    unload *U = OWNER_OF(J, unload, job);
-    const request *R = J->request;
-    entry *E = registry_find(&R->server->registry, R->name);
-    if (!E) {
-        proto_set_error(&U->error, PROTO_NOT_FOUND, "there is no system named \"%s\"", R->name);
-    } else if (ops_may_change(R, E, "unload", &U->error)) {
-        U->entry = hold(E);
+    operation_t *unload = OWNER_OF(job, operation_t, job);
+    entry_t *entry = service_find(unload->service, unload->request, &unload->version, &job->error);
+    if (entry && service_may_change(unload->request, entry, "unload", &job->error)) {
+        operation_hold(unload, entry);
     }
-    U->work = (work){.run = run, .finish = finish};
-    return &U->work;
+    return job;
 }
 
-bool op_unload(request *R, entry *E, proto_error *error)
+static void run(job_t *job)
 {
-    static const job_kind KIND = {claim, ops_drop, .exclusive = true};
-    if (!ops_may_change(R, E, "unload", error)) {
+    const entry_t *entry = OWNER_OF(job, operation_t, job)->entry;
+    if (entry && !ticket_settle(job->ticket, TICKET_COMMITTED)) {
+        job->error = DAEMON_STOPPING;
+    } else if (entry) {
+        store_remove(entry->store, &entry->learning->label, &entry->learning->abandoned,
+                     &job->error);
+    }
+}
+
+static void finish(job_t *job)
+{
+    operation_t *unload = OWNER_OF(job, operation_t, job);
+    if (!job->error.code) {
+        forget(unload->service, unload->request, unload->entry);
+    }
+    operation_end(unload);
+}
+
+/* It takes its turn after a change that is running, which would otherwise bring the name back. */
+bool op_unload(service_t *service, request_t *request, entry_t *entry, proto_error *error)
+{
+    static const job_kind_t KIND = {run, finish, .claim = claim};
+    if (!service_may_change(request, entry, "unload", error)) {
         return false;
     }
-    if (!E->stored) {
-        forget(R, E);
+    if (!entry->store && !scheduler_has_key(service->scheduler, entry->name)) {
+        forget(service, request, entry);
         return true;
     }
-    return scheduler_admit(&R->server->scheduler, R, error) &&
-           ops_queue(R, sizeof(unload), &KIND, error);
+    operation_t *unload = operation_queue(service, request, sizeof *unload, &KIND, error);
+    if (unload) {
+        unload->job.key = request->arguments.name;
+    }
+    return unload != NULL;
 }

@@ -16,9 +16,9 @@ typedef struct prefix {
     uint64_t image_bytes;
     uint32_t checksum;        /* of the header and the image */
     uint32_t prefix_checksum; /* of the fields before it */
-} prefix;
+} prefix_t;
 
-_Static_assert(sizeof(prefix) == 32, "the prefix has no padding");
+_Static_assert(sizeof(prefix_t) == 32, "the prefix has no padding");
 
 static const char *const MAGIC[] = {[FILE_SYSTEM] = "TRICGSYS", [FILE_SUBSPACE] = "TRICGSUB"};
 
@@ -28,50 +28,50 @@ static uint32_t add_to_sum(uint32_t sum, const void *bytes, size_t count)
 }
 
 /* Moves bytes in or out, in pieces that are summed while they are in cache. */
-static bool transfer(state_file *F, char *in, const char *out, size_t count)
+static bool transfer(state_file_t *file, char *in, const char *out, size_t count)
 {
-    for (size_t done = 0; done < count && !F->failure;) {
+    for (size_t done = 0; done < count && !file->failure;) {
         size_t piece = count - done < PIECE_BYTES ? count - done : PIECE_BYTES;
-        ssize_t moved =
-            in ? read(F->descriptor, in + done, piece) : write(F->descriptor, out + done, piece);
+        ssize_t moved = in ? read(file->descriptor, in + done, piece)
+                           : write(file->descriptor, out + done, piece);
         if (moved > 0) {
-            F->checksum = add_to_sum(F->checksum, (in ? in : out) + done, moved);
+            file->checksum = add_to_sum(file->checksum, (in ? in : out) + done, moved);
             done += moved;
         } else if (moved == 0 || errno != EINTR) {
-            F->failure = moved == 0 ? EIO : errno;
+            file->failure = moved == 0 ? EIO : errno;
         }
     }
-    return !F->failure;
+    return !file->failure;
 }
 
-static verdict condemn(proto_error *error, const char *fault)
+static file_status_t fail_as_bad(proto_error *error, const char *fault)
 {
     proto_set_error(error, PROTO_STORAGE, "%s", fault);
     return FILE_BAD;
 }
 
-static verdict excuse(proto_error *error, int failure)
+static file_status_t fail_by_errno(proto_error *error, int failure)
 {
     proto_set_error(error, failure == ENOMEM ? PROTO_NO_MEMORY : PROTO_STORAGE, "%s",
                     strerror(failure));
     return failure == ENOENT ? FILE_MISSING : FILE_UNREADABLE;
 }
 
-static verdict read_prefix(state_file *F, file_kind kind, proto_error *error)
+static file_status_t read_prefix(state_file_t *file, file_kind_t kind, proto_error *error)
 {
-    prefix theirs = {0};
+    prefix_t theirs = {0};
     struct stat status;
-    if (fstat(F->descriptor, &status) != 0) {
-        return excuse(error, errno);
+    if (fstat(file->descriptor, &status) != 0) {
+        return fail_by_errno(error, errno);
     }
     if (!S_ISREG(status.st_mode) || status.st_size < (off_t)sizeof theirs) {
-        return condemn(error, "it is damaged: too short for a state file");
+        return fail_as_bad(error, "it is damaged: too short for a state file");
     }
-    if (!transfer(F, (char *)&theirs, NULL, sizeof theirs)) {
-        return excuse(error, F->failure);
+    if (!transfer(file, (char *)&theirs, NULL, sizeof theirs)) {
+        return fail_by_errno(error, file->failure);
     }
     if (memcmp(theirs.magic, MAGIC[kind], sizeof theirs.magic) != 0) {
-        return condemn(error, "it is damaged: it does not start like a state file");
+        return fail_as_bad(error, "it is damaged: it does not start like a state file");
     }
     if (theirs.version > FORMAT_VERSION) {
         proto_set_error(error, PROTO_STORAGE,
@@ -80,107 +80,110 @@ static verdict read_prefix(state_file *F, file_kind kind, proto_error *error)
         return FILE_BAD;
     }
     uint64_t rest = status.st_size - sizeof theirs;
-    if (theirs.prefix_checksum != add_to_sum(0, &theirs, offsetof(prefix, prefix_checksum)) ||
+    if (theirs.prefix_checksum != add_to_sum(0, &theirs, offsetof(prefix_t, prefix_checksum)) ||
         theirs.version == 0 || theirs.header_bytes > HEADER_MAX) {
-        return condemn(error, "it is damaged: its prefix is wrong");
+        return fail_as_bad(error, "it is damaged: its prefix is wrong");
     }
     if (theirs.header_bytes > rest || theirs.image_bytes != rest - theirs.header_bytes) {
-        return condemn(error, "it is damaged: it is not as long as it says");
+        return fail_as_bad(error, "it is damaged: it is not as long as it says");
     }
-    *F = (state_file){F->descriptor, .expected = theirs.checksum,
-                      .header_bytes = theirs.header_bytes, .image_bytes = theirs.image_bytes};
+    *file = (state_file_t){file->descriptor, .expected = theirs.checksum,
+                           .header_bytes = theirs.header_bytes, .image_bytes = theirs.image_bytes};
     return FILE_GOOD;
 }
 
-static verdict read_header(state_file *F, proto_error *error)
+static file_status_t read_header(state_file_t *file, proto_error *error)
 {
-    char *text = malloc(F->header_bytes + 1);
-    if (!text || !transfer(F, text, NULL, F->header_bytes)) {
+    char *text = malloc(file->header_bytes + 1);
+    if (!text || !transfer(file, text, NULL, file->header_bytes)) {
         free(text);
-        return excuse(error, F->failure ? F->failure : ENOMEM);
+        return fail_by_errno(error, file->failure ? file->failure : ENOMEM);
     }
     errno = 0;
-    F->header = json_parse_object(text, F->header_bytes);
+    file->header = json_parse_object(text, file->header_bytes);
     bool starved = errno == ENOMEM;
     free(text);
-    return F->header ? FILE_GOOD
-           : starved ? excuse(error, ENOMEM)
-                     : condemn(error, "it is damaged: its header is not JSON");
+    return file->header ? FILE_GOOD
+           : starved    ? fail_by_errno(error, ENOMEM)
+                        : fail_as_bad(error, "it is damaged: its header is not JSON");
 }
 
-verdict file_begin(state_file *F, int folder, const char *name, file_kind kind, proto_error *error)
+file_status_t file_begin(state_file_t *file, int folder, const char *name, file_kind_t kind,
+                         proto_error *error)
 {
-    *F = (state_file){.descriptor = openat(folder, name, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
-    if (F->descriptor < 0) {
-        return excuse(error, errno);
+    *file = (state_file_t){.descriptor = openat(folder, name, O_RDONLY | O_CLOEXEC | O_NONBLOCK)};
+    if (file->descriptor < 0) {
+        return fail_by_errno(error, errno);
     }
-    verdict found = read_prefix(F, kind, error);
-    found = found ? found : read_header(F, error);
+    file_status_t found = read_prefix(file, kind, error);
+    found = found ? found : read_header(file, error);
     if (found != FILE_GOOD) {
-        close(F->descriptor);
+        close(file->descriptor);
     }
     return found;
 }
 
-bool file_read(void *file, void *bytes, size_t count)
+bool file_read(void *context, void *bytes, size_t count)
 {
-    state_file *F = file;
-    if (count > F->image_bytes) {
+    state_file_t *file = context;
+    if (count > file->image_bytes) {
         return false;
     }
-    F->image_bytes -= count;
-    return transfer(F, bytes, NULL, count);
+    file->image_bytes -= count;
+    return transfer(file, bytes, NULL, count);
 }
 
-verdict file_end(state_file *F, proto_error *error)
+file_status_t file_end(state_file_t *file, proto_error *error)
 {
     char piece[64 << 10];
-    while (F->image_bytes > 0 && !F->failure) {
-        file_read(F, piece, F->image_bytes < sizeof piece ? F->image_bytes : sizeof piece);
+    while (file->image_bytes > 0 && !file->failure) {
+        file_read(file, piece, file->image_bytes < sizeof piece ? file->image_bytes : sizeof piece);
     }
-    close(F->descriptor);
-    cJSON_Delete(F->header);
-    F->header = NULL;
-    return F->failure                   ? excuse(error, F->failure)
-           : F->checksum != F->expected ? condemn(error, "it is damaged: its checksum is wrong")
-                                        : FILE_GOOD;
+    close(file->descriptor);
+    cJSON_Delete(file->header);
+    file->header = NULL;
+    return file->failure ? fail_by_errno(error, file->failure)
+           : file->checksum != file->expected
+               ? fail_as_bad(error, "it is damaged: its checksum is wrong")
+               : FILE_GOOD;
 }
 
-void file_create(state_file *F, int folder, const char *name, const cJSON *header)
+void file_create(state_file_t *file, int folder, const char *name, const cJSON *header)
 {
-    *F = (state_file){.descriptor =
-                          openat(folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)};
-    if (F->descriptor < 0 || lseek(F->descriptor, sizeof(prefix), SEEK_SET) < 0) {
-        F->failure = errno;
+    *file = (state_file_t){.descriptor =
+                               openat(folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)};
+    if (file->descriptor < 0 || lseek(file->descriptor, sizeof(prefix_t), SEEK_SET) < 0) {
+        file->failure = errno;
         return;
     }
     char *text = cJSON_PrintUnformatted(header);
-    F->failure = text ? 0 : ENOMEM;
-    F->header_bytes = text ? strlen(text) : 0;
-    transfer(F, NULL, text, F->header_bytes);
+    file->failure = text ? 0 : ENOMEM;
+    file->header_bytes = text ? strlen(text) : 0;
+    transfer(file, NULL, text, file->header_bytes);
     cJSON_free(text);
 }
 
-bool file_write(void *file, const void *bytes, size_t count)
+bool file_write(void *context, const void *bytes, size_t count)
 {
-    state_file *F = file;
-    F->image_bytes += count;
-    return transfer(F, NULL, bytes, count);
+    state_file_t *file = context;
+    file->image_bytes += count;
+    return transfer(file, NULL, bytes, count);
 }
 
-int file_seal(state_file *F, file_kind kind)
+int file_seal(state_file_t *file, file_kind_t kind)
 {
-    prefix ours = {"", FORMAT_VERSION, (uint32_t)F->header_bytes, F->image_bytes, F->checksum, 0};
+    prefix_t ours = {
+        "", FORMAT_VERSION, (uint32_t)file->header_bytes, file->image_bytes, file->checksum, 0};
     memcpy(ours.magic, MAGIC[kind], sizeof ours.magic);
-    ours.prefix_checksum = add_to_sum(0, &ours, offsetof(prefix, prefix_checksum));
-    if (!F->failure && lseek(F->descriptor, 0, SEEK_SET) < 0) {
-        F->failure = errno;
+    ours.prefix_checksum = add_to_sum(0, &ours, offsetof(prefix_t, prefix_checksum));
+    if (!file->failure && lseek(file->descriptor, 0, SEEK_SET) < 0) {
+        file->failure = errno;
     }
-    if (transfer(F, NULL, (const char *)&ours, sizeof ours) && fsync(F->descriptor) != 0) {
-        F->failure = errno;
+    if (transfer(file, NULL, (const char *)&ours, sizeof ours) && fsync(file->descriptor) != 0) {
+        file->failure = errno;
     }
-    if (F->descriptor >= 0 && close(F->descriptor) != 0 && !F->failure) {
-        F->failure = errno;
+    if (file->descriptor >= 0 && close(file->descriptor) != 0 && !file->failure) {
+        file->failure = errno;
     }
-    return F->failure;
+    return file->failure;
 }

@@ -12,9 +12,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-file_name store_name(const char *stem, file_kind kind)
+file_name_t store_name(const char *stem, file_kind_t kind)
 {
-    file_name name;
+    file_name_t name;
     snprintf(name.text, sizeof name.text, "%.*s.%s", LABEL_DIGITS, stem,
              kind == FILE_SYSTEM ? "system" : "subspace");
     return name;
@@ -41,168 +41,181 @@ static void make_folders(const char *path)
     free(partial);
 }
 
-bool store_open(store *S, const char *path, proto_error *error)
+bool store_open(store_t *store, const char *path, proto_error *error)
 {
-    *S = (store){.path = path, .folder = -1, .lock = -1, .renaming = PTHREAD_MUTEX_INITIALIZER};
+    *store =
+        (store_t){.path = path, .folder = -1, .lock = -1, .renaming = PTHREAD_MUTEX_INITIALIZER};
     if (!path) {
         return true;
     }
     make_folders(path);
     if ((mkdir(path, 0700) != 0 && errno != EEXIST) ||
-        (S->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0 ||
-        (S->lock = openat(S->folder, "lock", O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600)) <
-            0) {
+        (store->folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0 ||
+        (store->lock =
+             openat(store->folder, "lock", O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600)) < 0) {
         return proto_fail(error, PROTO_STORAGE, "cannot use %s as the state folder: %s", path,
                           strerror(errno));
     }
-    sync_parent(S->folder);
-    return process_lock(S->lock) ||
+    sync_parent(store->folder);
+    return process_lock(store->lock, path) ||
            proto_fail(error, PROTO_EXISTS, "another tricgd is using the state folder %s", path);
 }
 
-void store_close(store *S)
+void store_close(store_t *store)
 {
-    if (S->path && S->lock >= 0) {
-        close(S->lock);
+    if (store->path && store->lock >= 0) {
+        close(store->lock);
     }
-    if (S->path && S->folder >= 0) {
-        close(S->folder);
+    if (store->path && store->folder >= 0) {
+        close(store->folder);
     }
 }
 
 /* A file on its way in. */
 typedef struct draft {
-    state_file file;
-    file_name name;
-} draft;
+    state_file_t file;
+    file_name_t name;
+} draft_t;
 
 /* Takes over the header. */
-static void begin_draft(const store *S, draft *D, cJSON *header)
+static void begin_draft(const store_t *store, draft_t *draft, cJSON *header)
 {
-    snprintf(D->name.text, sizeof D->name.text, "%s.draft", label_create(NULL).file);
-    file_create(&D->file, S->folder, D->name.text, header);
+    snprintf(draft->name.text, sizeof draft->name.text, "%s.draft", label_create(NULL).file);
+    file_create(&draft->file, store->folder, draft->name.text, header);
     cJSON_Delete(header);
 }
 
-static bool commit(store *S, draft *D, const label *of, file_kind kind,
-                   const atomic_bool *abandoned, proto_error *error)
+static bool refuse_saving(const store_t *store, file_kind_t kind, int failure, proto_error *error)
 {
-    int failure = file_seal(&D->file, kind);
-    pthread_mutex_lock(&S->renaming);
-    bool wanted = !failure && !(abandoned && atomic_load(abandoned));
-    if (wanted && renameat(S->folder, D->name.text, S->folder, store_name(of->file, kind).text)) {
-        failure = errno;
-    }
-    pthread_mutex_unlock(&S->renaming);
-    if (failure || !wanted) {
-        unlinkat(S->folder, D->name.text, 0);
-    } else if (fsync(S->folder) != 0) {
-        failure = errno;
-    }
-    return !failure ||
-           proto_fail(error, failure == ENOMEM ? PROTO_NO_MEMORY : PROTO_STORAGE,
+    return proto_fail(error, failure == ENOMEM ? PROTO_NO_MEMORY : PROTO_STORAGE,
                       "cannot save the %s in %s: %s", kind == FILE_SYSTEM ? "system" : "subspace",
-                      S->path, strerror(failure));
+                      store->path, strerror(failure));
 }
 
-static void end_load(store *S, const label *of, atomic_bool *abandoned)
+/* Gives the draft its name if `is_wanted` says so once it is on the disk. */
+static bool commit(store_t *store, draft_t *draft, const label_t *of, file_kind_t kind,
+                   bool (*is_wanted)(void *), void *context, proto_error *error)
+{
+    int failure = file_seal(&draft->file, kind);
+    pthread_mutex_lock(&store->renaming);
+    bool wanted = !failure && is_wanted(context);
+    if (wanted &&
+        renameat(store->folder, draft->name.text, store->folder, store_name(of->file, kind).text)) {
+        failure = errno;
+    }
+    pthread_mutex_unlock(&store->renaming);
+    if (failure || !wanted) {
+        unlinkat(store->folder, draft->name.text, 0);
+    } else if (fsync(store->folder) != 0) {
+        failure = errno;
+    }
+    return failure ? refuse_saving(store, kind, failure, error) : wanted;
+}
+
+static void end_load(store_t *store, const label_t *of, atomic_bool *abandoned)
 {
     if (abandoned) {
         atomic_store(abandoned, true);
     }
-    pthread_mutex_lock(&S->renaming);
-    unlinkat(S->folder, store_name(of->file, FILE_SUBSPACE).text, 0);
-    pthread_mutex_unlock(&S->renaming);
+    pthread_mutex_lock(&store->renaming);
+    unlinkat(store->folder, store_name(of->file, FILE_SUBSPACE).text, 0);
+    pthread_mutex_unlock(&store->renaming);
 }
 
-bool store_save_system(store *S, const record *R, const tricg_system *system,
-                       atomic_bool *abandoned, proto_error *error)
+bool store_save_system(store_t *store, const record_t *record, const tricg_system *system,
+                       bool (*is_wanted)(void *), void *context, atomic_bool *abandoned,
+                       proto_error *error)
 {
-    if (!S->path) {
-        return true;
+    if (!store) {
+        return is_wanted(context);
     }
-    draft D;
-    begin_draft(S, &D, record_header(R));
-    if (tricg_system_save(system, file_write, &D.file, NULL) != TRICG_OK && !D.file.failure) {
-        D.file.failure = EINVAL;
+    draft_t draft;
+    begin_draft(store, &draft, record_header(record));
+    if (tricg_system_save(system, file_write, &draft.file, NULL) != TRICG_OK &&
+        !draft.file.failure) {
+        draft.file.failure = EINVAL;
     }
-    bool saved = commit(S, &D, &R->label, FILE_SYSTEM, NULL, error);
+    bool saved = commit(store, &draft, &record->label, FILE_SYSTEM, is_wanted, context, error);
     if (saved) {
-        end_load(S, &R->label, abandoned);
+        end_load(store, &record->label, abandoned);
     }
     return saved;
 }
 
-bool store_save_subspace(store *S, const label *of, const summary *learnt,
-                         const tricg_subspace *subspace, const atomic_bool *abandoned,
-                         proto_error *error)
+static bool is_current(void *abandoned)
 {
-    if (!S->path || atomic_load(abandoned)) {
-        return true;
-    }
-    draft D;
-    begin_draft(S, &D, summary_header(learnt, of));
-    tricg_subspace_save(subspace, file_write, &D.file, NULL);
-    return commit(S, &D, of, FILE_SUBSPACE, abandoned, error);
+    return !atomic_load((atomic_bool *)abandoned);
 }
 
-bool store_remove(store *S, const label *of, atomic_bool *abandoned, proto_error *error)
+void store_save_subspace(store_t *store, const label_t *of, const summary_t *learnt,
+                         const tricg_subspace *subspace, atomic_bool *abandoned, proto_error *error)
 {
-    if (!S->path) {
+    if (store && is_current(abandoned)) {
+        draft_t draft;
+        begin_draft(store, &draft, summary_header(learnt, of));
+        tricg_subspace_save(subspace, file_write, &draft.file, NULL);
+        commit(store, &draft, of, FILE_SUBSPACE, is_current, abandoned, error);
+    }
+}
+
+bool store_remove(store_t *store, const label_t *of, atomic_bool *abandoned, proto_error *error)
+{
+    if (!store) {
         return true;
     }
-    if ((unlinkat(S->folder, store_name(of->file, FILE_SYSTEM).text, 0) != 0 && errno != ENOENT) ||
-        fsync(S->folder) != 0) {
-        return proto_fail(error, PROTO_STORAGE, "cannot remove the system from %s: %s", S->path,
+    if ((unlinkat(store->folder, store_name(of->file, FILE_SYSTEM).text, 0) != 0 &&
+         errno != ENOENT) ||
+        fsync(store->folder) != 0) {
+        return proto_fail(error, PROTO_STORAGE, "cannot remove the system from %s: %s", store->path,
                           strerror(errno));
     }
-    end_load(S, of, abandoned);
-    store_mark_direct(S, of, false, NULL);
+    end_load(store, of, abandoned);
+    store_mark_direct(store, of, false, NULL);
     return true;
 }
 
-static file_name mark_name(const label *of)
+static file_name_t mark_name(const label_t *of)
 {
-    file_name name;
+    file_name_t name;
     snprintf(name.text, sizeof name.text, "%s.direct", of->file);
     return name;
 }
 
-void store_mark_direct(store *S, const label *of, bool direct, const atomic_bool *abandoned)
+void store_mark_direct(store_t *store, const label_t *of, bool direct, const atomic_bool *abandoned)
 {
-    if (!S->path) {
+    if (!store) {
         return;
     }
-    pthread_mutex_lock(&S->renaming);
+    pthread_mutex_lock(&store->renaming);
     if (!(abandoned && atomic_load(abandoned))) {
-        unlinkat(S->folder, mark_name(of).text, 0);
-        int file = direct ? openat(S->folder, mark_name(of).text,
+        unlinkat(store->folder, mark_name(of).text, 0);
+        int file = direct ? openat(store->folder, mark_name(of).text,
                                    O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)
                           : -1;
         if (file >= 0) {
             close(file);
         }
     }
-    pthread_mutex_unlock(&S->renaming);
+    pthread_mutex_unlock(&store->renaming);
 }
 
-bool store_is_marked_direct(const store *S, const label *of)
+bool store_is_marked_direct(const store_t *store, const label_t *of)
 {
-    return faccessat(S->folder, mark_name(of).text, F_OK, 0) == 0;
+    return faccessat(store->folder, mark_name(of).text, F_OK, 0) == 0;
 }
 
-void store_set_aside(store *S, const char *stem, file_kind kind, const char *why)
+void store_set_aside(store_t *store, const char *stem, file_kind_t kind, const char *why)
 {
-    file_name name = store_name(stem, kind);
+    file_name_t name = store_name(stem, kind);
     char aside[sizeof name.text + 32];
     struct stat status;
     int number = 0;
     do {
         snprintf(aside, sizeof aside, "%s.aside-%d", name.text, ++number);
-    } while (fstatat(S->folder, aside, &status, AT_SYMLINK_NOFOLLOW) == 0);
-    if (renameat(S->folder, name.text, S->folder, aside) == 0) {
-        log_error("set aside %s/%s: %s", S->path, aside, why);
+    } while (fstatat(store->folder, aside, &status, AT_SYMLINK_NOFOLLOW) == 0);
+    if (renameat(store->folder, name.text, store->folder, aside) == 0) {
+        log_error("set aside %s/%s: %s", store->path, aside, why);
     } else if (errno != ENOENT) {
-        log_error("ignoring %s/%s, which cannot be set aside: %s", S->path, name.text, why);
+        log_error("ignoring %s/%s, which cannot be set aside: %s", store->path, name.text, why);
     }
 }

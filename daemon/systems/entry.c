@@ -6,78 +6,115 @@
 
 static void clear_entry(void *object)
 {
-    entry *E = object;
-    streams_clear(&E->streams);
-    release(E->cache);
-    choice_drop_solver(&E->choice);
-    tricg_system_free(E->system);
-    charge_set(&E->memory, 0);
-    cJSON_Delete(E->description);
+    entry_t *entry = object;
+    release(entry->learning);
+    entry->learning = NULL;
+    entry_evict(entry);
+    cJSON_Delete(entry->description);
 }
 
-entry *entry_create(const record *R, bool stored)
+entry_t *entry_create(const record_t *record, store_t *store)
 {
-    entry *E = counted_create(sizeof *E, clear_entry);
-    if (!E) {
-        cJSON_Delete(R->description);
+    entry_t *entry = counted_create(sizeof *entry, clear_entry);
+    if (!entry) {
+        cJSON_Delete(record->description);
         return NULL;
     }
-    snprintf(E->name, sizeof E->name, "%s", R->name);
-    E->owner = R->owner;
-    E->version = R->version;
-    choice_init(&E->choice);
-    atomic_store(&E->choice.direct, R->direct);
-    E->description = R->description;
-    E->stored = stored;
-    E->cache = cache_create(&R->options, R->label);
-    if (!E->cache || !E->description) {
-        release(E);
+    *entry = (entry_t){entry->count,
+                       .owner = record->owner,
+                       record->version,
+                       record->written,
+                       record->description,
+                       store,
+                       .learning = learning_create(&record->options, record->label),
+                       .lock = PTHREAD_MUTEX_INITIALIZER,
+                       .direct = record->direct};
+    snprintf(entry->name, sizeof entry->name, "%s", record->name);
+    snprintf(entry->title, sizeof entry->title, record->name[0] ? "\"%s\"" : "a private system%s",
+             record->name);
+    if (!entry->learning || !entry->description) {
+        release(entry);
         return NULL;
     }
-    return E;
+    return entry;
 }
 
-record entry_record(const entry *E, const cache *C)
+record_t entry_record(const entry_t *entry, const learning_t *learning)
 {
-    record R = {"", E->owner, E->version, C->label, C->options, .description = E->description};
-    snprintf(R.name, sizeof R.name, "%s", E->name);
-    return R;
+    record_t record = {"",
+                       entry->owner,
+                       entry->version,
+                       learning->label,
+                       entry->written,
+                       learning->options,
+                       .description = entry->description};
+    snprintf(record.name, sizeof record.name, "%s", entry->name);
+    return record;
 }
 
-void entry_install(entry *E, tricg_system *system, tricg_solver *solver, charge memory)
+void entry_install(entry_t *entry, tricg_system *system, tricg_solver *solver, charge_t memory)
 {
-    choice_install(&E->choice, solver, memory.ledger);
-    E->system = system;
-    E->info.size = sizeof E->info;
-    tricg_system_describe(system, &E->info);
-    E->memory = memory;
-    charge_set(&E->memory, E->info.bytes);
-    E->used = process_seconds();
+    entry->system = system;
+    entry->solver = solver;
+    entry->info.size = sizeof entry->info;
+    tricg_system_describe(system, &entry->info);
+    entry->memory = memory;
+    entry->solver_memory = charge_on(memory.ledger, USE_SYSTEMS);
+    entry->used = process_seconds();
+    entry_recount(entry);
 }
 
-void entry_relearn(entry *E, cache *fresh)
+void entry_evict(entry_t *entry)
 {
-    atomic_store(&E->cache->abandoned, true);
-    release(E->cache);
-    E->cache = fresh;
+    streams_clear(&entry->streams);
+    if (entry->learning) {
+        learning_drop_learner(entry->learning);
+        learning_drop_snapshot(entry->learning);
+    }
+    tricg_solver_free(entry->solver);
+    tricg_system_free(entry->system);
+    entry->solver = NULL;
+    entry->system = NULL;
+    entry_recount(entry);
+    charge_set(&entry->memory, 0);
 }
 
-bool entry_is_evictable(const entry *E)
+tricg_solver_info entry_solver_info(const entry_t *entry)
 {
-    return E->stored && E->system && entry_is_idle(E) && !E->cache->unsaved.code;
+    tricg_solver_info info = {.size = sizeof info};
+    if (entry->solver) {
+        tricg_solver_describe(entry->solver, &info);
+    }
+    return info;
 }
 
-void entry_evict(entry *E)
+bool entry_recount(entry_t *entry)
 {
-    streams_clear(&E->streams);
-    cache_evict(E->cache);
-    choice_drop_solver(&E->choice);
-    tricg_system_free(E->system);
-    E->system = NULL;
-    charge_set(&E->memory, 0);
+    pthread_mutex_lock(&entry->lock);
+    tricg_solver_info info = entry_solver_info(entry);
+    charge_set(&entry->solver_memory, info.bytes);
+    atomic_store(&entry->solver_bytes, info.bytes);
+    atomic_store(&entry->factor_bytes, info.factor_bytes);
+    bool changed = info.reason[0] && atomic_exchange(&entry->direct, info.direct) != info.direct;
+    pthread_mutex_unlock(&entry->lock);
+    return changed;
 }
 
-size_t entry_bytes(const entry *E)
+size_t entry_pinned_bytes(const entry_t *entry)
 {
-    return E->memory.bytes + atomic_load(&E->choice.bytes) + cache_bytes(E->cache);
+    return entry->store ? entry->memory.bytes : 0;
+}
+
+size_t entry_bytes(const entry_t *entry)
+{
+    return entry->memory.bytes + atomic_load(&entry->solver_bytes) +
+           learning_bytes(entry->learning);
+}
+
+bool library_succeeded(tricg_code code, const tricg_error *cause, proto_error *error)
+{
+    proto_code ours = code == TRICG_NO_MEMORY  ? PROTO_NO_MEMORY
+                      : code == TRICG_INTERNAL ? PROTO_INTERNAL
+                                               : PROTO_INVALID;
+    return code == TRICG_OK || proto_fail(error, ours, "%s", cause->message);
 }

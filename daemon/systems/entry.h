@@ -1,65 +1,73 @@
-/* A named system. A request holds its entry, so unloading, replacing or evicting cannot disturb it.
- */
+/* One version of a system. A request holds its entry, so unloading, replacing or evicting cannot
+ * disturb it. */
 #ifndef DAEMON_ENTRY_H
 #define DAEMON_ENTRY_H
 
-#include "systems/cache.h"
-#include "systems/choice.h"
+#include "store/store.h"
+#include "systems/learning.h"
 #include "systems/stream.h"
 
 enum { ENTRY_RECENT = 10 };
 
 typedef struct entry {
-    counted count;
-    struct entry *next; /* by name */
+    counted_t count;
+    struct entry *next;
 
     /* These never change: */
-    char name[PROTO_NAME_MAX + 1];
+    char name[PROTO_NAME_MAX + 1];  /* empty for a private system */
+    char title[PROTO_NAME_MAX + 3]; /* for messages */
     uint64_t owner;
     int64_t version; /* of the name: 1, and one more with each update or replacement */
+    proto_stamps written;
     cJSON *description;
-    bool stored; /* in the state folder */
+    store_t *store; /* that has it, or NULL */
 
-    tricg_system *system; /* NULL while it is only there; never taken away while others hold this */
+    /* NULL while only the store has it; never taken away while others hold the entry. */
+    tricg_system *system;
+    tricg_solver *solver;
     tricg_system_info info;
-    charge memory;
-    cache *cache;
-    choice choice;
-    stream *streams;
-    double solves;
-    int64_t
-        recent[ENTRY_RECENT]; /* the iterations of the last solves, at their number modulo this */
-    double used;              /* when last */
-} entry;
+    charge_t memory;
+
+    learning_t *learning;
+    stream_t *streams;
+    uint64_t serial; /* in the registry */
+    int clients;     /* whose private system it is */
+    int solving;     /* jobs that are in the solver */
+    bool factoring;  /* a job of its own is making the factor of K */
+    double solves, used;
+    int64_t recent[ENTRY_RECENT]; /* iterations, at the solve's number modulo this */
+
+    /* Workers change these themselves, so that a solve can move to the factor of K midway. */
+    pthread_mutex_t lock; /* of the charge, and of the factor against a later version's solver */
+    charge_t solver_memory;
+    atomic_size_t solver_bytes, factor_bytes;
+    atomic_bool direct; /* `auto` uses the factor; this outlives the solver */
+} entry_t;
 
 /* An entry with no system yet. It takes over the description; NULL, there or as the result, means
  * that memory ran out. */
-entry *entry_create(const record *R, bool stored);
+entry_t *entry_create(const record_t *record, store_t *store);
 
-/* The record of the entry with that cache, which borrows its description. */
-record entry_record(const entry *E, const cache *C);
+/* The record of the entry with that learning, which borrows its description. */
+record_t entry_record(const entry_t *entry, const learning_t *learning);
 
 /* Takes over the system, its solver and the charge. */
-void entry_install(entry *E, tricg_system *system, tricg_solver *solver, charge memory);
+void entry_install(entry_t *entry, tricg_system *system, tricg_solver *solver, charge_t memory);
+void entry_evict(entry_t *entry);
 
-/* Takes over the cache, in place of the old one. */
-void entry_relearn(entry *E, cache *fresh);
+/* All zero without a solver. */
+tricg_solver_info entry_solver_info(const entry_t *entry);
 
-static inline bool entry_is_idle(const entry *E)
-{
-    return E->count.holders == 1;
-}
+/* Brings the solver's charge up to date, on any thread. Returns whether `direct` has changed. */
+bool entry_recount(entry_t *entry);
 
-bool entry_is_evictable(const entry *E);
-void entry_evict(entry *E);
+/* What holding it keeps from being evicted. */
+size_t entry_pinned_bytes(const entry_t *entry);
 
 /* Without its histories. */
-size_t entry_bytes(const entry *E);
+size_t entry_bytes(const entry_t *entry);
 
-const char *weight_name(tricg_weight weight);
-
-/* The part of `info` that never changes, and all of it; NULL if memory ran out. */
-cJSON *system_describe(const tricg_system *system);
-cJSON *entry_describe(entry *E);
+/* Fills *error and returns false, unless libtricg's code is TRICG_OK. */
+bool library_succeeded(tricg_code code, const tricg_error *cause, proto_error *error);
 
 #endif

@@ -1,44 +1,150 @@
 #include "systems/registry.h"
 
+#include "base/log.h"
+
 #include <string.h>
 
-entry *registry_find(const registry *R, const char *name)
+static private_system_t *find_private(const registry_t *registry, uint64_t client)
 {
-    entry *E = R->first;
-    while (E && strcmp(E->name, name) != 0) {
-        E = E->next;
+    private_system_t *each = registry->private_systems;
+    while (each && each->client != client) {
+        each = each->next;
     }
-    return E;
+    return each;
 }
 
-/* The link that points to the name's entry, or to where it belongs. */
-static entry **place_of(registry *R, const char *name)
+entry_t *registry_find(const registry_t *registry, const char *name, uint64_t client,
+                       int64_t *version)
 {
-    entry **link = &R->first;
-    while (*link && strcmp((*link)->name, name) < 0) {
-        link = &(*link)->next;
+    const private_system_t *place = name[0] ? NULL : find_private(registry, client);
+    entry_t *entry = name[0] ? registry->first : place ? place->entry : NULL;
+    while (entry && strcmp(entry->name, name) != 0) {
+        entry = entry->next;
     }
-    return link;
+    if (version) {
+        *version = place ? place->version : entry ? entry->version : 0;
+    }
+    return entry;
 }
 
-void registry_put(registry *R, entry *added)
+void registry_put(registry_t *registry, entry_t *added)
 {
-    entry *old = registry_find(R, added->name);
+    entry_t *old = added->name[0] ? registry_find(registry, added->name, 0, NULL) : NULL;
     hold(added);
     if (old) {
-        registry_remove(R, old);
+        registry_remove(registry, old);
     }
-    entry **link = place_of(R, added->name);
+    entry_t **link = &registry->first;
+    while (*link && strcmp((*link)->name, added->name) <= 0) {
+        link = &(*link)->next;
+    }
     added->next = *link;
     *link = added;
-    R->count++;
-    atomic_store(&added->cache->abandoned, false);
+    added->serial = ++registry->serial;
+    registry->named += added->name[0] != '\0';
+    registry->ledger->permanent += added->store ? 0 : added->memory.bytes;
+    atomic_store(&added->learning->abandoned, false);
 }
 
-void registry_remove(registry *R, entry *removed)
+void registry_remove(registry_t *registry, entry_t *removed)
 {
-    *place_of(R, removed->name) = removed->next;
-    R->count--;
-    atomic_store(&removed->cache->abandoned, true);
+    entry_t **link = &registry->first;
+    while (*link != removed) {
+        link = &(*link)->next;
+    }
+    *link = removed->next;
+    registry->named -= removed->name[0] != '\0';
+    registry->ledger->permanent -= removed->store ? 0 : removed->memory.bytes;
+    atomic_store(&removed->learning->abandoned, true);
     release(removed);
+}
+
+private_system_t *registry_private(registry_t *registry, uint64_t client)
+{
+    private_system_t *place = find_private(registry, client);
+    if (!place && (place = malloc(sizeof *place))) {
+        *place = (private_system_t){registry->private_systems, .client = client};
+        registry->private_systems = place;
+    }
+    return place;
+}
+
+void registry_set_private(registry_t *registry, private_system_t *place, entry_t *entry)
+{
+    entry_t *old = place->entry;
+    place->entry = entry;
+    if (entry && entry->clients++ == 0) {
+        registry_put(registry, entry);
+    }
+    if (old && old != entry) {
+        streams_forget_client(&old->streams, place->client);
+    }
+    if (old && --old->clients == 0) {
+        registry_remove(registry, old);
+    }
+}
+
+entry_t *registry_next_alike(const registry_t *registry, uint64_t user,
+                             const tricg_system_info *like, uint64_t after)
+{
+    for (entry_t *each = registry->first; each && !each->name[0]; each = each->next) {
+        if (each->serial > after && each->owner == user && each->info.m == like->m &&
+            each->info.n == like->n && each->info.assembled == like->assembled &&
+            each->info.mirrored == like->mirrored) {
+            return each;
+        }
+    }
+    return NULL;
+}
+
+void registry_forget_client(registry_t *registry, uint64_t client)
+{
+    private_system_t **link = &registry->private_systems;
+    while (*link && (*link)->client != client) {
+        link = &(*link)->next;
+    }
+    private_system_t *place = *link;
+    if (place) {
+        registry_set_private(registry, place, NULL);
+        *link = place->next;
+        free(place);
+    }
+    for (entry_t *each = registry->first; each; each = each->next) {
+        streams_forget_client(&each->streams, client);
+    }
+}
+
+static file_status_t register_stored(void *context, record_t *found, const summary_t *learnt,
+                                     proto_error *why)
+{
+    registry_t *registry = context;
+    found->direct = store_is_marked_direct(registry->store, &found->label);
+    entry_t *entry = entry_create(found, registry->store);
+    file_status_t status = !entry                                          ? FILE_UNREADABLE
+                           : registry_find(registry, entry->name, 0, NULL) ? FILE_BAD
+                                                                           : FILE_GOOD;
+    if (status == FILE_GOOD) {
+        learning_recall(entry->learning, learnt);
+        registry_put(registry, entry);
+    }
+    proto_set_error(why, PROTO_STORAGE,
+                    entry ? "another file holds \"%s\"" : "no memory for \"%s\"", found->name);
+    release(entry);
+    return status;
+}
+
+bool registry_scan(registry_t *registry, proto_error *error)
+{
+    bool ok = !registry->store || store_scan(registry->store, register_stored, registry, error);
+    if (ok && registry->store) {
+        log_info("found %d systems in %s", registry->named, registry->store->path);
+    }
+    return ok;
+}
+
+void registry_close(registry_t *registry)
+{
+    while (registry->first) {
+        registry_remove(registry, registry->first);
+    }
 }

@@ -1,54 +1,56 @@
 #include "systems/stream.h"
 
 #include "base/process.h"
-#include "server.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum { STREAMS_PER_SYSTEM = 256 }; /* beyond that, the one unused for longest is forgotten */
 
-static void clear_stream(void *object)
+void stream_drop_history(stream_t *stream)
 {
-    stream *S = object;
-    tricg_history_free(S->history);
-    charge_set(&S->memory, 0);
+    tricg_history_free(stream->history);
+    stream->history = NULL;
+    charge_set(&stream->memory, 0);
 }
 
-/* Takes the stream out of the list, with the list's hold on it; NULL if it is not there. */
-static stream *take(stream **list, const char *name, uint64_t owner)
+static void clear_stream(void *stream)
 {
-    while (*list && ((*list)->owner != owner || strcmp((*list)->name, name) != 0)) {
-        list = &(*list)->next;
-    }
-    stream *found = *list;
-    if (found) {
-        *list = found->next;
-    }
-    return found;
+    stream_drop_history(stream);
 }
 
-/* Not yet charged, as its memory is not yet touched. */
-static stream *stream_create(ledger *account, const tricg_system *system, const char *name,
-                             uint64_t owner, int window)
+static stream_t *stream_create(const char *name, uint64_t owner, int window)
 {
-    stream *made = counted_create(sizeof *made, clear_stream);
-    if (!made || tricg_history_create(&made->history, system, window, NULL) != TRICG_OK) {
-        release(made);
-        return NULL;
+    stream_t *made = counted_create(sizeof *made, clear_stream);
+    if (made) {
+        snprintf(made->name, sizeof made->name, "%s", name);
+        made->owner = owner;
+        made->window = window;
     }
-    snprintf(made->name, sizeof made->name, "%s", name);
-    made->owner = owner;
-    made->window = window;
-    made->memory = charge_on(account, USE_HISTORIES);
-    made->used = process_seconds();
     return made;
 }
 
-stream *stream_carry(const stream *old, const tricg_system *system, tricg_workspace *workspace)
+/* A history touches its memory only as it fills, so it can be charged after it is made. */
+static bool create_history(stream_t *stream, const tricg_system *system, ledger_t *ledger)
 {
-    stream *made = stream_create(old->memory.ledger, system, old->name, old->owner, old->window);
-    if (!made || !charge_try(&made->memory, tricg_history_bytes(made->history)) ||
+    stream->memory = charge_on(ledger, USE_HISTORIES);
+    return tricg_history_create(&stream->history, system, stream->window, NULL) == TRICG_OK;
+}
+
+tricg_history *stream_history(stream_t *stream, const tricg_system *system, ledger_t *ledger)
+{
+    if (!stream->history && create_history(stream, system, ledger) &&
+        !charge_reserve(&stream->memory, tricg_history_bytes(stream->history), FOR_HISTORY)) {
+        stream_drop_history(stream);
+    }
+    return stream->history;
+}
+
+stream_t *stream_carry(const stream_t *old, const tricg_system *system, tricg_workspace *workspace)
+{
+    stream_t *made = stream_create(old->name, old->owner, old->window);
+    if (!made || !create_history(made, system, old->memory.ledger) ||
+        !charge_try(&made->memory, tricg_history_bytes(made->history)) ||
         tricg_history_carry(made->history, old->history, workspace, NULL) != TRICG_OK) {
         release(made);
         return NULL;
@@ -56,44 +58,53 @@ stream *stream_carry(const stream *old, const tricg_system *system, tricg_worksp
     return made;
 }
 
-stream *streams_get(server *daemon, stream **list, const tricg_system *system, const char *name,
-                    uint64_t owner, int window)
+/* Takes the stream out of the list, with the list's hold on it; NULL if it is not there. */
+static stream_t *take(stream_t **list, const char *name, uint64_t owner)
 {
-    stream *found = take(list, name, owner);
-    if (!found || found->window != window) {
-        release(found);
-        found = stream_create(&daemon->ledger, system, name, owner, window);
-        if (!found || !memory_reserve(daemon, &found->memory, tricg_history_bytes(found->history),
-                                      "a history", &(proto_error){0})) {
-            release(found);
-            return NULL;
-        }
+    while (*list && ((*list)->owner != owner || strcmp((*list)->name, name) != 0)) {
+        list = &(*list)->next;
     }
-    found->used = process_seconds();
-    found->next = *list;
-    *list = found;
+    stream_t *found = *list;
+    if (found) {
+        *list = found->next;
+    }
+    return found;
+}
+
+void streams_put(stream_t **list, stream_t *stream)
+{
+    release(take(list, stream->name, stream->owner));
+    stream->used = process_seconds();
+    stream->next = *list;
+    *list = hold(stream);
     for (int kept = 0; *list && kept < STREAMS_PER_SYSTEM; kept++) {
         list = &(*list)->next;
     }
     streams_clear(list);
-    return hold(found);
 }
 
-void streams_forget_connection(stream **list, uint64_t number)
+stream_t *streams_get(stream_t **list, const char *name, uint64_t owner, int window)
 {
-    release(take(list, "", number));
+    stream_t *found = take(list, name, owner);
+    if (!found || found->window != window) {
+        release(found);
+        found = stream_create(name, owner, window);
+    }
+    if (found) {
+        streams_put(list, found);
+    }
+    return found;
 }
 
-void streams_drop(stream **link)
+void streams_forget_client(stream_t **list, uint64_t client)
 {
-    stream *dropped = *link;
-    *link = dropped->next;
-    release(dropped);
+    release(take(list, "", client));
 }
 
-void streams_clear(stream **list)
+void streams_clear(stream_t **list)
 {
-    while (*list) {
-        streams_drop(list);
+    for (stream_t *next; *list; *list = next) {
+        next = (*list)->next;
+        release(*list);
     }
 }

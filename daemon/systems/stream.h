@@ -1,43 +1,41 @@
-/* The histories of one system. A stream is one connection's, or is named by one user. */
+/* The histories of one system. A stream is one client's, or is named by one user. */
 #ifndef DAEMON_STREAM_H
 #define DAEMON_STREAM_H
 
 #include "base/counted.h"
-#include "memory/pressure.h"
+#include "base/ledger.h"
 #include "proto/text.h"
 
-#include <stdint.h>
 #include <tricg.h>
 
 typedef struct stream {
-    counted count;
+    counted_t count;
     struct stream *next; /* the list starts with the one used last */
     char name[PROTO_NAME_MAX + 1];
-    uint64_t owner; /* a user if it has a name, or else a connection */
+    uint64_t owner; /* a user if it has a name, or else a client */
     int window;
-    tricg_history *history;
-    charge memory;
+    tricg_history *history; /* NULL until there is room for it */
+    charge_t memory;
     double used; /* when last */
-    bool busy;
-} stream;
-
-static inline bool stream_is_idle(const stream *S)
-{
-    return S->count.holders == 1;
-}
+    bool busy;   /* a job has the history */
+} stream_t;
 
 /* Finds or makes a stream, which the caller must release. A new window starts it afresh. NULL if
- * there is no memory for it. */
-stream *streams_get(struct server *daemon, stream **list, const tricg_system *system,
-                    const char *name, uint64_t owner, int window);
+ * memory ran out. */
+stream_t *streams_get(stream_t **list, const char *name, uint64_t owner, int window);
+
+/* Adds a stream, in place of any other of its name and owner. */
+void streams_put(stream_t **list, stream_t *stream);
+
+/* Makes the history if there is none, and room for it. */
+tricg_history *stream_history(stream_t *stream, const tricg_system *system, ledger_t *ledger);
+void stream_drop_history(stream_t *stream);
 
 /* On a worker that has `old` to itself: the same stream on the next version of its system, in no
  * list. NULL unless there is memory to spare for it. */
-stream *stream_carry(const stream *old, const tricg_system *system, tricg_workspace *workspace);
+stream_t *stream_carry(const stream_t *old, const tricg_system *system, tricg_workspace *workspace);
 
-/* Forgets the stream that a link of the list points to. */
-void streams_drop(stream **link);
-void streams_forget_connection(stream **list, uint64_t number);
-void streams_clear(stream **list);
+void streams_forget_client(stream_t **list, uint64_t client);
+void streams_clear(stream_t **list);
 
 #endif

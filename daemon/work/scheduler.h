@@ -1,79 +1,47 @@
-/* The queue of jobs, and the turns that works take on the cores.
- *
- * Everything here belongs to the loop, except that a work's `run` is called on a worker. The loop
- * hands a work to one idle worker, and does not touch it again until `finish`, which comes through
- * the inbox. Every job is either claimed or dropped, exactly once.
+/* The turns that jobs take on the cores. It belongs to the loop, but for its atomic flags.
  *
  * There are as many slots as --workers says, and more threads. When a waiting share is due before a
  * running one, that one loses its slot: its thread sleeps at the next iteration, with all its
- * state, until its turn comes again. Work that cannot sleep, such as a factorisation, just runs on.
+ * state, until its turn comes again. A job that cannot sleep, such as a factorisation, just runs
+ * on.
  */
 #ifndef DAEMON_SCHEDULER_H
 #define DAEMON_SCHEDULER_H
 
-#include "base/inbox.h"
-#include "proto/error.h"
-#include "work/share.h"
-
-#include <tricg.h>
-
-typedef struct work {
-    void (*run)(struct work *);
-    void (*finish)(struct work *);
-    struct worker *worker;
-} work;
-
-typedef struct job {
-    struct job *next;
-    const struct job_kind *kind;
-    struct request *request;
-    const void *subject; /* jobs with the same one could share a batch; may be NULL */
-    size_t need;         /* bytes that it will ask for, if that is known */
-} job;
-
-typedef struct job_kind {
-    /* The work that does this job; NULL if memory ran out. It may unlink later jobs and do them
-     * too.
-     */
-    work *(*claim)(job *);
-    void (*drop)(job *, const proto_error *why);
-    bool (*is_ready)(const job *); /* NULL: always */
-    bool exclusive; /* it changes what the request's name stands for, so those take turns */
-} job_kind;
+#include "base/settings.h"
+#include "work/queue.h"
+#include "work/worker.h"
 
 typedef struct scheduler {
-    struct server *server;
-    job *queue;
-    share shares; /* the root */
-    struct worker *workers;
-    int slots;
-    int started, running; /* works that have a thread, and those that also have a slot */
-    uv_timer_t turns;
-    tricg_pool *pool;
-    atomic_bool crowded; /* something is waiting and no slot is free */
-} scheduler;
+    queue_t queue;
+    workers_t workers;
+    int slots, most_threads;
+    uv_timer_t timer;
+    reclaimer_t reclaimer;
+    double short_of_memory_at; /* when a request last had to wait for it */
 
-bool scheduler_open(scheduler *S, struct server *server, int slots);
+    /* A job for a spare slot, or NULL. With `overdue`, only one that may go before the queue. */
+    job_t *(*background)(void *context, bool overdue);
+    void *context;
 
-/* Requires that nothing has been started. */
-void scheduler_close(scheduler *S);
+    atomic_bool crowded; /* a request is waiting for a slot or for memory */
+    atomic_bool stopping;
+} scheduler_t;
 
-/* Gives a request its place among the bounded few, which it keeps until it is answered. */
-bool scheduler_admit(scheduler *S, struct request *R, proto_error *error);
+bool scheduler_open(scheduler_t *scheduler, uv_loop_t *loop, ledger_t *ledger,
+                    const settings_t *settings);
 
-/* Appends a list of jobs, of a request that has been admitted. */
-void scheduler_add(scheduler *S, job *first);
+/* Requires that no job is running. */
+void scheduler_close(scheduler_t *scheduler);
 
-/* Starts what can be started. Call it after anything that may let a job run. */
-void scheduler_dispatch(scheduler *S);
+/* Drops what is hopeless, and starts what can be started. Call it after anything that may let a job
+ * run. */
+void scheduler_dispatch(scheduler_t *scheduler);
 
-/* Drops the jobs that will not run: cancelled, or out of time or of a daemon before they began. */
-void scheduler_prune(scheduler *S);
+/* Whether a job with that key is running. */
+bool scheduler_has_key(const scheduler_t *scheduler, const char *key);
 
-/* What the workspaces of idle workers hold. */
-size_t scheduler_idle_bytes(const scheduler *S);
-
-/* Makes another share, or none, pay for a worker's time from now on. */
-void scheduler_assign(scheduler *S, struct worker *W, share *payer);
+/* Makes a running job another ticket's, or nobody's, from now on. */
+void scheduler_assign(scheduler_t *scheduler, job_t *job, ticket_t *ticket);
 
 #endif

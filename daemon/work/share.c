@@ -6,19 +6,19 @@ static const double HORIZON_SECONDS = 0.5;
 
 static void clear_share(void *object)
 {
-    share *S = object;
-    share **link = &S->parent->children;
-    while (*link != S) {
+    share_t *share = object;
+    share_t **link = &share->parent->children;
+    while (*link != share) {
         link = &(*link)->next;
     }
-    *link = S->next;
-    release(S->parent);
+    *link = share->next;
+    release(share->parent);
 }
 
 /* Exchanges the caller's hold on the parent for one on the child. */
-static share *descend(share *parent, uint64_t key)
+static share_t *descend(share_t *parent, uint64_t key)
 {
-    share *child = parent ? parent->children : NULL;
+    share_t *child = parent ? parent->children : NULL;
     while (child && child->key != key) {
         child = child->next;
     }
@@ -32,43 +32,43 @@ static share *descend(share *parent, uint64_t key)
     return child;
 }
 
-share *share_create(share *root, uint64_t user, uint64_t process, uint64_t connection)
+share_t *share_create(share_t *root, uint64_t user, uint64_t process, uint64_t connection)
 {
     return descend(descend(descend(hold(root), user), process), connection);
 }
 
-void share_count_request(share *S, int change, double now)
+void share_count_request(share_t *share, int change, double now)
 {
-    for (; S; S = S->parent) {
-        bool was_busy = S->requests > 0;
-        S->requests += change;
-        if (S->parent && was_busy != (S->requests > 0)) {
-            S->parent->busy_children += change;
-            S->due = fmax(S->due, now);
+    for (; share; share = share->parent) {
+        bool was_busy = share->requests > 0;
+        share->requests += change;
+        if (share->parent && was_busy != (share->requests > 0)) {
+            share->parent->busy_children += change;
+            share->due = fmax(share->due, now);
         }
     }
 }
 
-void share_count_work(share *S, int change)
+void share_count_job(share_t *share, int change)
 {
-    for (; S; S = S->parent) {
-        S->works += change;
+    for (; share; share = share->parent) {
+        share->jobs += change;
     }
 }
 
-void share_charge(share *S, double seconds, int workers, double now)
+void share_charge(share_t *share, double seconds, int workers, double now)
 {
-    for (; S && S->parent; S = S->parent) {
+    for (; share && share->parent; share = share->parent) {
         double entitled = workers;
-        for (const share *above = S->parent; above; above = above->parent) {
+        for (const share_t *above = share->parent; above; above = above->parent) {
             entitled /= above->busy_children > 0 ? above->busy_children : 1;
         }
-        double due = fmax(S->due, now - seconds) + seconds / entitled;
-        S->due = fmin(fmax(due, now), now + HORIZON_SECONDS);
+        double due = fmax(share->due, now - seconds) + seconds / entitled;
+        share->due = fmin(fmax(due, now), now + HORIZON_SECONDS);
     }
 }
 
-bool share_goes_before(const share *first, const share *second)
+bool share_goes_before(const share_t *first, const share_t *second)
 {
     while (first->parent != second->parent) {
         first = first->parent;

@@ -14,31 +14,31 @@
 #include <stdint.h>
 
 typedef struct share {
-    counted count;
+    counted_t count;
     struct share *parent, *children, *next;
     uint64_t key;
     double due;
     int requests;      /* waiting or running, here and below */
     int busy_children; /* that have any */
-    int works;         /* started and not finished, here and below */
-} share;
+    int jobs;          /* started and not finished, here and below */
+} share_t;
 
 /* A connection's share, which the caller must release; NULL if memory ran out. The root must be
  * held for ever. */
-share *share_create(share *root, uint64_t user, uint64_t process, uint64_t connection);
+share_t *share_create(share_t *root, uint64_t user, uint64_t process, uint64_t connection);
 
-static inline share *share_process(const share *connection)
+static inline share_t *share_process(const share_t *connection)
 {
     return connection->parent;
 }
 
 /* `change` is 1 or -1. */
-void share_count_request(share *S, int change, double now);
-void share_count_work(share *S, int change);
+void share_count_request(share_t *share, int change, double now);
+void share_count_job(share_t *share, int change);
 
 /* Accounts for `seconds`, up to now, on one of `workers`. */
-void share_charge(share *S, double seconds, int workers, double now);
+void share_charge(share_t *share, double seconds, int workers, double now);
 
-bool share_goes_before(const share *first, const share *second);
+bool share_goes_before(const share_t *first, const share_t *second);
 
 #endif

@@ -2,38 +2,35 @@
  * frame is a header, a line feed and a payload, so that changes need not keep the lengths right. */
 #include "proto/frame.h"
 #include "fuzz.h"
-#include "ops/matrices.h"
+#include "net/arguments.h"
 
 #include <string.h>
 
-static void import(const proto_frame *frame)
+static void import(proto_op op, const proto_frame *frame, proto_error *error)
 {
-    proto_error error;
-    matrices given;
-    request R = {.header = frame->header,
-                 .body = {malloc(frame->payload_bytes + 1), .length = frame->payload_bytes}};
-    memcpy(R.body.bytes, frame->payload, frame->payload_bytes);
-    if (matrices_read(&given, &R, &error)) {
+    arguments_t given;
+    buffer_t body = {malloc(frame->payload_bytes + 1), .length = frame->payload_bytes};
+    memcpy(body.bytes, frame->payload, frame->payload_bytes);
+    if (arguments_decode(&given, op, frame->header, &body, error) && !given.fault.code) {
         tricg_system_options options = {sizeof options, .memory_limit = 1 << 20};
         tricg_system *system;
-        tricg_system_create(&system, matrices_block(&given, PROTO_A),
-                            matrices_block(&given, PROTO_M), matrices_block(&given, PROTO_N),
+        tricg_system_create(&system, arguments_matrix(&given, PROTO_A),
+                            arguments_matrix(&given, PROTO_M), arguments_matrix(&given, PROTO_N),
                             &options, NULL);
         tricg_system_free(system);
     }
-    free(R.body.bytes);
+    require(!strpbrk(given.fault.message, "\r\n\033"));
+    free(body.bytes);
 }
 
 static void decode(const void *message, size_t size)
 {
     proto_frame frame;
-    proto_options options;
     proto_error error = {0};
     if (proto_frame_read(&frame, message, size, PROTO_REQUEST_HEADER_MAX, &error)) {
         int op = proto_find_word(PROTO_OPS, json_text(frame.header, "op"));
-        if (op >= 0 && proto_options_read(&options, op, frame.header, &error) &&
-            proto_check_name(json_text(frame.header, "name"), "system", &error)) {
-            import(&frame);
+        if (op >= 0) {
+            import(op, &frame, &error);
         }
     }
     require(!strpbrk(error.message, "\r\n\033"));

@@ -16,9 +16,9 @@
 enum { PREFIX_BYTES = 32 };
 
 static char path[] = "state-XXXXXX";
-static store folder;
+static store_t folder;
 
-static void plant(file_kind kind, const uint8_t *data, size_t size)
+static void plant(file_kind_t kind, const uint8_t *data, size_t size)
 {
     uint8_t *copy = memcpy(malloc(size + 1), data, size);
     uint32_t header_bytes = 0;
@@ -56,7 +56,8 @@ static void solve(const tricg_system *system, const tricg_subspace *subspace)
     free(z);
 }
 
-static verdict visit(void *context, record *found, const summary *learnt, proto_error *why)
+static file_status_t visit(void *context, record_t *found, const summary_t *learnt,
+                           proto_error *why)
 {
     (void)context;
     (void)learnt;

@@ -12,8 +12,8 @@ static void shares_split_by_user_then_process_then_connection(void **state)
     (void)state;
     static const uint64_t KEYS[][3] = {{1, 1, 1}, {2, 2, 2}, {2, 3, 3}, {2, 3, 4}};
     static const double FAIR[] = {0.5, 0.25, 0.125, 0.125};
-    share root = {.count = {.holders = 1}};
-    share *shares[COUNT(KEYS)];
+    share_t root = {.count = {.holders = 1}};
+    share_t *shares[COUNT(KEYS)];
     double served[COUNT(KEYS)] = {0};
     for (int i = 0; i < COUNT(KEYS); i++) {
         shares[i] = share_create(&root, KEYS[i][0], KEYS[i][1], KEYS[i][2]);

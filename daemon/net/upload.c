@@ -1,0 +1,181 @@
+#include "net/upload.h"
+
+#include "base/log.h"
+#include "base/process.h"
+
+#include <string.h>
+
+static const proto_error EXPIRED = {PROTO_BUSY, "the upload paused for too long; send it again"};
+static const proto_error CROWDED = DAEMON_MEMORY_IN_USE;
+
+static void drop(connection_t *connection, const proto_error *why)
+{
+    wire_skip_frame(&connection->wire, why);
+    if (connection->uploading_since > 0) {
+        connection->uploading_since = 0;
+        connection->dropped = why;
+        buffer_free(&connection->body);
+    }
+}
+
+void upload_expire(connection_t *connection)
+{
+    if (connection->uploading_since > 0 || connection->wire.frame) {
+        log_warning("dropped an upload of user %lu that had stopped",
+                    (unsigned long)connection->user);
+        drop(connection, &EXPIRED);
+    }
+    if (connection_is_idle(connection)) {
+        buffer_free(&connection->body);
+    }
+}
+
+/* Drops the upload that began last, if that was after `since`. */
+static bool drop_latest(const network_t *network, double since)
+{
+    connection_t *latest = NULL;
+    for (connection_t *each = network->connections; each; each = each->next) {
+        if (each->uploading_since > (latest ? latest->uploading_since : since)) {
+            latest = each;
+        }
+    }
+    if (latest) {
+        drop(latest, &CROWDED);
+    }
+    return latest != NULL;
+}
+
+static size_t count_buffers(reclaimer_t *owner, int kinds)
+{
+    size_t bytes = 0;
+    for (const connection_t *each = OWNER_OF(owner, network_t, reclaimer)->connections; each;
+         each = each->next) {
+        int kind = connection_is_idle(each)    ? RECLAIM_SPARE
+                   : each->uploading_since > 0 ? RECLAIM_REQUESTS
+                                               : 0;
+        bytes += kind & kinds ? each->body.memory.bytes : 0;
+    }
+    return bytes;
+}
+
+static bool reclaim_buffer(reclaimer_t *owner, int kind)
+{
+    const network_t *network = OWNER_OF(owner, network_t, reclaimer);
+    for (connection_t *each = network->connections; each && kind == RECLAIM_SPARE;
+         each = each->next) {
+        if (connection_is_idle(each) && each->body.memory.bytes > 0) {
+            buffer_free(&each->body);
+            return true;
+        }
+    }
+    return kind == RECLAIM_REQUESTS && drop_latest(network, 0);
+}
+
+void uploads_register(network_t *network)
+{
+    network->reclaimer = (reclaimer_t){.count = count_buffers, .reclaim = reclaim_buffer};
+    ledger_register(network->ledger, &network->reclaimer);
+}
+
+/* What other connections' requests hold, and will give back. */
+static size_t held_by_others(const connection_t *connection)
+{
+    network_t *network = connection->network;
+    size_t own = connection->wire.memory.bytes +
+                 (connection_is_idle(connection) ? 0 : connection->body.memory.bytes);
+    return atomic_load(&network->ledger->by_use[USE_UPLOADS]) - own -
+           count_buffers(&network->reclaimer, RECLAIM_SPARE);
+}
+
+static bool refuse(const connection_t *connection, const char *what, size_t bytes, size_t held,
+                   proto_error *error)
+{
+    ledger_t *ledger = connection->network->ledger;
+    scheduler_t *scheduler = connection->network->scheduler;
+    size_t alone = ledger->permanent < ledger->limit ? ledger->limit - ledger->permanent : 0;
+    if (bytes > alone) {
+        return ledger_refuse(ledger, what, bytes, alone, error);
+    }
+    if (scheduler->workers.started == 0 && held_by_others(connection) == 0) {
+        return ledger_refuse(ledger, what, bytes, held + ledger_available(ledger, FOR_REQUEST),
+                             error);
+    }
+    scheduler->short_of_memory_at = process_seconds();
+    atomic_store(&scheduler->crowded, true);
+    *error = CROWDED;
+    return false;
+}
+
+/* Subspaces do not go for want of what other requests will give back. */
+static bool reserve(connection_t *connection, charge_t *charge, size_t bytes, double since,
+                    const char *what, proto_error *error)
+{
+    bool granted = charge_reserve(charge, bytes, FOR_UPLOAD);
+    while (!granted && since > 0 && drop_latest(connection->network, since)) {
+        granted = charge_reserve(charge, bytes, FOR_UPLOAD);
+    }
+    return granted ||
+           (bytes - charge->bytes > held_by_others(connection) &&
+            charge_reserve(charge, bytes, FOR_REQUEST)) ||
+           refuse(connection, what, bytes, charge->bytes, error);
+}
+
+bool upload_reserve_frame(wire_t *wire, size_t bytes, proto_error *error)
+{
+    connection_t *connection = OWNER_OF(wire, connection_t, wire);
+    return reserve(connection, &wire->memory, bytes, connection->uploading_since, "the message",
+                   error);
+}
+
+static bool begin(connection_t *connection, size_t total, proto_error *error)
+{
+    ledger_t *ledger = connection->network->ledger;
+    size_t held = connection->body.memory.bytes;
+    if (total > held + ledger_unused(ledger) &&
+        total > held + ledger_available(ledger, FOR_REQUEST)) {
+        return refuse(connection, "the request", total, held, error);
+    }
+    return buffer_begin(&connection->body, ledger, total, error);
+}
+
+bool upload_take(connection_t *connection, const proto_frame *frame, bool is_put,
+                 proto_error *error)
+{
+    if (connection->network->scheduler->workers.started == 0) {
+        ledger_measure_again(connection->network->ledger);
+    }
+    const int64_t largest = (int64_t)1 << 53;
+    buffer_t *body = &connection->body;
+    int64_t offset = 0;
+    int64_t total = (int64_t)frame->payload_bytes;
+    double since = connection->uploading_since;
+    const proto_error *dropped = connection->dropped;
+    connection->uploading_since = 0;
+    connection->dropped = NULL;
+    if (((is_put || json_item(frame->header, "offset")) &&
+         !json_integer(frame->header, "offset", 0, largest, &offset, error)) ||
+        (is_put && !json_integer(frame->header, "total", 0, largest, &total, error)) ||
+        (offset == 0 && !begin(connection, total, error))) {
+        return false;
+    }
+    if (offset != 0 && dropped) {
+        *error = *dropped;
+        return false;
+    }
+    if (offset != 0 && (since == 0 || (size_t)offset != body->length)) {
+        return proto_fail(error, PROTO_INVALID, "the offset does not continue an upload");
+    }
+    if (frame->payload_bytes > body->total - body->length) {
+        return proto_fail(error, PROTO_INVALID, "the upload is longer than its total");
+    }
+    since = offset == 0 ? connection->since : since;
+    size_t resident = buffer_resident(body, body->length + frame->payload_bytes);
+    if (resident > body->memory.bytes &&
+        !reserve(connection, &body->memory, resident, since, "the request", error)) {
+        return false;
+    }
+    memcpy(body->bytes + body->length, frame->payload, frame->payload_bytes);
+    body->length += frame->payload_bytes;
+    connection->uploading_since = is_put ? since : 0;
+    return true;
+}

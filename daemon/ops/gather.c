@@ -1,0 +1,158 @@
+#include "ops/gather.h"
+
+#include "base/process.h"
+#include "ops/batch.h"
+
+/* Learning may keep jobs waiting for this share of the time that its system's solves have taken. */
+static const double LEARNING_SHARE = 0.5;
+
+/* A stream serves one solve at a time, a request's columns wait for its learning one, and direct
+ * solves wait for a factor that is being made, until their deadline. */
+bool gather_is_ready(const job_t *job)
+{
+    const solve_t *solve = ((const column_t *)job)->solve;
+    const entry_t *entry = solve->entry;
+    double deadline = job->ticket->deadline;
+    return !(solve->stream && solve->stream->busy) && entry->learning->borrower != solve->request &&
+           !(solve_is_direct(solve) && (entry->factoring || entry_solver_info(entry).factoring) &&
+             (deadline == 0 || process_seconds() < deadline));
+}
+
+static void end(column_t *column)
+{
+    if (column->solve->stream) {
+        column->solve->stream->busy = false;
+    }
+    column_end(&column->job);
+}
+
+/* The worker's time goes on the account of a column that is still in it. */
+static void ended_early(event_t *ended)
+{
+    column_t *column = OWNER_OF(ended, column_t, ended);
+    batch_t *batch = column->batch;
+    scheduler_t *scheduler = batch->operation.service->scheduler;
+    int lane = 0;
+    batch->gone[column->lane] = true;
+    while (batch->gone[lane]) {
+        lane++;
+    }
+    scheduler_assign(scheduler, &batch->operation.job, batch->columns[lane]->job.ticket);
+    end(column);
+    scheduler_dispatch(scheduler);
+}
+
+static void finish(job_t *job)
+{
+    batch_t *batch = OWNER_OF(job, batch_t, operation.job);
+    loan_end(&batch->loan);
+    if (batch->method != PROTO_METHOD_TRICG && !batch->direct) {
+        batch->learning->method = batch->method;
+        batch->learning->credit += LEARNING_SHARE * (process_seconds() - batch->started);
+    }
+    batch->operation.entry->solving--;
+    snapshot_recount(batch->snapshot);
+    release(batch->snapshot);
+    release(batch->learning);
+    end(batch->last);
+    operation_end(&batch->operation);
+}
+
+/* Without memory for a history, the solve goes on without one. */
+static void add(batch_t *batch, column_t *column, bool has_room)
+{
+    const service_t *service = batch->operation.service;
+    stream_t *stream = column->solve->stream;
+    column->batch = batch;
+    column->lane = batch->count;
+    batch->columns[batch->count++] = column;
+    queue_begin(&service->scheduler->queue, column->job.ticket);
+    if (stream) {
+        stream->busy = true;
+        if (!has_room) {
+            stream_drop_history(stream);
+        }
+        column->asked.history =
+            has_room ? stream_history(stream, column->solve->entry->system, service->ledger) : NULL;
+    }
+}
+
+static bool may_join(const batch_t *batch, const job_t *first, const job_t *other)
+{
+    const column_t *column = other->kind == first->kind ? (const column_t *)other : NULL;
+    return column && column->solve->entry == batch->operation.entry &&
+           column->solve->method == batch->method && !column->asked.two_sided &&
+           gather_is_ready(other);
+}
+
+/* Only into memory that is spare, of which it leaves half. */
+static void gather(batch_t *batch, job_t *first)
+{
+    charge_t *workspace = &first->worker->memory;
+    size_t room = ledger_available(workspace->ledger, RECLAIM_SPARE) / 2 + workspace->bytes;
+    for (job_t **link = &first->next; *link && batch->count < TRICG_BATCH_MAX;) {
+        if (!may_join(batch, first, *link)) {
+            link = &(*link)->next;
+            continue;
+        }
+        size_t need = tricg_workspace_need(batch->operation.entry->system, batch->count + 1);
+        if (need > room ||
+            (need > workspace->bytes && !charge_reserve(workspace, need, RECLAIM_SPARE))) {
+            return;
+        }
+        column_t *column = OWNER_OF(*link, column_t, job);
+        *link = column->job.next;
+        add(batch, column, true);
+    }
+}
+
+/* A two-sided solve needs the triplets' other side too. Without room for it, it goes undeflated. */
+static snapshot_t *hold_snapshot(const entry_t *entry, bool two_sided)
+{
+    snapshot_t *current = hold(entry->learning->snapshot);
+    size_t bytes = current && two_sided
+                       ? (entry->info.m + entry->info.n) * current->info.triplets * sizeof(double)
+                       : 0;
+    if (current && bytes > current->memory.bytes &&
+        !charge_reserve(&current->memory, bytes, FOR_SPEED)) {
+        release(current);
+        return NULL;
+    }
+    return current;
+}
+
+/* A batch that will have to wait for its workspace holds nothing that it could do without. */
+job_t *gather_batch(job_t *job)
+{
+    static const job_kind_t KIND = {batch_run, finish, NULL, NULL};
+    column_t *column = OWNER_OF(job, column_t, job);
+    const solve_t *solve = column->solve;
+    entry_t *entry = solve->entry;
+    ledger_t *ledger = solve->service->ledger;
+    batch_t *batch = calloc(1, sizeof *batch);
+    if (!batch) {
+        return NULL;
+    }
+    *batch = (batch_t){{{&KIND, .subject = entry, .memory = charge_on(ledger, USE_SYSTEMS)},
+                        .service = solve->service},
+                       hold(entry->learning),
+                       .method = solve->method,
+                       solve_is_direct(solve),
+                       .started = process_seconds(),
+                       ended_early};
+    operation_hold(&batch->operation, entry);
+    entry->solving++;
+    bool has_room = job->worker->memory.bytes >= job->need;
+    bool deflates = has_room && !batch->direct && batch->method != PROTO_METHOD_TRICG;
+    batch->snapshot = deflates ? hold_snapshot(entry, column->asked.two_sided) : NULL;
+    add(batch, column, has_room);
+    if (deflates && batch->learning->state == LEARNING_NONE &&
+        tricg_solver_wants_learning(entry->solver, (tricg_method)batch->method)) {
+        batch->loan = loan_begin(entry, ledger, ledger_available(ledger, FOR_SPEED));
+        batch->loan.options.two_sided = column->asked.two_sided;
+        batch->learning->borrower = solve->request;
+    } else if (has_room && job->next && !column->asked.two_sided) {
+        gather(batch, job);
+    }
+    return &batch->operation.job;
+}
