@@ -164,7 +164,7 @@ static const char *missing(const arguments *given)
     }
     bool zero_n = given->options.given[PROTO_ZERO_N];
     bool parts = given->flag[FLAG_A] || given->flag[FLAG_M] || given->flag[FLAG_N] || zero_n;
-    bool changes = parts || given->flag[FLAG_W] || proto_options_any(&given->options, PROTO_UPDATE);
+    bool changes = parts || given->flag[FLAG_W] || proto_options_any(&given->options, PROTO_LOAD);
     bool updating = given->command->op == PROTO_UPDATE;
     if (takes & TAKES_MATRICES && !given->flag[FLAG_K] &&
         !(updating ? changes : given->flag[FLAG_A] != NULL)) {

@@ -14,6 +14,7 @@ enum {
     TAKES_SPECTRUM = 16,
     TAKES_MODEL = 32,
     TAKES_ANY = 64, /* every command */
+    TAKES_VERSION = 128,
 };
 
 /* tricgctl's own flags; the rest are PROTO_OPTIONS. */
@@ -61,7 +62,9 @@ typedef struct arguments {
 
 static inline int option_group(const proto_option *option)
 {
-    return option->op == PROTO_LOAD ? TAKES_MATRICES : TAKES_VECTORS;
+    return option->op == PROTO_LOAD     ? TAKES_MATRICES
+           : option->op == PROTO_UPDATE ? TAKES_VERSION
+                                        : TAKES_VECTORS;
 }
 
 bool arguments_parse(arguments *given, int argc, char **argv, proto_error *error);

@@ -63,7 +63,7 @@ void help_print(const command *subject)
         puts("The NAMEs are " MODEL_NAMES ".\n");
     }
     print_flags(takes & TAKES_MATRICES);
-    print_flags(takes & (TAKES_VECTORS | TAKES_SPECTRUM | TAKES_MODEL));
+    print_flags(takes & (TAKES_VECTORS | TAKES_SPECTRUM | TAKES_MODEL | TAKES_VERSION));
     print_flags((takes & TAKES_URL) | TAKES_ANY);
     printf("\nExample:\n  tricgctl %s%s\n", subject->name, subject->example);
 }

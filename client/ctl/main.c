@@ -1,18 +1,20 @@
 #include "command.h"
 #include "private.h"
 
-static exit_status run_at(const char *url, const arguments *given)
+static exit_status run_at(const char *url, bool own, const arguments *given)
 {
     tricg_client *client;
     tricg_client_code code = tricg_client_create(&client, url);
     code = code ? code : tricg_client_set(client, "token-file", given->flag[FLAG_TOKEN_FILE]);
-    code = code ? code : client_dial(client);
-    exit_status status = STATUS_DONE;
     if (code == TRICG_CLIENT_OK) {
         client->options = given->options;
-        if (!(given->command->takes & TAKES_URL)) {
+        if (own) {
             tricg_client_set(client, "reconnect", "0"); /* a private daemon never comes back */
         }
+        code = client_connect(client);
+    }
+    exit_status status = STATUS_DONE;
+    if (code == TRICG_CLIENT_OK) {
         progress_watch(client);
         status = given->command->run(client, given);
         progress_clear();
@@ -33,15 +35,21 @@ static exit_status run(const arguments *given)
         puts("tricgctl " TRICG_VERSION);
         return STATUS_DONE;
     }
-    if (given->command->takes & TAKES_URL) {
-        return run_at(given->flag[FLAG_URL], given);
+    proto_error error;
+    if (given->name && !given->name[0] && !proto_check_name(given->name, "system", &error)) {
+        return complain(STATUS_REFUSED, "%s", error.message);
+    }
+    if (given->command->takes & TAKES_URL &&
+        (given->flag[FLAG_URL] || given->command->run != command_solve)) {
+        return run_at(given->flag[FLAG_URL], false, given);
     }
     if (given->command->takes & TAKES_MODEL) {
         return given->command->run(NULL, given);
     }
     failure why;
     const char *url = private_start(&why);
-    exit_status status = url ? run_at(url, given) : complain(STATUS_NO_DAEMON, "%s", why.message);
+    exit_status status =
+        url ? run_at(url, true, given) : complain(STATUS_NO_DAEMON, "%s", why.message);
     private_stop();
     return status;
 }

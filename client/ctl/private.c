@@ -78,6 +78,7 @@ static int spawn(char *program, int ready)
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, ready, STDOUT_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+    unsetenv("NOTIFY_SOCKET"); /* which would be our own service's */
     pid_t id;
     int status = posix_spawnp(&id, program, &actions, NULL, words, environ);
     daemon_id = status == 0 ? id : 0;

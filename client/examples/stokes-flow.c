@@ -37,8 +37,8 @@ static void march(tricg_client *client, const stokes *flow, int steps, tricg_cli
     for (int step = 0; step < steps; step++) {
         results[step].size = sizeof *results;
         stokes_rhs(flow, z, f, f + m);
-        check(client,
-              tricg_client_solve(client, "stokes", m, n, f, f + m, z, z + m, &results[step]));
+        check(client, tricg_client_solve(client, TRICG_CLIENT_PRIVATE, m, n, f, f + m, z, z + m,
+                                         &results[step]));
         if (results[step].status != TRICG_CLIENT_CONVERGED) {
             fprintf(stderr, "stokes-flow: step %d did not converge\n", step + 1);
             exit(EXIT_FAILURE);
@@ -105,10 +105,10 @@ int main(int argc, char **argv)
     check(client, tricg_client_set(client, "rtol", "0"));
     check(client, tricg_client_set(client, "atol", "1e-10"));
     for (ptrdiff_t k = 0; k < METHODS; k++) { /* each from cold */
-        check(client, tricg_client_load(client, "stokes", &A, &M, &N));
+        check(client, tricg_client_load(client, TRICG_CLIENT_PRIVATE, &A, &M, &N));
         check(client, tricg_client_set(client, "method", NAMES[k]));
         march(client, flow, steps, results + k * steps);
-        check(client, tricg_client_unload(client, "stokes"));
+        check(client, tricg_client_unload(client, TRICG_CLIENT_PRIVATE));
     }
     compare(results, steps);
     tricg_client_close(client);

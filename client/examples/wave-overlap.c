@@ -16,14 +16,15 @@ int main(void)
 
     tricg_client *client;
     tricg_client_matrix A = tricg_client_csr(FACES, CELLS, W.start, W.col, W.value, 0);
-    bool failed =
-        tricg_client_connect(&client, NULL) || tricg_client_load(client, "wave", &A, NULL, NULL);
+    bool failed = tricg_client_connect(&client, NULL) ||
+                  tricg_client_load(client, TRICG_CLIENT_PRIVATE, &A, NULL, NULL);
 
     tricg_client_watch(client, show, stderr);
     for (int step = 0; step < STEPS && !failed; step++) {
         tricg_client_result result = {.size = sizeof result};
         wave before = W;
-        failed = tricg_client_start(client, "wave", FACES, CELLS, W.u, wave_c(&W), W.u, W.p);
+        failed = tricg_client_start(client, TRICG_CLIENT_PRIVATE, FACES, CELLS, W.u, wave_c(&W),
+                                    W.u, W.p);
         wave_report(&before); /* any work that leaves W.u and W.p alone */
         failed = failed || tricg_client_wait(client, -1, &result) ||
                  result.status != TRICG_CLIENT_CONVERGED;

@@ -16,11 +16,11 @@ program wave
   p = [(exp(-0.01_real64 * (i - 51)**2), i = 1, n)]
 
   call check(tricg_connect(client))
-  call check(tricg_load(client, "wave", tricg_csr(m, n, start, col, value)))
+  call check(tricg_load(client, tricg_private, tricg_csr(m, n, start, col, value)))
   call check(tricg_set(client, "rtol", "1e-10"))
   do step = 1, 20
     b = u
-    call check(tricg_solve(client, "wave", b, -p, u, p, result))
+    call check(tricg_solve(client, tricg_private, b, -p, u, p, result))
     if (result%status /= tricg_converged) error stop "a step did not converge"
   end do
   call tricg_close(client)

@@ -13,7 +13,8 @@ module tricg
 
   integer, parameter, public :: tricg_ok = 0, tricg_invalid = 1, tricg_no_daemon = 2, &
     tricg_not_found = 3, tricg_exists = 4, tricg_no_memory = 5, tricg_refused = 6, &
-    tricg_protocol = 7, tricg_denied = 8
+    tricg_protocol = 7, tricg_denied = 8, tricg_conflict = 11
+  character(len=*), parameter, public :: tricg_private = "" ! as a name: the client's own system
   integer, parameter, public :: tricg_converged = 0, tricg_iteration_limit = 1, &
     tricg_deadline = 2, tricg_stagnated = 3, tricg_cancelled = 4, tricg_inconsistent = 5
 

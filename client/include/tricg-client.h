@@ -33,7 +33,12 @@ typedef enum tricg_client_code {
     TRICG_CLIENT_DENIED = 8,      /* the token is wrong, or the system is another user's */
     TRICG_CLIENT_INTERRUPTED = 9, /* by tricg_client_cancel or the watcher */
     TRICG_CLIENT_PENDING = 10,    /* from tricg_client_wait: the solve is still running */
+    TRICG_CLIENT_CONFLICT = 11,   /* the system is not the version that this handle means */
 } tricg_client_code;
+
+/* As a system's name: the handle's private system, which no other can change and which ends with
+ * the handle or its connection. Loading it again replaces it. */
+#define TRICG_CLIENT_PRIVATE ""
 
 /* A NULL url means TRICG_URL, or else the user's default socket. *client is set even when the
  * call fails, so that tricg_client_error can say why; close it in either case. */
@@ -94,7 +99,8 @@ TRICG_CLIENT_API tricg_client_code tricg_client_load(tricg_client *client, const
                                                      const tricg_client_matrix *M,
                                                      const tricg_client_matrix *N);
 
-/* Gives a loaded system new values for the blocks that are not NULL, as its next version. */
+/* Gives a loaded system new values for the blocks that are not NULL, as its next version. If
+ * another handle overwrites one of those, this one's solves fail with TRICG_CLIENT_CONFLICT. */
 TRICG_CLIENT_API tricg_client_code tricg_client_update(tricg_client *client, const char *name,
                                                        const tricg_client_matrix *A,
                                                        const tricg_client_matrix *M,
@@ -125,6 +131,10 @@ TRICG_CLIENT_API tricg_client_code tricg_client_unload(tricg_client *client, con
 /* *json is the object that `tricgctl info --json` prints, valid until the next call. */
 TRICG_CLIENT_API tricg_client_code tricg_client_info(tricg_client *client, const char *name,
                                                      const char **json);
+
+/* The daemon's reply to the last call, if that succeeded, as JSON: an update's has the version that
+ * it made. Valid until the next call; NULL if memory ran out. */
+TRICG_CLIENT_API const char *tricg_client_reply(tricg_client *client);
 
 typedef enum tricg_client_status {
     TRICG_CLIENT_CONVERGED = 0,
@@ -194,7 +204,8 @@ TRICG_CLIENT_API tricg_client_code tricg_client_wait(tricg_client *client, doubl
                                                      tricg_client_result *result);
 
 /* Ends the call in progress, if there is one, within about half a second. Any thread or signal
- * handler may call it. The handle stays usable, but loses its own history. */
+ * handler may call it. The handle stays usable. A load or update that returns
+ * TRICG_CLIENT_INTERRUPTED has changed nothing. */
 TRICG_CLIENT_API void tricg_client_cancel(tricg_client *client);
 
 typedef enum tricg_client_stage {

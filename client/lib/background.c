@@ -1,5 +1,5 @@
 /* A solve on a thread of its own, which has the handle to itself until it has been waited for. */
-#include "client.h"
+#include "solve.h"
 
 #include <errno.h>
 #include <math.h>
@@ -23,18 +23,11 @@ struct client_background {
     double f[]; /* a copy, so that the caller may go on to the next one */
 };
 
-static _Thread_local const tricg_client *served; /* by this thread */
-
-bool client_is_occupied(const tricg_client *client)
-{
-    return client->background && served != client;
-}
-
 static void *run(void *argument)
 {
     tricg_client *client = argument;
     struct client_background *B = client->background;
-    served = client;
+    client_occupy(client);
     B->code = client_solve_columns(client, B->name, B->m, B->n, &B->column, 1, false);
     pthread_mutex_lock(&B->lock);
     B->done = true;
@@ -47,11 +40,7 @@ static void *run(void *argument)
 static bool launch(tricg_client *client)
 {
     struct client_background *B = client->background;
-    pthread_condattr_t steady;
-    pthread_condattr_init(&steady);
-    pthread_condattr_setclock(&steady, CLOCK_MONOTONIC);
-    pthread_cond_init(&B->ended, &steady);
-    pthread_condattr_destroy(&steady);
+    client_condition_init(&B->ended);
     pthread_mutex_init(&B->lock, NULL);
     sigset_t all;
     sigset_t before;
@@ -69,6 +58,9 @@ tricg_client_code tricg_client_start(tricg_client *client, const char *name, int
     if (code != TRICG_CLIENT_OK) {
         return code;
     }
+    if (!name) {
+        return client_fail(client, TRICG_CLIENT_INVALID, "the name is NULL");
+    }
     if (m < 0 || n < 0 || m > INT32_MAX || n > INT32_MAX) {
         return client_fail(client, TRICG_CLIENT_INVALID, "m or n is negative or too large");
     }
@@ -80,7 +72,7 @@ tricg_client_code tricg_client_start(tricg_client *client, const char *name, int
             (client_column){B->f, B->f + m, .result = &B->result, client_are_apart(m, b, c, x, y)};
         B->column.x = x;
         B->column.y = y;
-        snprintf(B->name, sizeof B->name, "%s", name ? name : "");
+        snprintf(B->name, sizeof B->name, "%s", name);
         if (b) {
             memcpy(B->f, b, m * sizeof *b);
         }
@@ -99,8 +91,7 @@ tricg_client_code tricg_client_start(tricg_client *client, const char *name, int
 
 static bool await_end(struct client_background *B, double seconds)
 {
-    double until = client_now() + fmin(seconds, 1e9);
-    struct timespec time = {(time_t)until, (long)(1e9 * fmod(until, 1))};
+    struct timespec time = client_time_in(fmax(seconds, 0));
     int status = 0;
     pthread_mutex_lock(&B->lock);
     while (!B->done && status == 0) {

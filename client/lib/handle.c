@@ -1,8 +1,53 @@
-/* A handle's life, its options, and the calls that carry no arrays. */
-#include "client.h"
+#include "handle.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include <math.h>
+#include <unistd.h>
+
+static atomic_int starter;                       /* the process in which we started nng */
+static _Thread_local const tricg_client *served; /* by this thread */
+
+double client_now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+struct timespec client_time_in(double seconds)
+{
+    double until = client_now() + fmin(seconds, 1e9);
+    return (struct timespec){(time_t)until, (long)(1e9 * fmod(until, 1))};
+}
+
+void client_condition_init(pthread_cond_t *condition)
+{
+    pthread_condattr_t steady;
+    pthread_condattr_init(&steady);
+    pthread_condattr_setclock(&steady, CLOCK_MONOTONIC);
+    pthread_cond_init(condition, &steady);
+    pthread_condattr_destroy(&steady);
+}
+
+void client_note_threads(void)
+{
+    atomic_store(&starter, getpid());
+}
+
+bool client_is_forked(void)
+{
+    int process = atomic_load(&starter);
+    return process != 0 && process != getpid();
+}
+
+void client_occupy(const tricg_client *client)
+{
+    served = client;
+}
+
+bool client_is_occupied(const tricg_client *client)
+{
+    return client->background && served != client;
+}
 
 tricg_client_code client_check_handle(tricg_client *client)
 {
@@ -10,49 +55,13 @@ tricg_client_code client_check_handle(tricg_client *client)
         return TRICG_CLIENT_INVALID; /* the message of a failed connect stands */
     }
     if (client_is_forked()) {
-        return client_fail(client, TRICG_CLIENT_INVALID,
-                           "the library cannot be used after a fork, until exec; start the process "
-                           "afresh, or fork before the first connection");
+        return client_fail(
+            client, TRICG_CLIENT_INVALID,
+            "the library cannot be used after a fork, until exec; start the process "
+            "afresh, as Python's multiprocessing does with the \"spawn\" start method, "
+            "or fork before the first connection");
     }
     return TRICG_CLIENT_OK;
-}
-
-tricg_client_code tricg_client_create(tricg_client **client, const char *url)
-{
-    if (!client) {
-        return TRICG_CLIENT_INVALID;
-    }
-    tricg_client *made = *client = calloc(1, sizeof *made);
-    if (!made) {
-        return TRICG_CLIENT_NO_MEMORY;
-    }
-    if (!proto_address_resolve(&made->address, url, false, &made->error)) {
-        made->address = (proto_address){0};
-        return TRICG_CLIENT_INVALID;
-    }
-    return client_check_handle(made);
-}
-
-tricg_client_code tricg_client_connect(tricg_client **client, const char *url)
-{
-    tricg_client_code code = tricg_client_create(client, url);
-    return code ? code : client_dial(*client);
-}
-
-void tricg_client_close(tricg_client *client)
-{
-    if (client) {
-        if (client->background) {
-            tricg_client_cancel(client);
-            tricg_client_wait(client, -1,
-                              &(tricg_client_result){.size = sizeof(tricg_client_result)});
-        }
-        client_hang_up(client);
-        free(client->extra);
-        cJSON_Delete(client->reply);
-        cJSON_free(client->text);
-        free(client);
-    }
 }
 
 const char *tricg_client_error(const tricg_client *client)
@@ -85,68 +94,4 @@ tricg_client_code tricg_client_set_number(tricg_client *client, const char *opti
     char text[PROTO_NUMBER_SIZE];
     proto_format_number(value, text);
     return tricg_client_set(client, option, text);
-}
-
-tricg_client_code client_begin(tricg_client *client, proto_op op, const char *name, cJSON **header)
-{
-    *header = NULL;
-    if (client_check_handle(client) != TRICG_CLIENT_OK) {
-        return TRICG_CLIENT_INVALID;
-    }
-    if (!client->background) {
-        atomic_store(&client->cancelled, false);
-    }
-    client->error = (proto_error){0};
-    bool named = op != PROTO_PING && op != PROTO_LIST && op != PROTO_STATS && op != PROTO_SHUTDOWN;
-    if (named && !proto_check_name(name, "system", &client->error)) {
-        return TRICG_CLIENT_INVALID;
-    }
-    cJSON *made = cJSON_CreateObject();
-    if (!cJSON_AddStringToObject(made, "op", PROTO_OPS[op]) ||
-        (named && !cJSON_AddStringToObject(made, "name", name)) ||
-        (client->extra_wanted && !cJSON_AddTrueToObject(made, client->extra_wanted)) ||
-        !proto_options_write(&client->options, op, made)) {
-        cJSON_Delete(made);
-        return client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the request");
-    }
-    *header = made;
-    return TRICG_CLIENT_OK;
-}
-
-tricg_client_code client_call(tricg_client *client, proto_op op, const char *name)
-{
-    cJSON *header;
-    tricg_client_code code = client_begin(client, op, name, &header);
-    return code ? code : client_request(client, header, (client_body){0}, (client_body){0});
-}
-
-const char *client_json(tricg_client *client, const cJSON *tree)
-{
-    cJSON *copy = cJSON_Duplicate(tree, true);
-    cJSON_free(client->text);
-    client->text = json_freeze_numbers(copy) ? cJSON_PrintUnformatted(copy) : NULL;
-    cJSON_Delete(copy);
-    return client->text;
-}
-
-tricg_client_code tricg_client_ping(tricg_client *client)
-{
-    return client_call(client, PROTO_PING, NULL);
-}
-
-tricg_client_code tricg_client_unload(tricg_client *client, const char *name)
-{
-    return client_call(client, PROTO_UNLOAD, name);
-}
-
-tricg_client_code tricg_client_info(tricg_client *client, const char *name, const char **json)
-{
-    tricg_client_code code = client_call(client, PROTO_INFO, name);
-    const char *text = code == TRICG_CLIENT_OK ? client_json(client, client->reply) : NULL;
-    if (json) {
-        *json = text;
-    }
-    return code || text
-               ? code
-               : client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the reply");
 }

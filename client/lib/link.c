@@ -1,29 +1,57 @@
-/* The connection, and one round trip on it.
- *
- * nng neither resends nor redials on our behalf: after any failure the socket is closed, which
+/* nng neither resends nor redials on our behalf: after any failure the socket is closed, which
  * tells the daemon to drop our work, and the next call starts afresh. A live daemon answers every
- * message within about a second, if only with "pending", so silence means that it is stuck.
+ * message within about a second, if only with "pending", so silence means that it is stuck. Silence
+ * is counted in short waits and not by the clock, so time for which we were suspended is none.
  */
-#include "client.h"
+#include "link.h"
 
 #include <nng/protocol/reqrep0/req.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     SILENCE_MS = 20000,
     GREETING_MS = 2500,
     GREETINGS = 4,
+    WAIT_MS = 250,
+    DIAL_MS = 10000, /* after which nng gives up */
 };
 
-static atomic_int starter; /* the process in which we started nng */
-
-bool client_is_forked(void)
+static void note_arrival(void *context)
 {
-    int process = atomic_load(&starter);
-    return process != 0 && process != getpid();
+    tricg_client *client = context;
+    pthread_mutex_lock(&client->lock);
+    client->received = true;
+    pthread_cond_signal(&client->arrival);
+    pthread_mutex_unlock(&client->lock);
+}
+
+static int receive(tricg_client *client, nng_msg **message)
+{
+    client->received = false;
+    nng_recv_aio(client->socket, client->receiving);
+    pthread_mutex_lock(&client->lock);
+    for (int waited = 0;
+         !client->received &&
+         waited < (atomic_load(&client->cancelled) ? GREETING_MS : client->patience_ms);
+         waited += WAIT_MS) {
+        struct timespec until = client_time_in(1e-3 * WAIT_MS);
+        while (!client->received &&
+               pthread_cond_timedwait(&client->arrival, &client->lock, &until) == 0) {
+        }
+    }
+    bool silent = !client->received;
+    pthread_mutex_unlock(&client->lock);
+    if (silent) {
+        nng_aio_abort(client->receiving, NNG_ETIMEDOUT);
+    }
+    nng_aio_wait(client->receiving);
+    pthread_mutex_lock(&client->lock); /* for a checker that cannot see into nng */
+    pthread_mutex_unlock(&client->lock);
+    int status = nng_aio_result(client->receiving);
+    *message = status ? NULL : nng_aio_get_msg(client->receiving);
+    return status;
 }
 
 static void note_loss(nng_pipe pipe, nng_pipe_ev event, void *context)
@@ -37,14 +65,10 @@ void client_hang_up(tricg_client *client)
 {
     if (client->open && !client_is_forked()) {
         nng_close(client->socket);
+        nng_aio_free(client->receiving);
+        client->receiving = NULL;
         client->open = false;
     }
-}
-
-static int set_patience(nng_socket socket, nng_duration milliseconds)
-{
-    int status = nng_socket_set_ms(socket, NNG_OPT_SENDTIMEO, milliseconds);
-    return status ? status : nng_socket_set_ms(socket, NNG_OPT_RECVTIMEO, milliseconds);
 }
 
 /* nng sets itself up in its first call, and two at once race. */
@@ -59,17 +83,19 @@ static int open_in_turn(nng_socket *socket)
 
 static int open_socket(tricg_client *client)
 {
-    atomic_store(&starter, getpid());
+    client_note_threads();
     int status = open_in_turn(&client->socket);
     nng_socket socket = client->socket;
     client->open = status == 0;
+    client->patience_ms = GREETING_MS;
     atomic_store(&client->lost, false);
     status =
         status ? status : nng_socket_set_ms(socket, NNG_OPT_REQ_RESENDTIME, NNG_DURATION_INFINITE);
     status = status ? status : nng_socket_set_ms(socket, NNG_OPT_RECONNMINT, INT32_MAX / 2);
     status = status ? status : nng_socket_set_ms(socket, NNG_OPT_RECONNMAXT, 0);
     status = status ? status : nng_socket_set_size(socket, NNG_OPT_RECVMAXSZ, PROTO_REPLY_MAX);
-    status = status ? status : set_patience(socket, GREETING_MS);
+    status = status ? status : nng_socket_set_ms(socket, NNG_OPT_SENDTIMEO, SILENCE_MS);
+    status = status ? status : nng_aio_alloc(&client->receiving, note_arrival, client);
     status = status ? status : nng_pipe_notify(socket, NNG_PIPE_EV_REM_POST, note_loss, client);
     return status ? status : nng_dial(socket, client->address.url, NULL, 0);
 }
@@ -104,13 +130,19 @@ tricg_client_code client_dial(tricg_client *client)
     if (client->open && !atomic_load(&client->lost)) {
         return TRICG_CLIENT_OK;
     }
-    if (!find_token(client)) {
+    if (!find_token(client) || !proto_address_check(&client->address, &client->error)) {
         return TRICG_CLIENT_INVALID;
     }
     tricg_client_code code = TRICG_CLIENT_NO_DAEMON;
     for (int attempt = 0; attempt < GREETINGS && code == TRICG_CLIENT_NO_DAEMON; attempt++) {
         client_hang_up(client);
+        double start = client_now();
         int status = open_socket(client);
+        client->absent = status == NNG_ECONNREFUSED || status == NNG_ENOENT;
+        if (status != 0 && client_now() - start > 1.1e-3 * DIAL_MS && attempt == 0 &&
+            !client->absent) {
+            continue; /* we were suspended */
+        }
         if (status != 0) {
             client_hang_up(client);
             return client_fail(client, TRICG_CLIENT_NO_DAEMON, "no daemon answers at %s: %s",
@@ -119,7 +151,7 @@ tricg_client_code client_dial(tricg_client *client)
         code = client_ping(client);
     }
     if (code == TRICG_CLIENT_OK) {
-        set_patience(client->socket, SILENCE_MS);
+        client->patience_ms = SILENCE_MS;
         client->was_connected = true;
         client->error = (proto_error){0};
     } else {
@@ -145,12 +177,13 @@ nng_msg *client_message(const char *header, size_t payload_bytes, char **payload
 static tricg_client_code read_refusal(tricg_client *client, const cJSON *refusal)
 {
     static const tricg_client_code CODES[PROTO_CODE_COUNT] = {
-        [PROTO_INVALID] = TRICG_CLIENT_INVALID,  [PROTO_NOT_FOUND] = TRICG_CLIENT_NOT_FOUND,
-        [PROTO_EXISTS] = TRICG_CLIENT_EXISTS,    [PROTO_NO_MEMORY] = TRICG_CLIENT_NO_MEMORY,
-        [PROTO_BUSY] = TRICG_CLIENT_REFUSED,     [PROTO_STOPPING] = TRICG_CLIENT_NO_DAEMON,
-        [PROTO_VERSION] = TRICG_CLIENT_PROTOCOL, [PROTO_INTERNAL] = TRICG_CLIENT_REFUSED,
-        [PROTO_DENIED] = TRICG_CLIENT_DENIED,    [PROTO_LIMIT] = TRICG_CLIENT_REFUSED,
-        [PROTO_STORAGE] = TRICG_CLIENT_REFUSED,
+        [PROTO_INVALID] = TRICG_CLIENT_INVALID,       [PROTO_NOT_FOUND] = TRICG_CLIENT_NOT_FOUND,
+        [PROTO_EXISTS] = TRICG_CLIENT_EXISTS,         [PROTO_NO_MEMORY] = TRICG_CLIENT_NO_MEMORY,
+        [PROTO_BUSY] = TRICG_CLIENT_REFUSED,          [PROTO_STOPPING] = TRICG_CLIENT_NO_DAEMON,
+        [PROTO_VERSION] = TRICG_CLIENT_PROTOCOL,      [PROTO_INTERNAL] = TRICG_CLIENT_REFUSED,
+        [PROTO_DENIED] = TRICG_CLIENT_DENIED,         [PROTO_LIMIT] = TRICG_CLIENT_REFUSED,
+        [PROTO_STORAGE] = TRICG_CLIENT_REFUSED,       [PROTO_CONFLICT] = TRICG_CLIENT_CONFLICT,
+        [PROTO_CANCELLED] = TRICG_CLIENT_INTERRUPTED,
     };
     const char *message = json_text(refusal, "message");
     proto_code code = proto_code_named(json_text(refusal, "code"));
@@ -173,7 +206,7 @@ tricg_client_code client_exchange(tricg_client *client, nng_msg *message, nng_ms
         nng_msg_free(message);
     }
     nng_msg *received = NULL;
-    status = status ? status : nng_recvmsg(client->socket, &received, 0);
+    status = status ? status : receive(client, &received);
     if (status != 0) {
         client->broken = status != NNG_ETIMEDOUT;
         client_hang_up(client);

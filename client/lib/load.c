@@ -1,6 +1,9 @@
-/* Sending matrices. Only what decides the arrays' lengths is checked here; the daemon does the
- * rest. */
-#include "client.h"
+/* Only what decides the arrays' lengths is checked here; the daemon does the rest. */
+#include "load.h"
+
+#include "call.h"
+#include "retry.h"
+#include "written.h"
 
 #include <string.h>
 
@@ -82,15 +85,24 @@ tricg_client_code client_send_matrices(tricg_client *client, proto_op op, const 
         count += 3;
     }
     if (code == TRICG_CLIENT_OK && count == 0 &&
-        (op == PROTO_LOAD || !proto_options_any(&client->options, op))) {
+        (op == PROTO_LOAD || !proto_options_any(&client->options, PROTO_LOAD))) {
         code =
             client_fail(client, TRICG_CLIENT_INVALID, "A is missing, and so is any other matrix");
     }
-    if (code != TRICG_CLIENT_OK) {
+    client_written *written = code ? NULL : client_find_written(client, name, true);
+    if (!written) {
         cJSON_Delete(header);
-        return code;
+        return code ? code
+                    : client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for the request");
     }
-    return client_request(client, header, (client_body){arrays, count}, (client_body){0});
+    code = client_request(client, header, (client_body){arrays, count}, (client_body){0});
+    if (code == TRICG_CLIENT_OK && op == PROTO_UPDATE) {
+        proto_stamps_read(&written->stamps, client->reply, &(proto_error){0});
+    } else if (code == TRICG_CLIENT_OK ||
+               memcmp(&written->stamps, &(proto_stamps){0}, sizeof written->stamps) == 0) {
+        client_forget_written(client, name);
+    }
+    return code;
 }
 
 typedef const tricg_client_matrix *const blocks[PROTO_BLOCK_COUNT];

@@ -1,15 +1,6 @@
-/* Telling the caller how a call is going, and letting them end it. */
-#include "client.h"
+#include "progress.h"
 
 #include <math.h>
-#include <time.h>
-
-double client_now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 void tricg_client_watch(tricg_client *client, tricg_client_watcher watcher, void *context)
 {
@@ -26,8 +17,6 @@ void tricg_client_cancel(tricg_client *client)
     }
 }
 
-/* Hanging up is what frees the daemon's worker. It happens only between messages, since nng 1.5 can
- * hang if a socket closes while a reply arrives. */
 tricg_client_code client_report(tricg_client *client, tricg_client_progress progress)
 {
     progress.size = sizeof progress;
@@ -36,7 +25,6 @@ tricg_client_code client_report(tricg_client *client, tricg_client_progress prog
         return TRICG_CLIENT_OK;
     }
     atomic_store(&client->cancelled, true);
-    client_hang_up(client);
     return client_fail(client, TRICG_CLIENT_INTERRUPTED, "the call was cancelled");
 }
 

@@ -1,9 +1,14 @@
-/* One try of a request: its body in chunks, the wait, and the reply's body in chunks. */
-#include "client.h"
+#include "request.h"
+
+#include "link.h"
+#include "progress.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const char CANCEL[] = "{\"op\":\"cancel\"}";
+static const double REPORT_SECONDS = 0.2;
 
 /* A place in a body. */
 typedef struct cursor {
@@ -92,9 +97,16 @@ static tricg_client_code send_all(tricg_client *client, cJSON *header, cursor *o
         code = send_chunk(client, text, out, answer, frame);
         cJSON_free(text);
     }
-    while (code == TRICG_CLIENT_OK && json_flag(client->reply, "pending")) {
-        code = client_report_pending(client);
-        code = code ? code : send_chunk(client, "{\"op\":\"wait\"}", out, answer, frame);
+
+    /* A change that is past cancelling gets its real reply. */
+    for (double reported = client_now();
+         code == TRICG_CLIENT_OK && json_flag(client->reply, "pending");) {
+        if (client_now() - reported > REPORT_SECONDS) {
+            client_report_pending(client);
+            reported = client_now();
+        }
+        code = send_chunk(client, atomic_load(&client->cancelled) ? CANCEL : "{\"op\":\"wait\"}",
+                          out, answer, frame);
     }
     return code;
 }
@@ -160,6 +172,13 @@ tricg_client_code client_attempt(tricg_client *client, cJSON *header, client_bod
         *reached = CLIENT_ANSWERED;
         code = client->extra_wanted ? receive_with_extra(client, in, &answer, &frame)
                                     : receive_all(client, &received, &answer, &frame);
+    }
+    if (code == TRICG_CLIENT_INTERRUPTED && client->error.code != PROTO_CANCELLED) {
+        send_chunk(client, CANCEL, &(cursor){0}, &answer, &frame); /* of a transfer */
+    }
+    if (code && client->error.code == PROTO_INVALID &&
+        strstr(client->error.message, "\"cancel\"")) {
+        client_hang_up(client); /* which is all that an older daemon understands */
     }
     nng_msg_free(answer);
     return code;

@@ -1,13 +1,24 @@
 /* When a request is sent again: only if the daemon is known not to have run it, or if running it
  * changes nothing, or if the caller has asked for it with "resend". */
-#include "client.h"
+#include "retry.h"
 
+#include "link.h"
+#include "progress.h"
+
+#include <errno.h>
+#include <fcntl.h>
 #include <math.h>
 #include <nng/supplemental/util/platform.h>
+#include <stdio.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 static const double FIRST_PAUSE = 0.005;
 static const double LONGEST_PAUSE = 0.5;
 static const double REDIAL_PAUSE = 0.05;
+
+/* For a daemon that was started just now to take its lock, and then to check its state folder. */
+static const double LAUNCH_SECONDS = 1, STARTING_SECONDS = 300;
 
 enum { MOST_LOSSES = 3 }; /* of the connection, in one call */
 
@@ -31,17 +42,41 @@ static bool pause_for(tricg_client *client, double seconds, double deadline)
 
 static double reconnect_seconds(const tricg_client *client)
 {
-    return client->was_connected ? proto_option_value(&client->options, PROTO_RECONNECT) : 0;
+    double seconds = proto_option_value(&client->options, PROTO_RECONNECT);
+    return client->was_connected ? seconds : fmin(seconds, LAUNCH_SECONDS);
+}
+
+/* Whether a daemon has the lock beside the socket, though it is not listening. */
+static bool is_starting(const tricg_client *client)
+{
+    char path[sizeof client->address.url + sizeof ".lock"];
+    snprintf(path, sizeof path, "%s.lock", proto_address_path(&client->address));
+    int lock = client->absent && !proto_address_is_tcp(&client->address)
+                   ? open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK)
+                   : -1;
+    bool held = lock >= 0 && flock(lock, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    if (lock >= 0) {
+        close(lock);
+    }
+    return held;
 }
 
 static tricg_client_code redial(tricg_client *client, double seconds, double deadline)
 {
-    deadline = fmin(deadline, client_now() + seconds);
+    double start = client_now();
     tricg_client_code code = client_dial(client);
-    while (code == TRICG_CLIENT_NO_DAEMON && pause_for(client, REDIAL_PAUSE, deadline)) {
+    while (code == TRICG_CLIENT_NO_DAEMON && seconds > 0 &&
+           pause_for(
+               client, REDIAL_PAUSE,
+               fmin(deadline, start + fmax(seconds, is_starting(client) ? STARTING_SECONDS : 0)))) {
         code = client_dial(client);
     }
     return code;
+}
+
+tricg_client_code client_connect(tricg_client *client)
+{
+    return redial(client, reconnect_seconds(client), INFINITY);
 }
 
 bool client_await_departure(tricg_client *client, double deadline)
@@ -71,7 +106,7 @@ static bool may_repeat(tricg_client *client, proto_op op, client_stage reached, 
     if (client->error.code == PROTO_BUSY) {
         return back_off(client, P);
     }
-    if (op == PROTO_SHUTDOWN || reconnect_seconds(client) == 0) {
+    if (op == PROTO_SHUTDOWN || !client->was_connected || reconnect_seconds(client) == 0) {
         return false;
     }
     if (client->error.code == PROTO_STOPPING) {

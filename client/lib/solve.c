@@ -1,4 +1,7 @@
-#include "client.h"
+#include "solve.h"
+
+#include "call.h"
+#include "retry.h"
 
 #include <stdio.h>
 #include <string.h>

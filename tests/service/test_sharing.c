@@ -152,7 +152,9 @@ static void *riot(void *argument)
                : deed == 4 ? client_call(client, PROTO_SVD, name)
                : deed == 5 ? client_call(client, PROTO_STATS, NULL)
                            : solve_some(R, client, which, name);
-        code = code == TRICG_CLIENT_NOT_FOUND ? try_load(client, name, P) : code;
+        code = code == TRICG_CLIENT_NOT_FOUND || code == TRICG_CLIENT_CONFLICT
+                   ? try_load(client, name, P)
+                   : code;
     }
     snprintf(R->complaint, sizeof R->complaint, "%s", code ? tricg_client_error(client) : "");
     tricg_client_close(client);

@@ -234,5 +234,5 @@ exit_status command_submit(tricg_client *client, const arguments *given)
 
 exit_status command_solve(tricg_client *client, const arguments *given)
 {
-    return submit(client, given, "system", true);
+    return submit(client, given, TRICG_CLIENT_PRIVATE, true);
 }

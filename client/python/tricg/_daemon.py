@@ -1,12 +1,20 @@
 """A connection to tricgd."""
-import json
+import os
+import weakref
 from typing import Optional
 
 from ._arrays import AnyMatrix
 from ._errors import InvalidInput
-from ._handle import Handle, Option, Watcher
+from ._handle import Handle, Option, Watcher, encode
 from ._private import PrivateDaemon
 from ._system import System, send
+
+
+def checked(name: object) -> str:
+    if not isinstance(name, (str, bytes, os.PathLike)) or not name:
+        raise InvalidInput("a system's name must be text that is not empty; for a private system "
+                           "leave it out, as in load(A=A) or load(K=K)")
+    return os.fsdecode(name)
 
 
 class Daemon:
@@ -14,6 +22,7 @@ class Daemon:
 
     def __init__(self, handle: Handle, url: Optional[str], own: Optional[PrivateDaemon]) -> None:
         self._handle = handle
+        self._handles = weakref.WeakSet([handle])  # and one for each private system
         self._own = own
         self.url = url
 
@@ -24,28 +33,34 @@ class Daemon:
         self.close()
 
     def close(self) -> None:
-        """Systems stay loaded, unless the daemon is private."""
-        self._handle.close()
+        """Named systems stay loaded, unless the daemon is private."""
+        for handle in list(self._handles):
+            handle.close()
         if self._own:
             self._own.stop()
 
     def cancel(self) -> None:
         """Makes the call that another thread is in raise Cancelled."""
-        self._handle.cancel()
+        for handle in list(self._handles):
+            handle.cancel()
 
-    def load(self, name: str, A: AnyMatrix = None, M: AnyMatrix = None, N: AnyMatrix = None, *,
-             K: AnyMatrix = None, W: AnyMatrix = None, progress: Optional[Watcher] = None,
-             **options: Option) -> System:
+    def load(self, name: Optional[str] = None, A: AnyMatrix = None, M: AnyMatrix = None,
+             N: AnyMatrix = None, *, K: AnyMatrix = None, W: AnyMatrix = None,
+             progress: Optional[Watcher] = None, **options: Option) -> System:
         """From A, with M and N unless they are the identity, or from the assembled K.
 
-        M or N may be the number 0. W is a weight of your own.
+        M or N may be the number 0. W is a weight of your own. Without a name the system is private:
+        no other client can change it, and it ends with the object or the connection.
         """
         blocks = {"A": A, "M": M, "N": N, "K": K, "W": W}
-        return System(self._handle, send(self._handle, "load", name, blocks, options, progress))
+        key = "" if name is None else checked(name)
+        handle = self._handle if key else self._handle.sibling()
+        self._handles.add(handle)
+        return System(handle, send(handle, "load", key, blocks, options, progress))
 
     def system(self, name: str) -> System:
         """One that is loaded already."""
-        return System(self._handle, json.loads(self._handle.describe(name)))
+        return System(self._handle, self._handle.ask("info", encode(checked(name)), None))
 
 
 def connect(url: Optional[str] = None, *, private: bool = False, workers: Optional[int] = None,

@@ -14,7 +14,7 @@ class NoDaemon(Error, ConnectionError):
 
 
 class NotFound(Error, LookupError):
-    """No system has that name."""
+    """No system has that name, or a private one was lost with its daemon."""
 
 
 class Exists(Error):
@@ -29,6 +29,10 @@ class Denied(Error, PermissionError):
     """The token is wrong, or the system is another user's."""
 
 
+class Conflict(Error):
+    """A block that this connection updated has been overwritten, or require_version is not met."""
+
+
 class Cancelled(Error):
     """By Daemon.cancel."""
 
@@ -41,9 +45,13 @@ class SingularWarning(RuntimeWarning):
     """M or N is singular to rounding, but is inverted."""
 
 
+class VersionWarning(RuntimeWarning):
+    """Another client has changed the system."""
+
+
 class ToleranceWarning(RuntimeWarning):
     """rtol is so large that zero meets it."""
 
 
 BY_CODE: dict[int, type[Error]] = {1: InvalidInput, 2: NoDaemon, 3: NotFound, 4: Exists,
-                                   5: OutOfMemory, 8: Denied, 9: Cancelled}
+                                   5: OutOfMemory, 8: Denied, 9: Cancelled, 11: Conflict}

@@ -1,12 +1,13 @@
 """A handle of libtricg-client, whose calls can be shared by threads and interrupted."""
 import ctypes
+import json
 import os
 import threading
 import weakref
 from dataclasses import dataclass
 from typing import Any, Callable, Mapping, Optional, Union
 
-from ._errors import BY_CODE, Error, InvalidInput
+from ._errors import BY_CODE, Error, InvalidInput, OutOfMemory
 from ._library import WATCHER, library
 
 Option = Union[str, float, bool, "os.PathLike[str]", None]
@@ -45,7 +46,9 @@ class Handle:
     def __init__(self, url: Optional[str], defaults: Mapping[str, Option]) -> None:
         self._pointer = ctypes.c_void_p()
         self.dependent: object = None  # lives as long as the handle
+        self._url = url if url is not None else os.environ.get("TRICG_URL") or None
         self._defaults = dict(defaults)
+        self.versions: dict[str, int] = {}  # of each name, as last seen
         self._lock = threading.Lock()  # of the calls
         self._lifetime = threading.RLock()  # of the pointer, for cancel
         code = library().tricg_client_create(ctypes.byref(self._pointer), url and encode(url))
@@ -73,11 +76,23 @@ class Handle:
         """What a call with these options gets; None for the library's default."""
         return options.get(name, self._defaults.get(name))
 
-    def describe(self, system: str) -> bytes:
-        text = ctypes.c_char_p()
+    def ask(self, name: str, *arguments: object, options: Optional[Mapping[str, Option]] = None,
+            progress: Optional[Watcher] = None) -> dict[str, Any]:
+        """A call, and the daemon's reply to it."""
         with self._lock:  # the text is valid only until the next call
-            self._call("info", (encode(system), ctypes.byref(text)), {}, None)
-            return text.value or b""
+            self._call(name, arguments, options or {}, progress)
+            text = library().tricg_client_reply(self._pointer)
+        if text is None:
+            raise OutOfMemory("out of memory for the reply")
+        return dict(json.loads(text))
+
+    def sibling(self) -> "Handle":
+        """Another connection to the same daemon."""
+        if not self._close.alive:
+            raise InvalidInput("the connection has been closed")
+        made = Handle(self._url, self._defaults)
+        made.dependent = self.dependent
+        return made
 
     def _check(self, code: int) -> None:
         if code:

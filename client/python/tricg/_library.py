@@ -43,6 +43,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "cancel": [c_void_p],
     "error": [c_void_p],
     "ping": [c_void_p],
+    "reply": [c_void_p],
     "watch": [c_void_p, WATCHER, c_void_p],
     "set": [*_NAMED, c_char_p],
     "info": [*_NAMED, POINTER(c_char_p)],
@@ -76,6 +77,7 @@ def library() -> ctypes.CDLL:
         for name, arguments in _ARGUMENTS.items():
             getattr(found, "tricg_client_" + name).argtypes = arguments
         found.tricg_client_error.restype = c_char_p
+        found.tricg_client_reply.restype = c_char_p
         return found
     raise ImportError(f"tricg cannot load {NAME}; install it, or put its path in "
                       "TRICG_CLIENT_LIBRARY")

@@ -38,7 +38,8 @@ class PrivateDaemon:
             process = subprocess.Popen(
                 [program, *flags, *([f"--workers={workers}"] if workers is not None else [])],
                 stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-                start_new_session=True)
+                start_new_session=True,
+                env={name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"})
         except OSError as error:
             os.rmdir(folder)
             raise NoDaemon(f"cannot start {program}: {error.strerror}") from None

@@ -1,6 +1,5 @@
 """A system in the daemon, and its solutions."""
 import ctypes
-import json
 import warnings
 from dataclasses import dataclass, field
 from typing import Any, Mapping, Optional, cast
@@ -9,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import AnyMatrix, Doubles, doubles, vector, view
-from ._errors import ConvergenceWarning, InvalidInput, SingularWarning, ToleranceWarning
+from ._errors import (ConvergenceWarning, InvalidInput, SingularWarning, ToleranceWarning,
+                      VersionWarning)
 from ._handle import Handle, Option, Watcher, encode
 from ._library import Matrices, Report
 
@@ -65,8 +65,8 @@ def send(handle: Handle, verb: str, name: str, blocks: Mapping[str, AnyMatrix],
     orders = dict(zip("MN", (A.rows, A.cols) if A else sizes))
     views = [A, *(view(blocks[block], block, orders.get(block)) for block in "MNKW")]
     matrices = Matrices(ctypes.sizeof(Matrices), *(X and ctypes.pointer(X) for X in views))
-    handle.call(verb + "_matrices", encode(name), matrices, options=options, progress=progress)
-    info: dict[str, Any] = json.loads(handle.describe(name))
+    info = handle.ask(verb + "_matrices", encode(name), matrices, options=options,
+                      progress=progress)
     for block in "MN":
         if info[block]["singular"]:
             warnings.warn(f"{block} is singular to rounding but is inverted, so answers may have "
@@ -80,20 +80,27 @@ class System:
 
     def __init__(self, handle: Handle, info: Mapping[str, Any]) -> None:
         self._handle = handle
-        self.name: str = info["name"]
+        self.name: str = info["name"]  # empty if it is private
         self._learn(info)
 
     def _learn(self, info: Mapping[str, Any]) -> None:
         self.m: int = info["m"]
         self.n: int = info["n"]
         self.interleaved: bool = info.get("K", {}).get("interleaved", False)
+        self._handle.versions[self.name] = info["version"]
+
+    @property
+    def version(self) -> int:
+        """As this connection last saw it."""
+        return self._handle.versions[self.name]
 
     def __repr__(self) -> str:
-        return f"<tricg.System {self.name!r}: m = {self.m}, n = {self.n}>"
+        name = repr(self.name) if self.name else "(private)"
+        return f"<tricg.System {name}: m = {self.m}, n = {self.n}>"
 
     def info(self) -> dict[str, Any]:
         """What `tricgctl info --json` prints."""
-        return dict(json.loads(self._handle.describe(self.name)))
+        return self._handle.ask("info", encode(self.name), None)
 
     def unload(self) -> None:
         self._handle.call("unload", encode(self.name))
@@ -104,6 +111,8 @@ class System:
         """Gives some blocks or options, or all of K, new values. Returns the new version."""
         blocks = {"A": A, "M": M, "N": N, "K": K, "W": W}
         info = send(self._handle, "update", self.name, blocks, options, progress, (self.m, self.n))
+        if not info["reused"]:
+            self._check_version(info["version"] - 1, options)
         self._learn(info)
         return int(info["version"])
 
@@ -124,6 +133,7 @@ class System:
         self._handle.call("solve_stacked", encode(self.name), size, rhs.ctypes.data, z.ctypes.data,
                           guess is not None, report, options=options, progress=progress)
         self._check_tolerance(options)
+        self._check_version(report.version, options)
         return self._result(z, report)
 
     def solve_many(self, F: ArrayLike, *, progress: Optional[Watcher] = None,
@@ -138,8 +148,17 @@ class System:
             self._handle.call("solve_many", encode(self.name), self.m, self.n, len(rhs),
                               rhs.ctypes.data, Z.ctypes.data, reports, options=options,
                               progress=progress)
+            for report in reports:
+                self._check_version(report.version, options)
         self._check_tolerance(options)
         return list(map(self._result, Z, reports))
+
+    def _check_version(self, found: int, options: Mapping[str, Option]) -> None:
+        known, self._handle.versions[self.name] = self.version, found
+        if found != known and self._handle.setting("require_version", options) is None:
+            warnings.warn(f"another client has changed {self.name!r} from version {known} to "
+                          f"{found}; load a system without a name to have it to yourself",
+                          VersionWarning, stacklevel=3)
 
     def _check_tolerance(self, options: Mapping[str, Option]) -> None:
         rtol = self._handle.setting("rtol", options)
