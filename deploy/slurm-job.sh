@@ -16,9 +16,15 @@ runtime=$(mktemp -d /tmp/tricg-job.XXXXXX)
 export TRICG_URL=ipc://$runtime/socket
 trap 'rm -rf "$runtime"' EXIT
 
-# The daemon shares the job's memory with the command, so it gets half.
+# The daemon shares the job's memory with the command, so it gets half. --mem=0 means all there is.
+cpus=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}
+megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * ${SLURM_CPUS_ON_NODE:-$cpus}))}
+if ((megabytes == 0)); then
+    megabytes=$(awk '/^MemTotal:/ { print int($2 / 1024) }' /proc/meminfo)
+fi
+
 mkfifo "$runtime/ready"
-tricgd --workers "${SLURM_CPUS_PER_TASK:-1}" --memory-limit "$((${SLURM_MEM_PER_NODE:-4096} / 2))M" \
+env -u NOTIFY_SOCKET tricgd --workers "$cpus" --memory-limit "$((megabytes / 2))M" \
     --state-dir "${TRICG_STATE_DIR:-tricg-state-${SLURM_JOB_ID:-local}}" \
     --exit-with-parent --ready-fd 3 3>"$runtime/ready" &
 daemon=$!
@@ -29,6 +35,6 @@ fi
 
 status=0
 "$@" || status=$?
-kill "$daemon"
+kill "$daemon" 2>/dev/null || true # the command may have shut it down
 wait "$daemon"
 exit "$status"
