@@ -5,6 +5,8 @@ endif
 
 has_scipy = run_command(python, '-c', 'import scipy', check: false).returncode() == 0
 
+test('layers', python, args: files('layers.py'))
+
 subdir('lib')
 subdir('support')
 subdir('ctl')

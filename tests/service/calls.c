@@ -46,10 +46,18 @@ tricg_client_code try_load(tricg_client *client, const char *name, const problem
     return tricg_client_load(client, name, &A, M.rows ? &M : NULL, N.rows ? &N : NULL);
 }
 
+bool flag(const cJSON *object, const char *key)
+{
+    if (!cJSON_IsBool(json_item(object, key))) {
+        fail_msg("the reply has no flag %s", key);
+    }
+    return json_flag(object, key);
+}
+
 bool load(tricg_client *client, const char *name, const problem *P)
 {
     require(client, try_load(client, name, P));
-    return json_flag(client->reply, "reused");
+    return flag(client->reply, "reused");
 }
 
 tricg_client_code try_solve(tricg_client *client, const char *name, const problem *P,
@@ -101,7 +109,10 @@ double statistic(tricg_client *client, const char *path)
     while (rest) {
         item = json_item(item, strsep(&rest, "."));
     }
-    return item ? item->valuedouble : 0;
+    if (!cJSON_IsNumber(item)) {
+        fail_msg("the stats have no number at %s", path);
+    }
+    return cJSON_GetNumberValue(item);
 }
 
 void await_statistic(tricg_client *client, const char *path, double value)

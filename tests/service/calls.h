@@ -17,6 +17,9 @@ void expect_failure(tricg_client *client, tricg_client_code code, tricg_client_c
 tricg_client_matrix client_view(const matrix *X);
 tricg_client_code try_load(tricg_client *client, const char *name, const problem *P);
 
+/* Unlike json_flag, it does not take a missing one for false. */
+bool flag(const cJSON *object, const char *key);
+
 /* Returns whether the daemon reused what it had. */
 bool load(tricg_client *client, const char *name, const problem *P);
 
@@ -45,7 +48,7 @@ typedef struct background {
 void background_start(background *B, problem *P, const char *timeout);
 void background_join(background *B);
 
-/* A number of the daemon's stats, by its path, such as "memory.uploads"; 0 if it is not there. */
+/* A number of the daemon's stats, by its path, such as "memory.uploads". */
 double statistic(tricg_client *client, const char *path);
 void await_statistic(tricg_client *client, const char *path, double value);
 

@@ -4,12 +4,12 @@ service_dep = declare_dependency(
     files('calls.c', 'peer.c'),
     dependencies: end_to_end_deps,
   ),
-  include_directories: ['.', '../../daemon'],
+  include_directories: '.',
   dependencies: end_to_end_deps,
 )
 
 # Parts of the daemon that a test checks on their own.
-parts = {'fairness': files('../../daemon/base/counted.c', '../../daemon/work/share.c')}
+parts = {'fairness': daemon_dep, 'limits': daemon_dep}
 
 foreach name : [
   'access',
@@ -17,7 +17,9 @@ foreach name : [
   'changing',
   'fairness',
   'lifetime',
+  'limits',
   'memory',
+  'model',
   'sharing',
   'solving',
   'state',
@@ -28,9 +30,9 @@ foreach name : [
     name,
     executable(
       'test_' + name,
-      ['test_' + name + '.c', parts.get(name, [])],
+      'test_' + name + '.c',
       c_args: '-DFIXTURES="@0@"'.format(meson.current_source_dir() / 'fixtures'),
-      dependencies: service_dep,
+      dependencies: [service_dep, parts.get(name, [])],
     ),
     suite: 'service',
     timeout: 300,

@@ -34,6 +34,7 @@ static void an_update_is_a_new_version_that_learns_afresh(void **state)
     matrix *blocks[] = {&P.A, &P.M, &P.N};
     for (int i = 0; i < 3; i++) {
         assert_int_equal(scale_and_update(client, "s", &P, blocks[i], 3), TRICG_CLIENT_OK);
+        assert_true(cJSON_IsArray(json_item(client->reply, "kept_factors")));
         const cJSON *first_kept = cJSON_GetArrayItem(json_item(client->reply, "kept_factors"), 0);
         assert_int_equal(first_kept && strcmp(first_kept->valuestring, "M") == 0, i == 0);
         tricg_client_result result = solved(client, "s", &P);
@@ -181,7 +182,8 @@ static void deflated_says_when_auto_would_be_faster(void **state)
     }
     assert_int_equal(ctl("info", "endless"), 0);
     assert_contains(printed("out"), "--method auto would have been faster");
-    assert_null(json_item(info(client, "endless"), "direct"));
+    assert_non_null(info(client, "endless"));
+    assert_null(json_item(client->reply, "direct"));
     tricg_client_close(client);
     problem_free(&P);
 }

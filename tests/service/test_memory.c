@@ -98,8 +98,8 @@ static void stored_systems_are_evicted_and_come_back(void **state)
         load(client, name, &P);
         assert_int_equal(client_call(client, PROTO_SVD, name), TRICG_CLIENT_OK);
     }
-    assert_false(json_flag(info(client, "a"), "resident"));
-    assert_true(json_flag(info(client, "j"), "resident"));
+    assert_false(flag(info(client, "a"), "resident"));
+    assert_true(flag(info(client, "j"), "resident"));
     assert_true(load(client, "b", &P));
     for (char name[] = "a"; name[0] < 'k'; name[0]++) {
         tricg_client_result result = solved(client, name, &P);
