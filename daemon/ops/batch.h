@@ -24,6 +24,7 @@ typedef struct batch {
     proto_error refusal; /* of memory */
 
     /* The loop's: */
+    bool makes_factor;
     bool gone[TRICG_BATCH_MAX];
 } batch_t;
 

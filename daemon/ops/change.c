@@ -322,10 +322,11 @@ void change_finish(job_t *job)
     if (operation->entry) {
         build_hand_over(&change->revived, operation->service->registry, operation->entry);
     }
-    if (!job->error.code) {
-        acknowledge(change, change->added    ? change->added
-                            : change->shared ? change->shared
-                                             : operation->entry);
+    entry_t *outcome = change->added    ? change->added
+                       : change->shared ? change->shared
+                                        : operation->entry;
+    if (outcome && !job->error.code) {
+        acknowledge(change, outcome);
     } else if (change->fresh.job && request->connection && job->error.code != PROTO_BUSY) {
         log_warning("refused to %s \"%s\": %s", PROTO_OPS[request->op], request->arguments.name,
                     job->error.message);

@@ -31,7 +31,7 @@ static void reply(solve_t *solve)
 {
     entry_t *entry = solve->entry;
     for (int i = 0; i < solve->count; i++) {
-        proto_error error = solve->columns[i].job.error;
+        proto_error error = solve->shortage.code ? solve->shortage : solve->columns[i].job.error;
         if (error.code == PROTO_INVALID && solve->count > 1) {
             proto_set_error(&error, error.code, "column %d: %s", i + 1,
                             solve->columns[i].job.error.message);
@@ -66,7 +66,13 @@ void column_end(job_t *job)
         solve->service->iterations += (double)column->result.iterations;
         histogram_add(&solve->service->solve_seconds, column->result.seconds);
     }
+    if (!solve->shortage.code &&
+        (job->error.code == PROTO_BUSY || job->error.code == PROTO_NO_MEMORY)) {
+        solve->shortage = job->error;
+        ticket_settle(&solve->request->ticket, TICKET_CANCELLED);
+    }
     if (--solve->unfinished == 0) {
+        solve->entry->solving -= solve->keeps_factor;
         reply(solve);
         for (int i = 0; i < solve->count; i++) {
             trace_free(&solve->columns[i].trace);

@@ -27,6 +27,8 @@ typedef struct solve {
     proto_method method;
     size_t first_byte, last_byte; /* of the solutions, in the body */
     int count, unfinished;
+    bool keeps_factor;    /* from being dropped between its batches */
+    proto_error shortage; /* of memory, which ends all its columns */
     column_t columns[];
 } solve_t;
 

@@ -29,6 +29,17 @@ static bool is_still_wanted(void *context, const tricg_progress *progress)
            !atomic_load(&factoring->operation.service->scheduler->stopping);
 }
 
+static bool is_ready(const job_t *job)
+{
+    return !entry_is_being_factored(((const operation_t *)job)->entry);
+}
+
+static job_t *claim(job_t *job)
+{
+    OWNER_OF(job, operation_t, job)->entry->factor_makers++;
+    return job;
+}
+
 /* After a failure the solves try for themselves, and report it. */
 static void run(job_t *job)
 {
@@ -42,7 +53,8 @@ static void run(job_t *job)
 static void finish(job_t *job)
 {
     factoring_t *factoring = OWNER_OF(job, factoring_t, operation.job);
-    factoring->operation.entry->factoring = false;
+    factoring->operation.entry->factor_ahead = false;
+    factoring->operation.entry->factor_makers -= job->worker != NULL;
     factoring->operation.entry->solving--;
     ticket_end(&factoring->ticket);
     release(factoring->learning);
@@ -52,7 +64,7 @@ static void finish(job_t *job)
 /* It has a share beside its client's, so that it cannot keep that from its turn. */
 static bool start(service_t *service, const ticket_t *asking, entry_t *entry)
 {
-    static const job_kind_t KIND = {run, finish, NULL, NULL};
+    static const job_kind_t KIND = {run, finish, is_ready, claim};
     const share_t *process = share_process(asking->share);
     queue_t *queue = &service->scheduler->queue;
     factoring_t *factoring = calloc(1, sizeof *factoring);
@@ -71,7 +83,7 @@ static bool start(service_t *service, const ticket_t *asking, entry_t *entry)
         {&KIND, ticket, .memory = charge_on(service->ledger, USE_SYSTEMS)}, .service = service};
     operation_hold(&factoring->operation, entry);
     factoring->learning = hold(entry->learning);
-    entry->factoring = true;
+    entry->factor_ahead = true;
     entry->solving++;
     queue_add(queue, &factoring->operation.job);
     return true;
@@ -80,7 +92,7 @@ static bool start(service_t *service, const ticket_t *asking, entry_t *entry)
 void factor_ahead(service_t *service, ticket_t *ticket, entry_t *entry)
 {
     if (ticket->deadline > 0 && !entry_solver_info(entry).factored &&
-        (entry->factoring || start(service, ticket, entry))) {
+        (entry->factor_ahead || start(service, ticket, entry))) {
         queue_begin(&service->scheduler->queue, ticket);
     }
 }

@@ -14,7 +14,7 @@ bool gather_is_ready(const job_t *job)
     const entry_t *entry = solve->entry;
     double deadline = job->ticket->deadline;
     return !(solve->stream && solve->stream->busy) && entry->learning->borrower != solve->request &&
-           !(solve_is_direct(solve) && (entry->factoring || entry_solver_info(entry).factoring) &&
+           !(solve_is_direct(solve) && (entry->factor_ahead || entry_is_being_factored(entry)) &&
              (deadline == 0 || process_seconds() < deadline));
 }
 
@@ -51,6 +51,7 @@ static void finish(job_t *job)
         batch->learning->credit += LEARNING_SHARE * (process_seconds() - batch->started);
     }
     batch->operation.entry->solving--;
+    batch->operation.entry->factor_makers -= batch->makes_factor;
     snapshot_recount(batch->snapshot);
     release(batch->snapshot);
     release(batch->learning);
@@ -67,6 +68,10 @@ static void add(batch_t *batch, column_t *column, bool has_room)
     column->lane = batch->count;
     batch->columns[batch->count++] = column;
     queue_begin(&service->scheduler->queue, column->job.ticket);
+    if (batch->direct && !column->solve->keeps_factor) {
+        column->solve->keeps_factor = true;
+        column->solve->entry->solving++;
+    }
     if (stream) {
         stream->busy = true;
         if (!has_room) {
@@ -154,5 +159,7 @@ job_t *gather_batch(job_t *job)
     } else if (has_room && job->next && !column->asked.two_sided) {
         gather(batch, job);
     }
+    batch->makes_factor = batch->direct && !entry_solver_info(entry).factored;
+    entry->factor_makers += batch->makes_factor;
     return &batch->operation.job;
 }

@@ -88,6 +88,12 @@ tricg_solver_info entry_solver_info(const entry_t *entry)
     return info;
 }
 
+bool entry_is_being_factored(const entry_t *entry)
+{
+    tricg_solver_info info = entry_solver_info(entry);
+    return !info.factored && (info.factoring || entry->factor_makers > 0);
+}
+
 bool entry_recount(entry_t *entry)
 {
     pthread_mutex_lock(&entry->lock);

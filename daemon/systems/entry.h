@@ -30,10 +30,11 @@ typedef struct entry {
 
     learning_t *learning;
     stream_t *streams;
-    uint64_t serial; /* in the registry */
-    int clients;     /* whose private system it is */
-    int solving;     /* jobs that are in the solver */
-    bool factoring;  /* a job of its own is making the factor of K */
+    uint64_t serial;   /* in the registry */
+    int clients;       /* whose private system it is */
+    int solving;       /* jobs in the solver, and direct solves that have begun */
+    int factor_makers; /* running jobs that began without the factor of K, and need it */
+    bool factor_ahead; /* a job that does only that is waiting or running */
     double solves, used;
     int64_t recent[ENTRY_RECENT]; /* iterations, at the solve's number modulo this */
 
@@ -57,6 +58,10 @@ void entry_evict(entry_t *entry);
 
 /* All zero without a solver. */
 tricg_solver_info entry_solver_info(const entry_t *entry);
+
+/* A job that needs the factor stays in the queue meanwhile, where it holds nothing that the one
+ * that is making it could be waiting for. */
+bool entry_is_being_factored(const entry_t *entry);
 
 /* Brings the solver's charge up to date, on any thread. Returns whether `direct` has changed. */
 bool entry_recount(entry_t *entry);

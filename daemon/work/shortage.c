@@ -129,7 +129,7 @@ double shortages_barrier(const workers_t *workers, double now)
 {
     const worker_t *first = workers->waiting > 0 ? next_waiting(workers, NULL) : NULL;
     double waited = first ? now - first->shortage->since : 0;
-    if (!first || waited < PATIENCE_SECONDS) {
+    if (!first || !first->job || waited < PATIENCE_SECONDS) {
         return INFINITY;
     }
     for (const worker_t *each = workers->first; each; each = each->next) {

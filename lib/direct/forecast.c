@@ -22,9 +22,18 @@ static bool do_short_rows_join_separators(const tricg_system *system)
     return R->order || R->semidefinite;
 }
 
+/* Otherwise A ties few unknowns, and the block's equal components stay mostly apart. */
+static bool is_coupled_throughout(const tricg_system *system)
+{
+    return tcg_csr_entries(&system->A) >= tcg_long_root(system)->n;
+}
+
+/* Rows of the short side with one or two entries in A cost little if minimum degree places them. */
 bool tcg_may_extend(const tricg_system *system)
 {
     return tcg_long_root(system)->L.count > 0 && do_short_rows_join_separators(system) &&
+           is_coupled_throughout(system) &&
+           tcg_csr_entries(&system->A) > 2 * (int64_t)tcg_short_order(system) &&
            tcg_triangle_entries(system) > FEW_ENTRIES * tcg_order(system);
 }
 
@@ -34,10 +43,11 @@ tricg_direct_info tcg_guess_factor(const tricg_system *system)
 {
     const tcg_root *R = tcg_long_root(system);
     double joining = do_short_rows_join_separators(system) ? tcg_short_order(system) : 0;
-    double r = R->L.count > 0 ? R->L.copies * (1 + joining / R->n) : 0;
-    return (tricg_direct_info){
-        .entries = (int64_t)fmax(r * r * (double)R->L.entries, tcg_triangle_entries(system)),
-        .flops = r * r * r * R->flops};
+    double apart = R->L.count > 0 && !is_coupled_throughout(system) ? R->L.copies : 1;
+    double r = R->L.count > 0 ? R->L.copies / apart * (1 + joining / R->n) : 0;
+    return (tricg_direct_info){.entries = (int64_t)fmax(apart * r * r * (double)R->L.entries,
+                                                        tcg_triangle_entries(system)),
+                               .flops = apart * r * r * r * R->flops};
 }
 
 double tcg_entries_to_dissect(const tricg_system *system, bool extended, double flops)

@@ -44,10 +44,10 @@ static bool is_in_time(const tcg_caller *caller, double seconds)
 }
 
 /* After a failure, iteration gets as much time again before the next try. */
-static bool advance(tcg_caller *caller, bool patient, double seconds)
+static bool advance(tcg_caller *caller, double patience, double seconds)
 {
     tricg_error error;
-    tricg_code code = tcg_advance_factor(caller, patient, &error);
+    tricg_code code = tcg_advance_factor(caller, patience, &error);
     if (code != TRICG_OK && code != TRICG_STOPPED) {
         tcg_state *state = tcg_lock(caller->solver);
         state->wait_until = 2 * (state->iterated[1].seconds + seconds) + 1;
@@ -96,7 +96,7 @@ static bool factor_if_it_pays(tcg_caller *caller, double in_hand, double seconds
                    in_hand / caller->count, price.factoring, price.solve);
             return true;
         }
-        if (!advance(caller, false, seconds)) {
+        if (!advance(caller, 0, seconds)) {
             return false;
         }
     }
@@ -160,7 +160,7 @@ bool tcg_should_rescue(tcg_caller *caller)
         double due = still_to_pay(&state, tcg_price_of(caller->solver->system, &state));
         double allowed = fmax(RESCUE_SECONDS, RESCUE_FACTOR * state.iterated[1].seconds);
         if ((state.facts.analysed && due > allowed) || !is_in_time(caller, due) ||
-            !advance(caller, true, 0)) {
+            !advance(caller, allowed, 0)) {
             return false;
         }
     }

@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "solver/solver.h"
 
+#include <math.h>
+
 enum { POLL_NANOSECONDS = 2000000 };
 
 tcg_factor_facts tcg_facts_of(const tricg_direct *direct)
@@ -44,16 +46,17 @@ static tricg_code take_stage(tcg_caller *caller, tricg_error *error)
     return code;
 }
 
-tricg_code tcg_advance_factor(tcg_caller *caller, bool patient, tricg_error *error)
+tricg_code tcg_advance_factor(tcg_caller *caller, double patience, tricg_error *error)
 {
     tricg_solver *solver = caller->solver;
+    double until = tcg_now() + patience;
     while (caller->is_wanted(caller)) {
         if (!atomic_exchange(&solver->factoring, true)) {
             tricg_code code = tcg_state_of(solver).factor ? TRICG_OK : take_stage(caller, error);
             atomic_store(&solver->factoring, false);
             return code;
         }
-        if (!patient) {
+        if (tcg_now() >= until) {
             break;
         }
         nanosleep(&(struct timespec){0, POLL_NANOSECONDS}, NULL);
@@ -65,7 +68,7 @@ tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tr
 {
     tricg_code code = tcg_system_check_matrices(caller->solver->system, error);
     while (code == TRICG_OK && !(*factor = tcg_state_of(caller->solver).factor)) {
-        code = tcg_advance_factor(caller, true, error);
+        code = tcg_advance_factor(caller, INFINITY, error);
     }
     return code;
 }

@@ -121,8 +121,8 @@ double tcg_saving(const tricg_system *system, const tcg_state *state);
 /* ---- The factor of K ---- */
 
 /* Takes it one stage further: an ordering, a better one, or the factor. If another thread is at it,
- * this waits when `patient`, and otherwise fails as TRICG_STOPPED. */
-tricg_code tcg_advance_factor(tcg_caller *caller, bool patient, tricg_error *error);
+ * this waits for up to `patience` seconds, and then fails as TRICG_STOPPED. */
+tricg_code tcg_advance_factor(tcg_caller *caller, double patience, tricg_error *error);
 tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tricg_error *error);
 
 tcg_factor_facts tcg_facts_of(const tricg_direct *direct);

@@ -18,7 +18,7 @@ status=0
 
 "$job" sh -c 'tricgctl shutdown && sleep 0.2'
 SLURM_CPUS_PER_TASK=192 "$job" tricgctl ping --json | grep '"workers":120,'
-half=$(($(awk '/^MemTotal:/ { print int($2 / 1024) }' /proc/meminfo) / 2 * 1048576))
+half=$(($(awk '/^MemTotal:/ { print int($2 / 2048) }' /proc/meminfo) * 1048576))
 SLURM_MEM_PER_NODE=0 "$job" tricgctl stats --json | grep "\"memory_limit\":$half,"
 unset SLURM_MEM_PER_NODE
 SLURM_MEM_PER_CPU=256 SLURM_CPUS_ON_NODE=4 "$job" tricgctl stats --json |

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import tricg
-from daemons import DaemonTest, grid_system, laplacian, together
+from daemons import DaemonTest, grid_system, laplacian, tangled, together
 
 MIB = 1 << 20
 
@@ -100,6 +100,21 @@ class Pressure(DaemonTest):
         self.addCleanup(hog.cancel)
         self.wait_for(lambda: self.stats()["running"] == 1)
         self.assert_solves(short, A**0, history=0, timeout=60)
+
+    def test_many_columns_and_a_factor_that_barely_fits_or_does_not(self):
+        A, F = tangled(3000), np.ones((6000, 24))
+        outcomes = set()
+
+        def job(system):
+            try:
+                return all(result.converged for result in system.solve_many(F, method="direct"))
+            except tricg.OutOfMemory as error:
+                return "factoring K needs" in str(error) and "refused"
+        for size in range(16, 120, 12):
+            self.limit(size * MIB)
+            systems = [self.connect().load(f"{number % 2}", A) for number in range(4)]
+            outcomes.update(together(lambda number: job(systems[number]), 4))
+        self.assertEqual(outcomes, {True, "refused"})
 
     def test_what_can_never_fit_is_refused_while_others_work(self):
         blocks = grid_system(40)

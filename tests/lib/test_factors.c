@@ -227,6 +227,38 @@ static void the_factor_of_K_does_not_follow_an_M_that_is_unlike_it(void **state)
     problem_free(&P);
 }
 
+/* Each row of the short side ties one node of all the bodies. */
+static void equal_bodies_with_few_ties_stay_apart_in_the_factor(void **state)
+{
+    (void)state;
+    enum { SIDE = 9, NODES = SIDE * SIDE * SIDE, BODIES = 8, ROWS = BODIES * NODES, TIES = 20 };
+    matrix M = {.rows = ROWS, .cols = ROWS};
+    matrix A = {.rows = ROWS, .cols = TIES};
+    matrix N = {.rows = TIES, .cols = TIES};
+    for (int i = 0; i < ROWS; i++) {
+        for (int j = i - i % NODES; j < i - i % NODES + NODES; j++) {
+            bool near = true;
+            for (int step = 1; step < NODES; step *= SIDE) {
+                near = near && abs(i / step % SIDE - j / step % SIDE) <= 1;
+            }
+            if (near) {
+                matrix_add(&M, i, j, i == j ? 27 : -1);
+            }
+        }
+    }
+    for (int j = 0; j < TIES; j++) {
+        for (int body = 0; body < BODIES; body++) {
+            matrix_add(&A, body * NODES + 37 * j, j, 1);
+        }
+        matrix_add(&N, j, j, 3);
+        matrix_add(&N, j, j ^ 1, 1);
+    }
+    problem P = problem_create(A, M, N);
+    int64_t of_body = info_of(P.system).m_factor_entries;
+    assert_in_range(solve_directly(&P).entries, of_body, of_body * BODIES * 3 / 2);
+    problem_free(&P);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -236,6 +268,7 @@ int main(void)
         cmocka_unit_test(constraints_do_not_all_wait_for_a_dense_row),
         cmocka_unit_test(the_factor_of_K_follows_the_mesh_of_M),
         cmocka_unit_test(the_factor_of_K_does_not_follow_an_M_that_is_unlike_it),
+        cmocka_unit_test(equal_bodies_with_few_ties_stay_apart_in_the_factor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

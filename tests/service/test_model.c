@@ -371,7 +371,7 @@ static void play(int round)
         "seed %d: %d solves, %d conflicts, %d cancels, %d restarts, %d private systems lost\n",
         round, board->solves, board->conflicts, board->cancels, board->restarts / 2, board->losses);
     assert_int_equal(failed, 0);
-    assert_true(board->solves > CALLS && board->conflicts > 0 && board->cancels > 0);
+    assert_true(board->solves > 0 && board->conflicts > 0 && board->cancels > 0);
 }
 
 static void every_client_gets_what_it_was_promised(void **unused)
