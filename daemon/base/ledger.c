@@ -7,9 +7,12 @@
 #include <unistd.h>
 
 enum {
-    SLACK_PARTS = 64,
-    LEAST_SLACK = 1 << 20
-}; /* of the limit, which may be resident beyond it */
+    SLACK_PARTS = 64, /* of the limit, which may be freed and still resident */
+    MOST_PARTS = 3,   /* of a tiny limit, that code and threads may take */
+    LEAST_SLACK = 1 << 20,
+};
+
+static const size_t HEAP_SHARE = 512 << 20; /* of the limit, for each of malloc's heaps */
 
 static size_t beyond(size_t bytes, size_t mark)
 {
@@ -73,8 +76,8 @@ charge_t charge_take(charge_t *charge)
     return taken;
 }
 
-/* Without the pages of files. A sanitizer's own memory would hide the rest. */
-static size_t resident_bytes(void)
+/* A sanitizer's own memory would hide the rest. */
+static resident_t resident_now(void)
 {
     size_t pages[3] = {0}; /* mapped, resident, and of files */
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
@@ -88,48 +91,50 @@ static size_t resident_bytes(void)
         fclose(file);
     }
 #endif
-    return beyond(pages[1], pages[2]) * getpagesize();
+    return (resident_t){pages[1] * getpagesize(), pages[2] * getpagesize()};
 }
 
-/* For stacks, and for the libraries' code, which is paged in as it is first used. */
-static size_t set_aside(const ledger_t *ledger)
-{
-    return MIN(4 << 20, ledger->limit / 25);
-}
-
-static size_t uncharged_bytes(const ledger_t *ledger)
+/* Charges that are not yet touched hide what has none, so it is at least what is known of: the
+ * libraries' code as it is paged in, and the threads. A part of the tenth that may be resident
+ * beyond the limit goes to those. */
+static size_t uncharged_bytes(const ledger_t *ledger, size_t threads)
 {
     size_t before = atomic_load(&ledger->total);
-    size_t resident = resident_bytes();
+    resident_t now = resident_now();
     size_t after = atomic_load(&ledger->total);
-    size_t slack = MAX(ledger->limit / SLACK_PARTS, LEAST_SLACK);
-    return beyond(resident, ledger->idle + slack + MAX(before, after));
+    size_t code = beyond(now.files, ledger->idle.files);
+    size_t known = code + threads;
+    size_t seen = beyond(now.all, ledger->idle.all + MAX(before, after));
+    size_t bytes = beyond(MAX(known, seen), ledger->limit / 32);
+    return MIN(bytes, ledger->limit / MOST_PARTS + beyond(seen, known + LEAST_SLACK));
 }
 
 void ledger_measure(ledger_t *ledger)
 {
-    if (uncharged_bytes(ledger) > 0) {
+    size_t bytes = uncharged_bytes(ledger, ledger->threads);
+    if (bytes > atomic_load(&ledger->uncharged)) {
         trim(ledger);
+        bytes = uncharged_bytes(ledger, ledger->threads);
     }
-    atomic_store(&ledger->uncharged, set_aside(ledger) + uncharged_bytes(ledger));
+    atomic_store(&ledger->uncharged, bytes);
 }
 
-void ledger_measure_again(ledger_t *ledger)
+void ledger_measure_at_rest(ledger_t *ledger)
 {
-    if (atomic_load(&ledger->uncharged) > set_aside(ledger)) {
-        ledger_measure(ledger);
+    if (atomic_load(&ledger->uncharged) > 0) {
+        trim(ledger);
+        atomic_store(&ledger->uncharged, uncharged_bytes(ledger, 0));
     }
 }
 
 void ledger_open(ledger_t *ledger, size_t limit)
 {
-    /* Messages are reused from the heap, without fresh pages; matrices go back to the system. The
-     * top of a thread's heap is out of malloc_trim's reach, so under a small limit it keeps little.
-     */
-    mallopt(M_MMAP_THRESHOLD, 2 << 20);
-    mallopt(M_TRIM_THRESHOLD, (int)MIN(8 << 20, limit / 256));
-    *ledger = (ledger_t){limit, .idle = resident_bytes()};
-    ledger_measure(ledger);
+    /* Messages are reused from the heap, without fresh pages; matrices go back to the system. Each
+     * further heap keeps a top that malloc_trim cannot reach, so a small limit gets only one. */
+    mallopt(M_MMAP_THRESHOLD, (int)MIN(2 << 20, MAX(limit / 256, 64 << 10)));
+    mallopt(M_TRIM_THRESHOLD, (int)MIN(8 << 20, limit / 128));
+    mallopt(M_ARENA_MAX, (int)MIN(limit / HEAP_SHARE + 1, 256));
+    *ledger = (ledger_t){limit, .idle = resident_now()};
 }
 
 void ledger_register(ledger_t *ledger, reclaimer_t *owner)

@@ -30,6 +30,7 @@ enum {
     RECLAIM_STORED = 16,   /* systems that the state folder has */
     RECLAIM_REQUESTS = 32, /* that have not begun, which their clients send again */
     RECLAIM_SUBSPACES = 64,
+    IN_TRANSIT = 128, /* messages and what is kept for them, which go by themselves */
 
     /* And what may go for the sake of what: */
     FOR_HISTORY = RECLAIM_SPARE | RECLAIM_HISTORIES,
@@ -46,6 +47,10 @@ typedef struct reclaimer {
     struct reclaimer *next;
 } reclaimer_t;
 
+typedef struct resident {
+    size_t all, files;
+} resident_t;
+
 typedef struct ledger {
     size_t limit;
     atomic_size_t total, by_use[USE_COUNT];
@@ -54,7 +59,8 @@ typedef struct ledger {
 
     /* The loop's: */
     size_t permanent; /* of the total, which neither waiting nor reclaiming frees */
-    size_t idle;      /* the resident size at the start */
+    size_t threads;   /* what their stacks and OpenBLAS's buffers are taken to hold */
+    resident_t idle;  /* at the start */
     reclaimer_t *reclaimers;
 } ledger_t;
 
@@ -85,9 +91,10 @@ charge_t charge_take(charge_t *charge);
 void ledger_open(ledger_t *ledger, size_t limit);
 void ledger_register(ledger_t *ledger, reclaimer_t *owner);
 
-/* Brings `uncharged` up to date. The second is for before a refusal, and only if it has grown. */
+/* These bring `uncharged` up to date. The second is for before a refusal, when no job is running
+ * and nothing need be guessed. */
 void ledger_measure(ledger_t *ledger);
-void ledger_measure_again(ledger_t *ledger);
+void ledger_measure_at_rest(ledger_t *ledger);
 
 /* What is unused, with what is of those kinds. */
 size_t ledger_available(const ledger_t *ledger, int kinds);

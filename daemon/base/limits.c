@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 #include <limits.h>
-#include <malloc.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -115,7 +114,6 @@ int limits_reserve_threads(int wanted, size_t *room)
     }
     int threads = (int)MAX(1, MIN(*room / 2 / THREAD_BYTES, (size_t)MIN(wanted, MOST_BUFFERS)));
     *room -= (size_t)threads * THREAD_BYTES;
-    mallopt(M_ARENA_MAX, 1); /* each further one maps 64 MiB */
 
     void *(*take)(int);
     void (*give_back)(void *);

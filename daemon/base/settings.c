@@ -19,7 +19,9 @@
 
 enum {
     EXIT_USAGE = 2,
-    MOST_WORKERS = 120,    /* OpenBLAS has buffers for 128 callers, and the pool adds seven */
+    MOST_WORKERS = 120, /* OpenBLAS has buffers for 128 callers, and the pool adds seven */
+    THREAD_SHARE =
+        8 << 20,           /* of the memory limit, for each of these, whose stack is not charged: */
     SURPLUS_THREADS = 256, /* for jobs that are paused or wait for memory */
 };
 
@@ -243,7 +245,8 @@ static bool fit(settings_t *given, limits_t allowed, proto_error *error)
     given->most_connections = limits_allow_connections(given->most_connections);
     given->workers = MIN(given->workers, MOST_WORKERS);
     given->cores = MIN(given->workers, allowed.cores);
-    given->most_threads = given->workers + SURPLUS_THREADS;
+    given->most_threads =
+        given->workers + (int)MIN(given->memory / THREAD_SHARE + 4, SURPLUS_THREADS);
     if (allowed.address_space == SIZE_MAX) {
         return true;
     }

@@ -50,6 +50,10 @@ typedef struct connection {
     double uploading_since;     /* 0 unless an upload is under way */
     const proto_error *dropped; /* why the last one is not, if the daemon ended it */
 
+    /* Of a request that is told "busy" and sent again: */
+    double first_tried, refused_at; /* the latter 0 after any other reply */
+    size_t wanted;                  /* for its body */
+
     struct request *request; /* that is still being worked on */
     bool waiting;            /* a message has not been answered */
     uint32_t waiting_id;

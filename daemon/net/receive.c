@@ -68,14 +68,14 @@ static bool begin_request(connection_t *connection, proto_op op, const cJSON *he
     if (!request) {
         return proto_fail(error, PROTO_NO_MEMORY, "out of memory for the request");
     }
-    *request =
-        (request_t){{hold(connection->share), &request->body.memory, .arrived = connection->since},
-                    op,
-                    connection->user,
-                    connection->number,
-                    .body = connection->body,
-                    .network = network,
-                    connection};
+    *request = (request_t){{hold(connection->share), &request->body.memory,
+                            .arrived = connection->since, .first_tried = connection->first_tried},
+                           op,
+                           connection->user,
+                           connection->number,
+                           .body = connection->body,
+                           .network = network,
+                           connection};
     connection->body = (buffer_t){0};
     connection->request = request;
     if (arguments_decode(&request->arguments, op, header, &request->body, error)) {

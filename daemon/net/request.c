@@ -45,6 +45,7 @@ static void end(request_t *request, proto_code code, cJSON *reply, size_t first,
     ticket_end(&request->ticket);
     if (connection) {
         connection->request = NULL;
+        connection->refused_at = code == PROTO_BUSY ? process_seconds() : 0;
         connection->body = request->body;
         connection->reply = reply;
         connection->unsent = first;

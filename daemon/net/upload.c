@@ -2,17 +2,21 @@
 
 #include "base/log.h"
 #include "base/process.h"
+#include "work/shortage.h"
 
 #include <string.h>
 
 static const proto_error EXPIRED = {PROTO_BUSY, "the upload paused for too long; send it again"};
 static const proto_error CROWDED = DAEMON_MEMORY_IN_USE;
 
+static const double RETRY_SECONDS = 1; /* within which a client that still wants it comes back */
+
 static void drop(connection_t *connection, const proto_error *why)
 {
     wire_skip_frame(&connection->wire, why);
     if (connection->uploading_since > 0) {
         connection->uploading_since = 0;
+        connection->refused_at = process_seconds();
         connection->dropped = why;
         buffer_free(&connection->body);
     }
@@ -52,8 +56,9 @@ static size_t count_buffers(reclaimer_t *owner, int kinds)
          each = each->next) {
         int kind = connection_is_idle(each)    ? RECLAIM_SPARE
                    : each->uploading_since > 0 ? RECLAIM_REQUESTS
-                                               : 0;
-        bytes += kind & kinds ? each->body.memory.bytes : 0;
+                                               : IN_TRANSIT;
+        bytes += (kind & kinds ? each->body.memory.bytes : 0) +
+                 (kinds & IN_TRANSIT ? each->wire.memory.bytes : 0);
     }
     return bytes;
 }
@@ -87,7 +92,7 @@ static size_t held_by_others(const connection_t *connection)
            count_buffers(&network->reclaimer, RECLAIM_SPARE);
 }
 
-static bool refuse(const connection_t *connection, const char *what, size_t bytes, size_t held,
+static bool refuse(connection_t *connection, const char *what, size_t bytes, size_t held,
                    proto_error *error)
 {
     ledger_t *ledger = connection->network->ledger;
@@ -96,11 +101,15 @@ static bool refuse(const connection_t *connection, const char *what, size_t byte
     if (bytes > alone) {
         return ledger_refuse(ledger, what, bytes, alone, error);
     }
-    if (scheduler->workers.started == 0 && held_by_others(connection) == 0) {
+    if (scheduler->workers.started == 0) {
+        ledger_measure_at_rest(ledger);
+    }
+    if (scheduler->workers.started == 0 && held_by_others(connection) == 0 &&
+        ledger_available(ledger, FOR_REQUEST | IN_TRANSIT) < bytes) {
         return ledger_refuse(ledger, what, bytes, held + ledger_available(ledger, FOR_REQUEST),
                              error);
     }
-    scheduler->short_of_memory_at = process_seconds();
+    scheduler->short_of_memory_at = connection->refused_at = process_seconds();
     atomic_store(&scheduler->crowded, true);
     *error = CROWDED;
     return false;
@@ -127,23 +136,60 @@ bool upload_reserve_frame(wire_t *wire, size_t bytes, proto_error *error)
                    error);
 }
 
+/* The room to be left for a request that has been turned away for long, with as much again for what
+ * the others grow to. None while a client is slow to take its reply, since that may be what it is
+ * waiting for. */
+static size_t room_for_earlier(const connection_t *connection, double now)
+{
+    const scheduler_t *scheduler = connection->network->scheduler;
+    const connection_t *first = connection;
+    const connection_t *each = now < scheduler->short_of_memory_at + RETRY_SECONDS
+                                   ? connection->network->connections
+                                   : NULL;
+    for (; each; each = each->next) {
+        if (each->reply && now > each->wire.heard + RETRY_SECONDS) {
+            return 0;
+        }
+        if (now < each->refused_at + RETRY_SECONDS && !each->request &&
+            each->first_tried < first->first_tried) {
+            first = each;
+        }
+    }
+    return first != connection &&
+                   shortage_holds_back_others(&scheduler->workers, first->first_tried, now)
+               ? 2 * first->wanted
+               : 0;
+}
+
 static bool begin(connection_t *connection, size_t total, proto_error *error)
 {
     ledger_t *ledger = connection->network->ledger;
+    double now = connection->since;
+    if (now > connection->refused_at + 2 * RETRY_SECONDS) {
+        connection->first_tried = now;
+    }
+    connection->wanted = total;
     size_t held = connection->body.memory.bytes;
     if (total > held + ledger_unused(ledger) &&
-        total > held + ledger_available(ledger, FOR_REQUEST)) {
+        connection->network->scheduler->workers.started == 0) {
+        ledger_measure_at_rest(ledger);
+    }
+    size_t left = total > 0 ? room_for_earlier(connection, now) : 0;
+    if (total + left <= held + ledger_unused(ledger) ||
+        total + left <= held + ledger_available(ledger, FOR_REQUEST)) {
+        return buffer_begin(&connection->body, ledger, total, error);
+    }
+    if (left == 0) {
         return refuse(connection, "the request", total, held, error);
     }
-    return buffer_begin(&connection->body, ledger, total, error);
+    connection->refused_at = now;
+    *error = CROWDED;
+    return false;
 }
 
 bool upload_take(connection_t *connection, const proto_frame *frame, bool is_put,
                  proto_error *error)
 {
-    if (connection->network->scheduler->workers.started == 0) {
-        ledger_measure_again(connection->network->ledger);
-    }
     const int64_t largest = (int64_t)1 << 53;
     buffer_t *body = &connection->body;
     int64_t offset = 0;
@@ -168,7 +214,7 @@ bool upload_take(connection_t *connection, const proto_frame *frame, bool is_put
     if (frame->payload_bytes > body->total - body->length) {
         return proto_fail(error, PROTO_INVALID, "the upload is longer than its total");
     }
-    since = offset == 0 ? connection->since : since;
+    since = offset == 0 ? connection->first_tried : since;
     size_t resident = buffer_resident(body, body->length + frame->payload_bytes);
     if (resident > body->memory.bytes &&
         !reserve(connection, &body->memory, resident, since, "the request", error)) {

@@ -1,7 +1,8 @@
 /* The memory of bodies on their way in.
  *
  * An upload never waits while it holds memory, since uploads could then wait for each other. It
- * takes the room of those that began after it, or else is refused as "busy" and sent again.
+ * takes the room of those that were first tried after it, or else is refused as "busy" and sent
+ * again.
  */
 #ifndef DAEMON_UPLOAD_H
 #define DAEMON_UPLOAD_H

@@ -112,7 +112,7 @@ const tricg_system *change_current(change_t *change)
     return existing->system ? existing->system : change->revived.system;
 }
 
-/* Sizes that cannot work are refused now, not at the first solve. */
+/* Sizes that cannot work are refused now, not at the first solve, unless they are inherited. */
 static bool check_learning(change_t *change, const tricg_system *system,
                            const proto_options *learning)
 {
@@ -121,7 +121,9 @@ static bool check_learning(change_t *change, const tricg_system *system,
     tricg_error cause;
     tricg_system_info info = {.size = sizeof info};
     tricg_system_describe(system, &info);
-    tricg_code code = (options.k || options.p) && info.weight != TRICG_WEIGHT_NONE
+    const bool *given = change->operation.request->arguments.options.given;
+    tricg_code code = (given[PROTO_DEFLATE] || given[PROTO_SUBSPACE]) && (options.k || options.p) &&
+                              info.weight != TRICG_WEIGHT_NONE
                           ? tricg_learner_create(&learner, system, &options, &cause)
                           : TRICG_OK;
     tricg_learner_free(learner);

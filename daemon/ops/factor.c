@@ -72,8 +72,9 @@ static bool start(service_t *service, const ticket_t *asking, entry_t *entry)
         return false;
     }
     ticket_t *ticket = &factoring->ticket;
-    *ticket = (ticket_t){share_create(&queue->shares, process->parent->key, process->key, 0),
-                         .arrived = asking->arrived, .begun = true};
+    *ticket =
+        (ticket_t){share_create(&queue->shares, process->parent->key, process->key, 0),
+                   .arrived = asking->arrived, .first_tried = asking->first_tried, .begun = true};
     if (!ticket->share || !queue_admit(queue, ticket, &(proto_error){0})) {
         ticket_end(ticket);
         free(factoring);

@@ -126,7 +126,8 @@ static snapshot_t *hold_snapshot(const entry_t *entry, bool two_sided)
     return current;
 }
 
-/* A batch that will have to wait for its workspace holds nothing that it could do without. */
+/* A batch that may have to wait for its workspace, or for the factor's memory, holds nothing that
+ * it could do without. */
 job_t *gather_batch(job_t *job)
 {
     static const job_kind_t KIND = {batch_run, finish, NULL, NULL};
@@ -147,6 +148,8 @@ job_t *gather_batch(job_t *job)
                        ended_early};
     operation_hold(&batch->operation, entry);
     entry->solving++;
+    batch->makes_factor = batch->direct && !entry_solver_info(entry).factored;
+    entry->factor_makers += batch->makes_factor;
     bool has_room = job->worker->memory.bytes >= job->need;
     bool deflates = has_room && !batch->direct && batch->method != PROTO_METHOD_TRICG;
     batch->snapshot = deflates ? hold_snapshot(entry, column->asked.two_sided) : NULL;
@@ -156,10 +159,8 @@ job_t *gather_batch(job_t *job)
         batch->loan = loan_begin(entry, ledger, ledger_available(ledger, FOR_SPEED));
         batch->loan.options.two_sided = column->asked.two_sided;
         batch->learning->borrower = solve->request;
-    } else if (has_room && job->next && !column->asked.two_sided) {
+    } else if (has_room && !batch->makes_factor && job->next && !column->asked.two_sided) {
         gather(batch, job);
     }
-    batch->makes_factor = batch->direct && !entry_solver_info(entry).factored;
-    entry->factor_makers += batch->makes_factor;
     return &batch->operation.job;
 }

@@ -1,10 +1,14 @@
 #include "ops/restore.h"
 
+#include "base/process.h"
 #include "systems/build.h"
+
+static const double RESEND_SECONDS = 2;
 
 typedef struct restore {
     operation_t operation; /* without an entry if there is nothing left to do */
     build_t build;
+    size_t room;
     void (*resume)(void *service, request_t *request);
 } restore_t;
 
@@ -17,21 +21,43 @@ static job_t *claim(job_t *job)
     if (entry && !entry->system) {
         operation_hold(&restore->operation, entry);
         restore->build = build_begin(job, service->settings->cores, entry);
+        restore->room = service_room(service, NULL);
         restore->build.for_later = true;
         request->expires = request->ticket.deadline > 0;
     }
     return job;
 }
 
+static bool read_back(restore_t *restore)
+{
+    const entry_t *entry = restore->operation.entry;
+    return build_read(&restore->build, entry) && build_revive(&restore->build, entry);
+}
+
+/* Factoring takes more than the system keeps, so it may fit only without the request's body. */
 static void run(job_t *job)
 {
     restore_t *restore = OWNER_OF(job, restore_t, operation.job);
-    const entry_t *entry = restore->operation.entry;
-    if (entry && !(build_read(&restore->build, entry) && build_revive(&restore->build, entry))) {
-        proto_error cause = job->error;
-        proto_set_error(&job->error, cause.code, "cannot restore %s: %s%s", entry->title,
-                        cause.message, restore->build.lost ? "; load it again" : "");
+    buffer_t *body = &restore->operation.request->body;
+    size_t body_bytes = body->memory.bytes;
+    if (!restore->operation.entry || read_back(restore)) {
+        return;
     }
+    proto_error cause = job->error;
+    if (cause.code == PROTO_NO_MEMORY && body_bytes > 0) {
+        buffer_free(body);
+        build_discard(&restore->build);
+        if (read_back(restore) &&
+            restore->build.bytes + body_bytes + tricg_workspace_need(restore->build.system, 1) <
+                restore->room) {
+            job->error = (proto_error)DAEMON_MEMORY_IN_USE;
+            return;
+        }
+        cause = job->error.code == PROTO_BUSY ? job->error : cause;
+    }
+    proto_set_error(&job->error, cause.code, "cannot restore %s: %s%s",
+                    restore->operation.entry->title, cause.message,
+                    restore->build.lost ? "; load it again" : "");
 }
 
 static void finish(job_t *job)
@@ -40,6 +66,8 @@ static void finish(job_t *job)
     operation_t *operation = &restore->operation;
     operation->request->expires = false;
     if (operation->entry) {
+        operation->entry->kept_until =
+            job->error.code == PROTO_BUSY ? process_seconds() + RESEND_SECONDS : 0;
         build_hand_over(&restore->build, operation->service->registry, operation->entry);
     }
     if (!job->error.code && ticket_is_cancelled(&operation->request->ticket)) {

@@ -44,6 +44,7 @@ static bool route_to_system(service_t *service, request_t *request, proto_error 
     if (options->given[PROTO_TIMEOUT]) {
         request->ticket.deadline = request->ticket.arrived + options->number[PROTO_TIMEOUT];
     }
+    entry->kept_until = 0;
     entry->used = process_seconds();
     return !entry->system             ? op_restore(service, request, route_request, error)
            : request->op == PROTO_SVD ? op_svd(service, request, entry, version, error)

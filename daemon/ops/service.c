@@ -49,7 +49,7 @@ bool service_may_change(const request_t *request, const entry_t *entry, const ch
 
 size_t service_room(const service_t *service, const entry_t *entry)
 {
-    size_t taken = service->ledger->permanent;
+    size_t taken = service->ledger->permanent + atomic_load(&service->ledger->uncharged);
     taken += entry ? entry_pinned_bytes(entry) + tricg_workspace_need(entry->system, 1) : 0;
     return taken < service->ledger->limit ? service->ledger->limit - taken : 0;
 }

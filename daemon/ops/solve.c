@@ -35,11 +35,9 @@ static bool check_shape(const request_t *request, const entry_t *entry, proto_er
                       bytes, request->body.length);
 }
 
-/* A client that names a version has said which matrices it means. */
 static bool check_written(const arguments_t *given, const entry_t *entry, proto_error *error)
 {
-    for (int block = 0; block < PROTO_STAMPED && !given->options.given[PROTO_REQUIRE_VERSION];
-         block++) {
+    for (int block = 0; block < PROTO_STAMPED; block++) {
         const char *stamp = given->written.of[block];
         if (stamp[0] && strcmp(stamp, entry->written.of[block]) != 0) {
             return proto_fail(

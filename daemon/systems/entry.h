@@ -35,6 +35,7 @@ typedef struct entry {
     int solving;       /* jobs in the solver, and direct solves that have begun */
     int factor_makers; /* running jobs that began without the factor of K, and need it */
     bool factor_ahead; /* a job that does only that is waiting or running */
+    double kept_until; /* for a request that is being sent again */
     double solves, used;
     int64_t recent[ENTRY_RECENT]; /* iterations, at the solve's number modulo this */
 

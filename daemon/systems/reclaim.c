@@ -1,6 +1,7 @@
 #include "systems/reclaim.h"
 
 #include "base/log.h"
+#include "base/process.h"
 
 static bool is_evictable(const entry_t *entry)
 {
@@ -11,7 +12,9 @@ static bool is_evictable(const entry_t *entry)
 static size_t reclaimable(const entry_t *entry, int kinds)
 {
     const learning_t *learning = entry->learning;
-    bool evicted = kinds & RECLAIM_STORED && is_evictable(entry);
+    bool evicted =
+        kinds & RECLAIM_STORED && is_evictable(entry) &&
+        (kinds & IN_TRANSIT || entry->kept_until == 0 || process_seconds() > entry->kept_until);
     size_t bytes = 0;
     for (const stream_t *each = entry->streams; each && (evicted || kinds & RECLAIM_HISTORIES);
          each = each->next) {

@@ -22,6 +22,7 @@ typedef struct ticket {
     share_t *share;
     const charge_t *input;    /* that dropping its jobs would free; may be NULL */
     double arrived, deadline; /* the latter 0 if there is none */
+    double first_tried;       /* before it was told "busy"; the earliest has first call on memory */
     bool admitted, begun;
     _Atomic ticket_state_t state;
 } ticket_t;

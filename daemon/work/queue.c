@@ -88,26 +88,28 @@ static size_t count_inputs(reclaimer_t *owner, int kinds)
     return bytes;
 }
 
-/* The largest input goes first, so that the fewest requests are sent again. */
-static bool displace(reclaimer_t *owner, int kind)
+bool queue_displace(queue_t *queue)
 {
-    queue_t *queue = OWNER_OF(owner, queue_t, reclaimer);
-    const ticket_t *largest = NULL;
-    for (const job_t *job = queue->first; job && kind == RECLAIM_REQUESTS; job = job->next) {
-        if (is_displaceable(job) &&
-            (!largest || job->ticket->input->bytes >= largest->input->bytes)) {
-            largest = job->ticket;
+    const ticket_t *latest = NULL;
+    for (const job_t *job = queue->first; job; job = job->next) {
+        if (is_displaceable(job) && (!latest || job->ticket->first_tried >= latest->first_tried)) {
+            latest = job->ticket;
         }
     }
     job_t **link = &queue->first;
-    while (largest && (*link)->ticket != largest) {
+    while (latest && (*link)->ticket != latest) {
         link = &(*link)->next;
     }
-    for (bool more = largest != NULL; more;) {
+    for (bool more = latest != NULL; more;) {
         more = !is_displaceable(*link);
         drop(link, &DISPLACED);
     }
-    return largest != NULL;
+    return latest != NULL;
+}
+
+static bool displace(reclaimer_t *owner, int kind)
+{
+    return kind == RECLAIM_REQUESTS && queue_displace(OWNER_OF(owner, queue_t, reclaimer));
 }
 
 void queue_open(queue_t *queue, ledger_t *ledger, int limit)

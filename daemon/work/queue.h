@@ -25,6 +25,9 @@ void queue_add(queue_t *queue, job_t *first);
 /* From now on the ticket's jobs are dropped only if it is cancelled. */
 void queue_begin(queue_t *queue, ticket_t *ticket);
 
+/* Fails the latest request that has not begun as "busy", if there is one. */
+bool queue_displace(queue_t *queue);
+
 /* Drops the jobs that will not run: cancelled, or out of time or of a daemon before they began. */
 void queue_prune(queue_t *queue, double now, bool stopping);
 

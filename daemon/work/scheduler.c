@@ -72,8 +72,10 @@ static bool clashes(const scheduler_t *scheduler, const job_t *job, double now)
  * is to others. `available` is SIZE_MAX until it is needed. */
 static bool has_memory(const workers_t *workers, const job_t *job, size_t *available)
 {
-    size_t wanted = job->ticket->share->jobs > 0 ? 2 * job->need : job->need;
-    if (workers->started == 0 || workers->waiting > 0 || wanted <= ledger_unused(workers->ledger)) {
+    bool further = job->ticket->share->jobs > 0;
+    size_t wanted = further ? 2 * job->need : job->need;
+    if (workers->started == 0 || (workers->waiting > 0 && !further) ||
+        wanted <= ledger_unused(workers->ledger)) {
         return true;
     }
     *available =
@@ -100,7 +102,7 @@ static candidate_t most_due(scheduler_t *scheduler, double now)
         if ((best.share && !share_goes_before(ticket->share, best.share)) ||
             share_process(ticket->share)->jobs >=
                 scheduler->slots + SURPLUS_PER_PROCESS + workers->waiting ||
-            (ticket->arrived > barrier && !ticket->begun) ||
+            (ticket->first_tried > barrier && !ticket->begun) ||
             (job->kind->is_ready && !job->kind->is_ready(job)) || clashes(scheduler, job, now)) {
             continue;
         }
@@ -221,7 +223,8 @@ void scheduler_dispatch(scheduler_t *scheduler)
         while (workers->running < scheduler->slots ? fill_slot(scheduler, now)
                                                    : pass_slot(scheduler, now)) {
         }
-    } while (workers->started == workers->waiting && shortages_resolve(workers, true));
+    } while (workers->waiting > 0 && workers->started == workers->waiting &&
+             (queue_displace(&scheduler->queue) || shortages_resolve(workers, true)));
     queue_prune(&scheduler->queue, now, false); /* what was late, but could start, has */
 
     bool pending = scheduler->queue.first || workers->started > workers->running;

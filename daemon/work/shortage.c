@@ -10,7 +10,7 @@ static const proto_error MAKE_WAY = DAEMON_MEMORY_IN_USE;
 
 static bool came_before(const worker_t *first, const worker_t *second)
 {
-    double lead = second->job->ticket->arrived - first->job->ticket->arrived;
+    double lead = second->job->ticket->first_tried - first->job->ticket->first_tried;
     return lead > 0 || (lead == 0 && first->started < second->started);
 }
 
@@ -75,17 +75,15 @@ static worker_t *last_worth_failing(const worker_t *worker, size_t lacking)
     return held >= lacking ? last : NULL;
 }
 
-/* With nothing left to run, only replies on their way out will still free anything. */
-static bool break_stall(worker_t *worker, size_t more)
+/* With nothing left to run, only messages will still free anything. If that is slow, as for a
+ * suspended client, holding others back would not help. */
+static bool refuse_if_hopeless(worker_t *worker, size_t more)
 {
     ledger_t *ledger = worker->all->ledger;
-    if (ledger_reclaim(ledger, RECLAIM_SPARE | RECLAIM_REQUESTS)) {
-        return true;
-    }
-    ledger_measure_again(ledger);
-    size_t available = ledger_available(ledger, FOR_RUNNING_JOB);
-    return more > available + atomic_load(&ledger->by_use[USE_UPLOADS]) - input_bytes(worker) &&
-           refuse(worker, available);
+    ledger_measure_at_rest(ledger);
+    worker->shortage->since = process_seconds();
+    return more > ledger_available(ledger, FOR_RUNNING_JOB | IN_TRANSIT) &&
+           refuse(worker, ledger_available(ledger, FOR_RUNNING_JOB));
 }
 
 static bool resolve(worker_t *worker, bool stalled)
@@ -112,7 +110,7 @@ static bool resolve(worker_t *worker, bool stalled)
     worker_t *later = last_worth_failing(worker, stalled            ? 0
                                                  : more > available ? more - available
                                                                     : SIZE_MAX);
-    return later ? end(later, &MAKE_WAY) : stalled && break_stall(worker, more);
+    return later ? end(later, &MAKE_WAY) : stalled && refuse_if_hopeless(worker, more);
 }
 
 bool shortages_resolve(workers_t *workers, bool stalled)
@@ -124,18 +122,19 @@ bool shortages_resolve(workers_t *workers, bool stalled)
     return worker != NULL;
 }
 
-/* There is none while a long job is running, since that may be what it is waiting for. */
+bool shortage_holds_back_others(const workers_t *workers, double since, double now)
+{
+    bool holds = now - since > PATIENCE_SECONDS;
+    for (const worker_t *each = workers->first; holds && each; each = each->next) {
+        holds = !each->job || each->shortage || now - each->started < (now - since) / 2;
+    }
+    return holds;
+}
+
 double shortages_barrier(const workers_t *workers, double now)
 {
     const worker_t *first = workers->waiting > 0 ? next_waiting(workers, NULL) : NULL;
-    double waited = first ? now - first->shortage->since : 0;
-    if (!first || !first->job || waited < PATIENCE_SECONDS) {
-        return INFINITY;
-    }
-    for (const worker_t *each = workers->first; each; each = each->next) {
-        if (each->job && !each->shortage && now - each->started > waited / 2) {
-            return INFINITY;
-        }
-    }
-    return first->job->ticket->arrived;
+    return first && first->job && shortage_holds_back_others(workers, first->shortage->since, now)
+               ? first->job->ticket->first_tried
+               : INFINITY;
 }

@@ -13,8 +13,11 @@
  * job is running or can start. */
 bool shortages_resolve(workers_t *workers, bool stalled);
 
-/* Requests that arrive after this time should not start, so that a job that has waited long gets
- * the memory that short ones keep passing between them. Usually infinite. */
+/* Whether a request that has lacked memory since then should get what short ones keep passing
+ * between them. Not while a long job is running, since that may be what it is waiting for. */
+bool shortage_holds_back_others(const workers_t *workers, double since, double now);
+
+/* So requests that were first tried after this time should not start. Usually infinite. */
 double shortages_barrier(const workers_t *workers, double now);
 
 #endif

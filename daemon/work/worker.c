@@ -2,6 +2,8 @@
 
 #include "base/process.h"
 
+enum { THREAD_BYTES = 1 << 20 }; /* that stay resident once it has had a job */
+
 static void set_paused(worker_t *worker, bool paused)
 {
     uv_mutex_lock(&worker->lock);
@@ -25,6 +27,10 @@ void worker_resume(worker_t *worker)
 
 void worker_start(worker_t *worker, job_t *job)
 {
+    if (worker->started == 0) {
+        worker->all->ledger->threads += THREAD_BYTES;
+        ledger_measure(worker->all->ledger);
+    }
     worker->job = job;
     job->worker = worker;
     worker->all->started++;

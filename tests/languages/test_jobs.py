@@ -96,7 +96,9 @@ class Named(DaemonTest):
                 self.first.solve()
             self.assert_solves(self.second, A, M, 3 * N)
             self.start("--state-dir=state")
-        self.assert_solves(self.first, A, M, 3 * N, require_version=3)
+        self.assertRaises(tricg.Conflict, self.first.solve, require_version=3)
+        self.first.update(N=3 * N)
+        self.assert_solves(self.first, A, M, 3 * N)
 
     def test_others_follow_the_name_with_a_warning(self):
         self.first.update(N=2 * N)

@@ -69,9 +69,11 @@ class Pressure(DaemonTest):
         self.limit(36 * MIB, "--state-dir=state")
         self.assertEqual(self.assert_solves(self.connect().system("s"), A).deflation, 0)
         self.assertIn("the subspace needs", self.ctl("svd", "s").stderr)
+        self.assertLessEqual(self.status("VmHWM") - self.idle, 1.1 * self.size)
         self.start("--state-dir=state")
         self.assertEqual(self.assert_solves(self.connect().system("s"), A).deflation, 100)
-        self.size = 1 << 30
+        self.limit(48 * MIB, "--state-dir=state")
+        self.assertEqual(self.connect().system("s").update(2 * A), 2)
 
     def test_learning_gives_way_to_an_update(self):
         A, M, N = grid_system(250)
@@ -115,6 +117,32 @@ class Pressure(DaemonTest):
             systems = [self.connect().load(f"{number % 2}", A) for number in range(4)]
             outcomes.update(together(lambda number: job(systems[number]), 4))
         self.assertEqual(outcomes, {True, "refused"})
+
+    def test_a_large_request_gets_its_turn_among_small_ones(self):
+        large, small = sp.identity(100000), grid_system(100)
+        done = threading.Event()
+
+        def job(number):
+            system = systems[number]
+            while number > 0 and not done.is_set():
+                system.solve_many(np.ones((20000, 8)))
+            try:
+                results = system.solve_many(np.ones((system.m + system.n, 12)), timeout=100)
+                self.assertTrue(all(result.converged for result in results))
+            finally:
+                done.set()
+        self.limit(100 * MIB, "--state-dir=state", "--workers=4")
+        systems = [self.connect(deflate=0).load(f"{number}", *(small if number else [large]))
+                   for number in range(9)]
+        together(job, 9)
+
+    def test_a_request_that_fits_only_once_its_system_is_restored(self):
+        A = sp.identity(100000)
+        self.start("--state-dir=state")
+        self.connect().load("s", A, deflate=0)
+        self.limit(80 * MIB, "--state-dir=state")
+        results = self.connect().system("s").solve_many(np.ones((200000, 20)))
+        np.testing.assert_allclose(results[-1].z, np.repeat([1, 0], 100000), atol=1e-8)
 
     def test_what_can_never_fit_is_refused_while_others_work(self):
         blocks = grid_system(40)
