@@ -27,15 +27,34 @@ static void note_arrival(void *context)
     pthread_mutex_unlock(&client->lock);
 }
 
+static bool has_patience(const tricg_client *client, int waited_ms)
+{
+    return waited_ms < (atomic_load(&client->lost)        ? 2 * WAIT_MS
+                        : atomic_load(&client->cancelled) ? GREETING_MS
+                                                          : client->patience_ms);
+}
+
+/* Takes over the message. nng would hold it for a connection that has just been lost. */
+static int send_message(tricg_client *client, nng_msg *message)
+{
+    int status = NNG_ETIMEDOUT;
+    for (int waited = 0;
+         status == NNG_ETIMEDOUT && !atomic_load(&client->lost) && has_patience(client, waited);
+         waited += WAIT_MS) {
+        status = nng_sendmsg(client->socket, message, 0);
+    }
+    if (status != 0) {
+        nng_msg_free(message);
+    }
+    return status;
+}
+
 static int receive(tricg_client *client, nng_msg **message)
 {
     client->received = false;
     nng_recv_aio(client->socket, client->receiving);
     pthread_mutex_lock(&client->lock);
-    for (int waited = 0;
-         !client->received &&
-         waited < (atomic_load(&client->cancelled) ? GREETING_MS : client->patience_ms);
-         waited += WAIT_MS) {
+    for (int waited = 0; !client->received && has_patience(client, waited); waited += WAIT_MS) {
         struct timespec until = client_time_in(1e-3 * WAIT_MS);
         while (!client->received &&
                pthread_cond_timedwait(&client->arrival, &client->lock, &until) == 0) {
@@ -94,7 +113,7 @@ static int open_socket(tricg_client *client)
     status = status ? status : nng_socket_set_ms(socket, NNG_OPT_RECONNMINT, INT32_MAX / 2);
     status = status ? status : nng_socket_set_ms(socket, NNG_OPT_RECONNMAXT, 0);
     status = status ? status : nng_socket_set_size(socket, NNG_OPT_RECVMAXSZ, PROTO_REPLY_MAX);
-    status = status ? status : nng_socket_set_ms(socket, NNG_OPT_SENDTIMEO, SILENCE_MS);
+    status = status ? status : nng_socket_set_ms(socket, NNG_OPT_SENDTIMEO, WAIT_MS);
     status = status ? status : nng_aio_alloc(&client->receiving, note_arrival, client);
     status = status ? status : nng_pipe_notify(socket, NNG_PIPE_EV_REM_POST, note_loss, client);
     return status ? status : nng_dial(socket, client->address.url, NULL, 0);
@@ -200,19 +219,14 @@ tricg_client_code client_exchange(tricg_client *client, nng_msg *message, nng_ms
         client_hang_up(client);
         return client_fail(client, TRICG_CLIENT_NO_MEMORY, "out of memory for a message");
     }
-    int status =
-        atomic_load(&client->lost) ? NNG_ECONNRESET : nng_sendmsg(client->socket, message, 0);
-    if (status != 0) {
-        nng_msg_free(message);
-    }
+    int status = send_message(client, message);
     nng_msg *received = NULL;
     status = status ? status : receive(client, &received);
     if (status != 0) {
-        client->broken = status != NNG_ETIMEDOUT;
+        client->broken = status != NNG_ETIMEDOUT || atomic_load(&client->lost);
         client_hang_up(client);
         return client_fail(client, TRICG_CLIENT_NO_DAEMON, "the daemon at %s %s",
-                           client->address.url,
-                           status == NNG_ETIMEDOUT ? "does not answer" : "has gone");
+                           client->address.url, client->broken ? "has gone" : "does not answer");
     }
 
     proto_error error;

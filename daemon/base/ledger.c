@@ -105,7 +105,7 @@ static size_t uncharged_bytes(const ledger_t *ledger, size_t threads)
     size_t code = beyond(now.files, ledger->idle.files);
     size_t known = code + threads;
     size_t seen = beyond(now.all, ledger->idle.all + MAX(before, after));
-    size_t bytes = beyond(MAX(known, seen), ledger->limit / 32);
+    size_t bytes = beyond(MAX(known, seen), ledger->limit / SLACK_PARTS);
     return MIN(bytes, ledger->limit / MOST_PARTS + beyond(seen, known + LEAST_SLACK));
 }
 
@@ -117,6 +117,7 @@ void ledger_measure(ledger_t *ledger)
         bytes = uncharged_bytes(ledger, ledger->threads);
     }
     atomic_store(&ledger->uncharged, bytes);
+    ledger->at_rest = false;
 }
 
 void ledger_measure_at_rest(ledger_t *ledger)
@@ -124,6 +125,7 @@ void ledger_measure_at_rest(ledger_t *ledger)
     if (atomic_load(&ledger->uncharged) > 0) {
         trim(ledger);
         atomic_store(&ledger->uncharged, uncharged_bytes(ledger, 0));
+        ledger->at_rest = true;
     }
 }
 

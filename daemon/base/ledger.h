@@ -61,6 +61,7 @@ typedef struct ledger {
     size_t permanent; /* of the total, which neither waiting nor reclaiming frees */
     size_t threads;   /* what their stacks and OpenBLAS's buffers are taken to hold */
     resident_t idle;  /* at the start */
+    bool at_rest;     /* when it was last measured, which will do for one job */
     reclaimer_t *reclaimers;
 } ledger_t;
 

@@ -2,7 +2,7 @@
 
 #include "base/process.h"
 
-enum { THREAD_BYTES = 1 << 20 }; /* that stay resident once it has had a job */
+enum { THREAD_BYTES = 3 << 19 }; /* that stay resident once it has had a job */
 
 static void set_paused(worker_t *worker, bool paused)
 {
@@ -27,9 +27,10 @@ void worker_resume(worker_t *worker)
 
 void worker_start(worker_t *worker, job_t *job)
 {
-    if (worker->started == 0) {
-        worker->all->ledger->threads += THREAD_BYTES;
-        ledger_measure(worker->all->ledger);
+    ledger_t *ledger = worker->all->ledger;
+    ledger->threads += worker->started == 0 ? THREAD_BYTES : 0;
+    if (worker->started == 0 || (ledger->at_rest && worker->all->started > 0)) {
+        ledger_measure(ledger);
     }
     worker->job = job;
     job->worker = worker;
