@@ -41,6 +41,15 @@ class Package(unittest.TestCase):
             self.assertEqual(result.method, "d-tricg" if i else "tricg-dr")
             self.assertTrue(result.converged and result.residual < 1e-10)
 
+    def test_any_type_of_index(self):
+        X = A.tocsr()
+        for kind in np.uint8, np.uint32, np.uint64:
+            X.indices, X.indptr = X.indices.astype(kind), X.indptr.astype(kind)
+            np.testing.assert_allclose(self.daemon.load(A=X, M=M, N=N).solve(f=F).z, Z, atol=1e-10)
+        X.indices = X.indices.astype(float)
+        with self.assertRaisesRegex(tricg.InvalidInput, "indices of A are float64"):
+            self.daemon.load(A=X)
+
     def test_assembled_updated_and_many(self):
         order = RANDOM.permutation(70)
         shuffled = K.tocsr()[order][:, order]

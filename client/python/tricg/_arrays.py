@@ -45,7 +45,11 @@ def view(X: AnyMatrix, name: str, order: Optional[int] = None) -> Optional[Matri
         row, col = X.row, X.col
     else:
         row, col = (X.indptr, X.indices) if X.format == "csr" else (X.indices, X.indptr)
-    index = np.promote_types(np.promote_types(row.dtype, col.dtype), np.int32)
+    for kind in row.dtype, col.dtype:
+        if kind.kind not in "iu":
+            raise InvalidInput(f"the indices of {name} are {kind}, but must be integers")
+    narrow = np.can_cast(row.dtype, np.int32) and np.can_cast(col.dtype, np.int32)
+    index = np.dtype(np.int32 if narrow else np.int64)
     arrays = [np.ascontiguousarray(row, index), np.ascontiguousarray(col, index),
               doubles(X.data, name)]
     lengths = [X.shape[0] + 1 if X.format == "csr" else X.nnz,
