@@ -7,10 +7,8 @@
 
 const flag FLAGS[FLAG_COUNT] = {
     [FLAG_A] = {"-A", "FILE", TAKES_MATRICES, "the m x n block"},
-    [FLAG_M] = {"-M", "FILE", TAKES_MATRICES,
-                "m x m, positive semidefinite; in a load, by default the identity"},
-    [FLAG_N] = {"-N", "FILE", TAKES_MATRICES,
-                "n x n, positive semidefinite; in a load, by default the identity"},
+    [FLAG_M] = {"-M", "FILE", TAKES_MATRICES, "m x m, positive semidefinite"},
+    [FLAG_N] = {"-N", "FILE", TAKES_MATRICES, "n x n, positive semidefinite"},
     [FLAG_K] = {"-K", "FILE", TAKES_MATRICES, "the assembled matrix, in place of its blocks"},
     [FLAG_W] = {"-W", "FILE", TAKES_MATRICES,
                 "a weight of your own, such as a pressure mass matrix"},

@@ -62,6 +62,10 @@ void help_print(const command *subject)
     if (takes & TAKES_MODEL) {
         puts("The NAMEs are " MODEL_NAMES ".\n");
     }
+    if (takes & TAKES_MATRICES) {
+        puts(subject->op == PROTO_UPDATE ? "A block or an option that is left out stays as it is.\n"
+                                         : "An M or N that is left out is the identity.\n");
+    }
     print_flags(takes & TAKES_MATRICES);
     print_flags(takes & (TAKES_VECTORS | TAKES_SPECTRUM | TAKES_MODEL | TAKES_VERSION));
     print_flags((takes & TAKES_URL) | TAKES_ANY);

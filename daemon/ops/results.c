@@ -2,6 +2,9 @@
 
 #include "ops/describe.h"
 
+#include <float.h>
+#include <math.h>
+
 bool results_add_solve(cJSON *results, const entry_t *entry, int64_t version,
                        const tricg_result *result, int64_t trace_length)
 {
@@ -26,6 +29,19 @@ bool results_add_solve(cJSON *results, const entry_t *entry, int64_t version,
            (trace_length < 0 || json_add_number(object, "trace_length", (double)trace_length));
 }
 
+/* The recurrence's estimates go on falling, to zero, where the errors themselves cannot. */
+static const double *above_rounding(const tricg_subspace_info *info, double *errors)
+{
+    double largest = 0;
+    for (int i = 0; i < info->triplets; i++) {
+        largest = fmax(largest, info->singular_values[i]);
+    }
+    for (int i = 0; i < info->triplets; i++) {
+        errors[i] = fmax(info->errors[i], DBL_EPSILON * largest);
+    }
+    return errors;
+}
+
 /* Under any weight but N the values are not singular ones, so they go by another name. */
 static bool add_eigenvalues(cJSON *reply, const tricg_subspace_info *info)
 {
@@ -41,6 +57,8 @@ static bool add_eigenvalues(cJSON *reply, const tricg_subspace_info *info)
 cJSON *results_of_svd(const entry_t *entry, int64_t version, const snapshot_t *learnt)
 {
     tricg_subspace_info info = learnt ? learnt->info : (tricg_subspace_info){0};
+    double errors[PROTO_TRIPLETS_MAX];
+    info.errors = above_rounding(&info, errors);
     cJSON *reply = cJSON_CreateObject();
     bool singular = entry->info.weight == TRICG_WEIGHT_N;
     int count = singular ? info.triplets : 0;

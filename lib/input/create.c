@@ -25,14 +25,16 @@ static tricg_code check_fit(const tricg_matrix *M, const tricg_matrix *N, int64_
     if (fits(M, m) && fits(N, n)) {
         return TRICG_OK;
     }
+    const char *advice = !fits(M, n) || !fits(N, m)
+                             ? ""
+                             : "; M and N may be swapped, or else A transposed (--transpose)";
     const tricg_matrix *W = fits(M, m) ? N : M;
     const char *name = W == M ? "M" : "N";
     int64_t order = W == M ? m : n;
     return tcg_fail(error, TRICG_BAD_SIZE,
                     "%s is %" PRId64 " x %" PRId64 ", but A is %" PRId64 " x %" PRId64
                     ", so %s must be %" PRId64 " x %" PRId64 "%s",
-                    name, W->rows, W->cols, m, n, name, order, order,
-                    fits(M, n) && fits(N, m) ? TCG_TRANSPOSE_ADVICE : "");
+                    name, W->rows, W->cols, m, n, name, order, order, advice);
 }
 
 tricg_code tcg_import_symmetric(tricg_system *system, tcg_csr *X, const tricg_matrix *view,

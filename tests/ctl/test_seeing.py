@@ -94,6 +94,47 @@ class Seeing(unittest.TestCase):
         self.assertIn("c.mtx exists", ctl("generate", "cluster").stderr)
         self.assertEqual(Path("cluster/c.mtx").read_text(), "mine")
 
+    def test_no_output_replaces_another_file_of_the_command(self):
+        before = Path("b.mtx").read_bytes()
+        np.savez("both", b=scipy.io.mmread("b.mtx"))
+        os.symlink("b.mtx", "link")
+        os.symlink("new", "dangling")
+        for words, victim in ((["-b=b.mtx", "-o=./b.mtx"], "-b"), (["-b=b.mtx", "-o=link"], "-b"),
+                              (["-b=both.npz:b", "-o=z", "--trace=both.npz"], "-b"),
+                              (["-b=b.mtx", "-o=new", "--trace=./new"], "--trace"),
+                              (["-b=b.mtx", "-o=new", "--plot=dangling"], "--plot")):
+            ran = ctl("submit", NAME, *words)
+            self.assertEqual(ran.returncode, 1)
+            self.assertIn(f"would overwrite the file of {victim}", ran.stderr)
+        self.assertEqual(Path("b.mtx").read_bytes(), before)
+        for words in (["-o=z"], ["-o=z", "--guess=z"], ["-o=/dev/null", "--trace=/dev/null"]):
+            ctl("submit", NAME, "-b=b.mtx", *words).check_returncode()
+
+    def test_a_plot_is_svg_and_shows_the_tolerance(self):
+        self.assertIn("only as SVG", ctl("submit", NAME, "-b=b.mtx", "-o=z", "--plot=p.png").stderr)
+        self.assertIn("only as SVG", ctl("svd", NAME, "--plot=p.PDF").stderr)
+        table = ctl("submit", NAME, "-b=b.mtx", "-o=z", "--plot=p.svg", "--rtol=1e-6").stdout
+        self.assertLess(max(map(len, table.splitlines())), 80)
+        drawing = ElementTree.parse("p.svg")
+        heights = {"".join(text.itertext()): float(text.get("y"))
+                   for text in drawing.iter(SVG + "text")}
+        self.assertAlmostEqual(heights["tolerance"] + 6, heights["10\u22126"] - 5, delta=0.2)
+
+    def test_mistakes_are_named(self):
+        self.assertIn("-b and -c may be swapped",
+                      ctl("submit", NAME, "-b=c.mtx", "-c=b.mtx", "-o=z").stderr)
+        self.assertIn("M and N may be swapped",
+                      ctl("load", "swapped", "-A=A.mtx", "-M=N.mtx", "-N=M.mtx").stderr)
+        self.assertIn("--cells does not apply", ctl("generate", "outliers", "--cells=9").stderr)
+        self.assertNotIn("identity", ctl("update", "--help").stdout)
+
+    def test_no_error_of_a_triplet_is_below_rounding(self):
+        np.save("small", np.diag([3.0, 2, 1]))
+        ctl("load", "small", "-A=small.npy", "--deflate=2").check_returncode()
+        errors = json.loads(ctl("svd", "small", "--json").stdout)["errors"]
+        ctl("unload", "small")
+        self.assertTrue(errors and all(6e-16 < error < 1e-11 for error in errors), errors)
+
     def test_suggestions(self):
         for words, meant in ((["sumbit"], "submit"), (["info", "endles"], "endless"),
                              (["submit", "--max_iter=3"], "--max-iter"), (["load", "-k"], "-K"),

@@ -189,6 +189,10 @@ exit_status command_generate(tricg_client *client, const arguments *given)
     if (!read_count(given, FLAG_CELLS, 2, &cells) || !read_count(given, FLAG_COLUMNS, 1, &steps)) {
         return STATUS_USAGE;
     }
+    if ((problem == OUTLIERS || problem == CLUSTER) && given->flag[FLAG_CELLS]) {
+        complain(STATUS_DONE, "warning: %s has a fixed size, so --cells does not apply",
+                 given->name);
+    }
     problem -= dim - 2;
     switch (problem) {
     case OUTLIERS:

@@ -41,12 +41,12 @@ static exit_status report(submission *S, int index, const tricg_client_result *r
         return print_json(S->report, S->client, object);
     }
     if (column == 1) {
-        fprintf(S->report, "%6s  %-15s  %-8s  %10s  %9s  %8s  %8s  %8s\n", "column", "status",
-                "method", "iterations", "deflation", "residual", "relative", "seconds");
+        fprintf(S->report, "%6s %-15s %-8s %10s %9s %8s %8s %8s\n", "column", "status", "method",
+                "iterations", "deflation", "residual", "relative", "seconds");
     }
-    fprintf(S->report, "%6" PRId64 "  %-15s  %-8s  %10" PRId64 "  %9d  %8.1e  %8.1e  %8.3f\n",
-            column, PROTO_STATUSES[result->status], result->method, result->iterations,
-            result->deflation, result->residual, result->relative_residual, result->seconds);
+    fprintf(S->report, "%6" PRId64 " %-15s %-8s %10" PRId64 " %9d %8.1e %8.1e %8.3f\n", column,
+            PROTO_STATUSES[result->status], result->method, result->iterations, result->deflation,
+            result->residual, result->relative_residual, result->seconds);
     return STATUS_DONE;
 }
 

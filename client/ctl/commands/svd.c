@@ -47,7 +47,8 @@ exit_status command_svd(tricg_client *client, const arguments *given)
     const char *path = given->flag[FLAG_OUTPUT];
     const char *drawing = given->flag[FLAG_PLOT];
     failure why;
-    if ((path && !output_check_format(path, &why)) || (drawing && !output_check(drawing, &why))) {
+    if ((path && !output_check_format(path, &why)) ||
+        (drawing && !output_check_plot(drawing, &why))) {
         return complain(STATUS_REFUSED, "%s", why.message);
     }
     client->extra_wanted = path ? "vectors" : NULL;

@@ -2,12 +2,13 @@
 
 #include "io/output.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 bool traces_check(const arguments *given, failure *why)
 {
     return (!given->flag[FLAG_TRACE] || output_check(given->flag[FLAG_TRACE], why)) &&
-           (!given->flag[FLAG_PLOT] || output_check(given->flag[FLAG_PLOT], why));
+           (!given->flag[FLAG_PLOT] || output_check_plot(given->flag[FLAG_PLOT], why));
 }
 
 static bool make_room(traces *T)
@@ -74,7 +75,19 @@ bool traces_write(const traces *T, const arguments *given, failure *why)
     char title[PROTO_NAME_MAX + 32];
     snprintf(title, sizeof title, "Convergence%s%s", given->name ? " on " : "",
              given->name ? given->name : "");
-    plot P = {title, "iteration", "relative residual", T->curves, T->count, .dots = false};
+    double tolerance = proto_option_value(&given->options, PROTO_RTOL);
+    if (T->count > 0 && T->norms[0] > 0) {
+        tolerance += proto_option_value(&given->options, PROTO_ATOL) / T->norms[0];
+    }
+    plot P = {title,
+              "iteration",
+              "relative residual",
+              T->curves,
+              T->count,
+              .dots = false,
+              .level = fmin(tolerance, 1),
+              T->count > 1 && given->options.given[PROTO_ATOL] ? "tolerance of column 1"
+                                                               : "tolerance"};
     return (!given->flag[FLAG_TRACE] ||
             output_print(given->flag[FLAG_TRACE], print_table, T, why)) &&
            (!given->flag[FLAG_PLOT] || plot_write(given->flag[FLAG_PLOT], &P, why));

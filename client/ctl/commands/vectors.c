@@ -26,16 +26,17 @@ static bool refuse_length(const vectors *V, flag_id id, int64_t length, failure 
     int64_t found = X->rows == 1 ? X->cols : X->rows;
     int64_t other = id == FLAG_B ? V->n : V->m;
     bool is_block = id == FLAG_B || id == FLAG_C;
-    return failure_set(
-        why, "%s has %" PRId64 " %s, but %s needs %s = %" PRId64 "%s", V->given->flag[id], found,
-        X->rows == 1 ? "values" : "rows", FLAGS[id].spelling,
-        id == FLAG_B   ? "m"
-        : id == FLAG_C ? "n"
-                       : "m + n",
-        length,
-        is_block && found == other         ? "; it would fit if A were transposed (--transpose)"
-        : is_block && found == V->m + V->n ? "; for b stacked on c, use --rhs"
-                                           : "");
+    return failure_set(why, "%s has %" PRId64 " %s, but %s needs %s = %" PRId64 "%s",
+                       V->given->flag[id], found, X->rows == 1 ? "values" : "rows",
+                       FLAGS[id].spelling,
+                       id == FLAG_B   ? "m"
+                       : id == FLAG_C ? "n"
+                                      : "m + n",
+                       length,
+                       is_block && found == other
+                           ? "; -b and -c may be swapped, or else A transposed (--transpose)"
+                       : is_block && found == V->m + V->n ? "; for b stacked on c, use --rhs"
+                                                          : "");
 }
 
 static bool fit(vectors *V, flag_id id, failure *why)

@@ -59,6 +59,35 @@ static bool follow_links(const char *path, char target[PATH_MAX])
     return false;
 }
 
+/* The file, or else its folder and its name in that. */
+static bool locate(const char *path, struct stat *status, char name[PATH_MAX])
+{
+    char target[PATH_MAX];
+    name[0] = '\0';
+    if (stat(path, status) == 0) {
+        return S_ISREG(status->st_mode);
+    }
+    if (!follow_links(path, target)) {
+        return false;
+    }
+    char *slash = strrchr(target, '/');
+    snprintf(name, PATH_MAX, "%s", slash ? slash + 1 : target);
+    if (slash) {
+        slash[1] = '\0';
+    }
+    return stat(slash ? target : ".", status) == 0;
+}
+
+bool output_would_replace(const char *path, const char *other)
+{
+    struct stat status[2];
+    char name[2][PATH_MAX];
+    return strcmp(path, "-") != 0 && strcmp(other, "-") != 0 && !names_descriptor(path) &&
+           locate(path, &status[0], name[0]) && locate(other, &status[1], name[1]) &&
+           status[0].st_dev == status[1].st_dev && status[0].st_ino == status[1].st_ino &&
+           strcmp(name[0], name[1]) == 0;
+}
+
 static mode_t mode_for(const char *target)
 {
     struct stat status;
@@ -162,6 +191,18 @@ bool output_check_format(const char *path, failure *why)
     if (ends_in(path, ".mat") || ends_in(path, ".npz") || ends_in(path, ".gz") ||
         ends_in(path, ".xlsx")) {
         return failure_set(why, "%s: cannot write that format; use .mtx, .npy, .csv or .txt", path);
+    }
+    return output_check(path, why);
+}
+
+bool output_check_plot(const char *path, failure *why)
+{
+    static const char *const OTHERS[] = {".png", ".pdf", ".jpg",  ".jpeg", ".eps",  ".ps",
+                                         ".gif", ".tif", ".tiff", ".bmp",  ".webp", ".svgz"};
+    for (size_t i = 0; i < sizeof OTHERS / sizeof *OTHERS; i++) {
+        if (ends_in(path, OTHERS[i])) {
+            return failure_set(why, "%s: plots are written only as SVG; use .svg", path);
+        }
     }
     return output_check(path, why);
 }

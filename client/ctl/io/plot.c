@@ -44,6 +44,10 @@ static axes fit_axes(const plot *P)
             }
         }
     }
+    if (is_drawn(P->level)) {
+        A.low = fmin(A.low, floor(log10(P->level)));
+        A.high = fmax(A.high, floor(log10(P->level)) + 1);
+    }
     return A.low < A.high ? A : (axes){A.right, A.last, 0, 1};
 }
 
@@ -171,6 +175,12 @@ static void print_plot(FILE *file, const void *context)
             "height=\"100%%\" fill=\"white\"/>\n",
             WIDTH, HEIGHT, WIDTH, HEIGHT);
     print_axes(file, P, &A);
+    if (is_drawn(P->level)) {
+        double y = down(&A, log10(P->level));
+        fprintf(file, "<path d=\"M%d %.1fH%.1f\" stroke=\"#444\" stroke-dasharray=\"6 4\"/>\n",
+                LEFT, y, A.right);
+        print_text(file, LEFT + 6, y - 6, "", P->level_label);
+    }
     for (int64_t i = 0; i < P->count; i++) {
         print_curve(file, P, &A, i);
     }

@@ -18,7 +18,9 @@ typedef struct plot {
     const char *title, *x_label, *y_label;
     const curve *curves;
     int64_t count;
-    bool dots; /* in place of lines, and with no legend */
+    bool dots;    /* in place of lines, and with no legend */
+    double level; /* of a dashed line, unless it is 0 */
+    const char *level_label;
 } plot;
 
 bool plot_write(const char *path, const plot *P, failure *why);
