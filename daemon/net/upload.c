@@ -101,9 +101,6 @@ static bool refuse(connection_t *connection, const char *what, size_t bytes, siz
     if (bytes > alone) {
         return ledger_refuse(ledger, what, bytes, alone, error);
     }
-    if (scheduler->workers.started == 0) {
-        ledger_measure_at_rest(ledger);
-    }
     if (scheduler->workers.started == 0 && held_by_others(connection) == 0 &&
         ledger_available(ledger, FOR_REQUEST | IN_TRANSIT) < bytes) {
         return ledger_refuse(ledger, what, bytes, held + ledger_available(ledger, FOR_REQUEST),
@@ -120,6 +117,10 @@ static bool reserve(connection_t *connection, charge_t *charge, size_t bytes, do
                     const char *what, proto_error *error)
 {
     bool granted = charge_reserve(charge, bytes, FOR_UPLOAD);
+    if (!granted && connection->network->scheduler->workers.started == 0) {
+        ledger_measure_at_rest(charge->ledger);
+        granted = charge_reserve(charge, bytes, FOR_UPLOAD);
+    }
     while (!granted && since > 0 && drop_latest(connection->network, since)) {
         granted = charge_reserve(charge, bytes, FOR_UPLOAD);
     }
@@ -169,11 +170,9 @@ static bool begin(connection_t *connection, size_t total, proto_error *error)
         connection->first_tried = now;
     }
     connection->wanted = total;
-    size_t held = connection->body.memory.bytes;
-    if (total > held + ledger_unused(ledger) &&
-        connection->network->scheduler->workers.started == 0) {
-        ledger_measure_at_rest(ledger);
-    }
+
+    /* This only spares an upload that is sure to fail, so it leaves out what may soon pass. */
+    size_t held = connection->body.memory.bytes + atomic_load(&ledger->uncharged);
     size_t left = total > 0 ? room_for_earlier(connection, now) : 0;
     if (total + left <= held + ledger_unused(ledger) ||
         total + left <= held + ledger_available(ledger, FOR_REQUEST)) {
