@@ -174,8 +174,9 @@ static bool begin(connection_t *connection, size_t total, proto_error *error)
     /* This only spares an upload that is sure to fail, so it leaves out what may soon pass. */
     size_t held = connection->body.memory.bytes + atomic_load(&ledger->uncharged);
     size_t left = total > 0 ? room_for_earlier(connection, now) : 0;
-    if (total + left <= held + ledger_unused(ledger) ||
-        total + left <= held + ledger_available(ledger, FOR_REQUEST)) {
+    if (total + ledger->permanent <= ledger->limit &&
+        (total + left <= held + ledger_unused(ledger) ||
+         total + left <= held + ledger_available(ledger, FOR_REQUEST))) {
         return buffer_begin(&connection->body, ledger, total, error);
     }
     if (left == 0) {

@@ -57,7 +57,7 @@ static bool add_eigenvalues(cJSON *reply, const tricg_subspace_info *info)
 cJSON *results_of_svd(const entry_t *entry, int64_t version, const snapshot_t *learnt)
 {
     tricg_subspace_info info = learnt ? learnt->info : (tricg_subspace_info){0};
-    double errors[PROTO_TRIPLETS_MAX];
+    double errors[PROTO_TRIPLETS_MAX] = {0};
     info.errors = above_rounding(&info, errors);
     cJSON *reply = cJSON_CreateObject();
     bool singular = entry->info.weight == TRICG_WEIGHT_N;

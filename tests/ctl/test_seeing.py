@@ -120,6 +120,14 @@ class Seeing(unittest.TestCase):
                    for text in drawing.iter(SVG + "text")}
         self.assertAlmostEqual(heights["tolerance"] + 6, heights["10\u22126"] - 5, delta=0.2)
 
+    def test_a_trace_behind_a_large_solution(self):
+        np.save("wide", np.ones((50000, 7)))
+        words = ["submit", "endless", "-b=wide.npy", "--independent", "--max-iter=5"]
+        ctl(*words, "-o=plain.npy")
+        ctl(*words, "-o=traced.npy", "--trace=wide.csv")
+        np.testing.assert_allclose(np.load("traced.npy"), np.load("plain.npy"), atol=1e-12)
+        self.assertGreater(len(np.loadtxt("wide.csv", delimiter=",", skiprows=1)), 7 * 5)
+
     def test_mistakes_are_named(self):
         self.assertIn("-b and -c may be swapped",
                       ctl("submit", NAME, "-b=c.mtx", "-c=b.mtx", "-o=z").stderr)
