@@ -122,7 +122,9 @@ class Seeing(unittest.TestCase):
 
     def test_a_trace_behind_a_large_solution(self):
         np.save("wide", np.ones((50000, 7)))
-        words = ["submit", "endless", "-b=wide.npy", "--independent", "--max-iter=5"]
+        ctl("load", "wide", "-A=endless.npz", "--deflate=0").check_returncode()
+        self.addCleanup(ctl, "unload", "wide")
+        words = ["submit", "wide", "-b=wide.npy", "--independent", "--max-iter=5"]
         ctl(*words, "-o=plain.npy")
         ctl(*words, "-o=traced.npy", "--trace=wide.csv")
         np.testing.assert_allclose(np.load("traced.npy"), np.load("plain.npy"), atol=1e-12)
