@@ -59,6 +59,7 @@ daemon_dep = declare_dependency(
       'systems/registry.c',
       'systems/snapshot.c',
       'systems/stream.c',
+      'work/job.c',
       'work/queue.c',
       'work/scheduler.c',
       'work/share.c',

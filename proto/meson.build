@@ -11,7 +11,7 @@ proto_dep = declare_dependency(
       'operation.c',
       'option.c',
       'stamp.c',
-    'suggest.c',
+      'suggest.c',
       'text.c',
       'token.c',
     ),

@@ -19,6 +19,11 @@ static size_t beyond(size_t bytes, size_t mark)
     return bytes > mark ? bytes - mark : 0;
 }
 
+size_t ledger_room(const ledger_t *ledger, size_t held)
+{
+    return beyond(ledger->limit, ledger->permanent + held);
+}
+
 size_t ledger_unused(const ledger_t *ledger)
 {
     return beyond(ledger->limit, atomic_load(&ledger->total) + atomic_load(&ledger->uncharged));
@@ -154,7 +159,7 @@ size_t ledger_available(const ledger_t *ledger, int kinds)
     return beyond(room, atomic_load(&ledger->total) + atomic_load(&ledger->uncharged));
 }
 
-bool ledger_reclaim(ledger_t *ledger, int kinds)
+static bool reclaim_one(ledger_t *ledger, int kinds)
 {
     for (int kind = 1; kind <= kinds; kind *= 2) {
         for (reclaimer_t *owner = ledger->reclaimers; owner && kind & kinds; owner = owner->next) {
@@ -170,7 +175,7 @@ bool charge_reserve(charge_t *charge, size_t bytes, int kinds)
 {
     bool granted = charge_try(charge, bytes);
     if (!granted && bytes - charge->bytes <= ledger_available(charge->ledger, kinds)) {
-        while (!granted && ledger_reclaim(charge->ledger, kinds)) { /* a worker may take the room */
+        while (!granted && reclaim_one(charge->ledger, kinds)) { /* a worker may take the room */
             granted = charge_try(charge, bytes);
         }
     }

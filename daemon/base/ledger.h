@@ -100,8 +100,8 @@ void ledger_measure_at_rest(ledger_t *ledger);
 /* What is unused, with what is of those kinds. */
 size_t ledger_available(const ledger_t *ledger, int kinds);
 
-/* Frees one thing of those kinds. */
-bool ledger_reclaim(ledger_t *ledger, int kinds);
+/* What could ever be had beside `held` bytes, if all else that can go went. */
+size_t ledger_room(const ledger_t *ledger, size_t held);
 
 /* Sets the charge, making room from those kinds if need be. Nothing goes unless that is enough. */
 bool charge_reserve(charge_t *charge, size_t bytes, int kinds);

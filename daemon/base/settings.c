@@ -19,10 +19,9 @@
 
 enum {
     EXIT_USAGE = 2,
-    MOST_WORKERS = 120, /* OpenBLAS has buffers for 128 callers, and the pool adds seven */
-    THREAD_SHARE =
-        8 << 20,           /* of the memory limit, for each of these, whose stack is not charged: */
-    SURPLUS_THREADS = 256, /* for jobs that are paused or wait for memory */
+    MOST_WORKERS = 120,     /* OpenBLAS has buffers for 128 callers, and the pool adds seven */
+    SURPLUS_THREADS = 256,  /* for jobs that are paused or wait for memory */
+    THREAD_SHARE = 8 << 20, /* of the memory limit for each of those: stacks are not charged */
 };
 
 static const char HELP[] =
@@ -115,13 +114,11 @@ static double seconds(const char *flag, const char *text)
 
 static proto_method method(const char *text)
 {
-    const char *const *names = PROTO_OPTIONS[PROTO_METHOD].choices;
-    for (int i = 0; names[i]; i++) {
-        if (strcmp(text, names[i]) == 0) {
-            return (proto_method)i;
-        }
+    int place = proto_find_word(PROTO_OPTIONS[PROTO_METHOD].choices, text);
+    if (place < 0) {
+        misuse("--method", "must be deflated, auto, direct or tricg");
     }
-    misuse("--method", "must be deflated, auto, direct or tricg");
+    return (proto_method)place;
 }
 
 /* 8G, 8GB and 8GiB are all 8 * 2^30. */

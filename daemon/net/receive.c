@@ -132,7 +132,8 @@ static bool accept_message(connection_t *connection, const proto_frame *frame, i
     cJSON_Delete(connection->reply);
     connection->reply = NULL;
     if (atomic_load(&connection->network->scheduler->stopping)) {
-        return proto_fail(error, PROTO_STOPPING, "the daemon is shutting down");
+        *error = DAEMON_STOPPING;
+        return false;
     }
     if (!upload_take(connection, frame, op == PROTO_PUT, error)) {
         return false;

@@ -7,7 +7,6 @@
 #include <string.h>
 
 static const proto_error EXPIRED = {PROTO_BUSY, "the upload paused for too long; send it again"};
-static const proto_error CROWDED = DAEMON_MEMORY_IN_USE;
 
 static const double RETRY_SECONDS = 1; /* within which a client that still wants it comes back */
 
@@ -44,7 +43,7 @@ static bool drop_latest(const network_t *network, double since)
         }
     }
     if (latest) {
-        drop(latest, &CROWDED);
+        drop(latest, &DAEMON_MEMORY_IN_USE);
     }
     return latest != NULL;
 }
@@ -97,7 +96,7 @@ static bool refuse(connection_t *connection, const char *what, size_t bytes, siz
 {
     ledger_t *ledger = connection->network->ledger;
     scheduler_t *scheduler = connection->network->scheduler;
-    size_t alone = ledger->permanent < ledger->limit ? ledger->limit - ledger->permanent : 0;
+    size_t alone = ledger_room(ledger, 0);
     if (bytes > alone) {
         return ledger_refuse(ledger, what, bytes, alone, error);
     }
@@ -108,7 +107,7 @@ static bool refuse(connection_t *connection, const char *what, size_t bytes, siz
     }
     scheduler->short_of_memory_at = connection->refused_at = process_seconds();
     atomic_store(&scheduler->crowded, true);
-    *error = CROWDED;
+    *error = DAEMON_MEMORY_IN_USE;
     return false;
 }
 
@@ -183,7 +182,7 @@ static bool begin(connection_t *connection, size_t total, proto_error *error)
         return refuse(connection, "the request", total, held, error);
     }
     connection->refused_at = now;
-    *error = CROWDED;
+    *error = DAEMON_MEMORY_IN_USE;
     return false;
 }
 

@@ -130,13 +130,9 @@ static bool check_learning(change_t *change, const tricg_system *system,
     return library_succeeded(code, &cause, &change->operation.job.error);
 }
 
-static bool commit(void *context)
+static bool commit(void *job)
 {
-    job_t *job = context;
-    if (!ticket_settle(job->ticket, TICKET_COMMITTED)) {
-        job->error = DAEMON_STOPPING;
-    }
-    return !job->error.code;
+    return job_commit(job);
 }
 
 static bool save(change_t *change, const entry_t *entry, const learning_t *learning,
@@ -263,7 +259,7 @@ bool change_share_or_add(change_t *change, const proto_options *learning)
     if (change->shared != change->operation.entry) {
         carry_streams(change, change->shared->system);
     }
-    return commit(job);
+    return job_commit(job);
 }
 
 /* A private system whose client has left since the commit is nobody's. */

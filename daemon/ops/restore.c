@@ -50,7 +50,7 @@ static void run(job_t *job)
         if (read_back(restore) &&
             restore->build.bytes + body_bytes + tricg_workspace_need(restore->build.system, 1) <
                 restore->room) {
-            job->error = (proto_error)DAEMON_MEMORY_IN_USE;
+            job->error = DAEMON_MEMORY_IN_USE;
             return;
         }
         cause = job->error.code == PROTO_BUSY ? job->error : cause;

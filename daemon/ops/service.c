@@ -49,9 +49,9 @@ bool service_may_change(const request_t *request, const entry_t *entry, const ch
 
 size_t service_room(const service_t *service, const entry_t *entry)
 {
-    size_t taken = service->ledger->permanent + atomic_load(&service->ledger->uncharged);
+    size_t taken = atomic_load(&service->ledger->uncharged);
     taken += entry ? entry_pinned_bytes(entry) + tricg_workspace_need(entry->system, 1) : 0;
-    return taken < service->ledger->limit ? service->ledger->limit - taken : 0;
+    return ledger_room(service->ledger, taken);
 }
 
 void *operation_queue(service_t *service, request_t *request, size_t bytes, const job_kind_t *kind,

@@ -28,9 +28,7 @@ static job_t *claim(job_t *job)
 static void run(job_t *job)
 {
     const entry_t *entry = OWNER_OF(job, operation_t, job)->entry;
-    if (entry && !ticket_settle(job->ticket, TICKET_COMMITTED)) {
-        job->error = DAEMON_STOPPING;
-    } else if (entry) {
+    if (entry && job_commit(job)) {
         store_remove(entry->store, &entry->learning->label, &entry->learning->abandoned,
                      &job->error);
     }

@@ -11,11 +11,7 @@
 
 typedef enum ticket_state { TICKET_OPEN, TICKET_CANCELLED, TICKET_COMMITTED } ticket_state_t;
 
-#define DAEMON_STOPPING ((proto_error){PROTO_STOPPING, "the daemon is shutting down"})
-#define DAEMON_MEMORY_IN_USE                                          \
-    {                                                                 \
-        PROTO_BUSY, "the daemon's memory is in use by other requests" \
-    }
+extern const proto_error DAEMON_STOPPING, DAEMON_MEMORY_IN_USE;
 
 /* A place in the queue, which the jobs of one request have in common. */
 typedef struct ticket {
@@ -62,5 +58,8 @@ typedef struct job_kind {
      * end it, or NULL if memory ran out. It may unlink later jobs, for that one to do too. */
     job_t *(*claim)(job_t *job);
 } job_kind_t;
+
+/* Puts the job beyond cancelling. Returns false, with its error set, if it must not take effect. */
+bool job_commit(job_t *job);
 
 #endif

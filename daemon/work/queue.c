@@ -3,7 +3,6 @@
 #include "base/process.h"
 
 static const proto_error TOO_LATE = {PROTO_BUSY, "no worker was free before the timeout"};
-static const proto_error DISPLACED = DAEMON_MEMORY_IN_USE;
 
 /* No process may fill more than half of the queue, and no user more than three quarters. */
 bool queue_admit(queue_t *queue, ticket_t *ticket, proto_error *error)
@@ -102,7 +101,7 @@ bool queue_displace(queue_t *queue)
     }
     for (bool more = latest != NULL; more;) {
         more = !is_displaceable(*link);
-        drop(link, &DISPLACED);
+        drop(link, &DAEMON_MEMORY_IN_USE);
     }
     return latest != NULL;
 }

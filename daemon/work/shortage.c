@@ -6,8 +6,6 @@
 
 static const double PATIENCE_SECONDS = 0.5;
 
-static const proto_error MAKE_WAY = DAEMON_MEMORY_IN_USE;
-
 static bool came_before(const worker_t *first, const worker_t *second)
 {
     double lead = second->job->ticket->first_tried - first->job->ticket->first_tried;
@@ -92,10 +90,9 @@ static bool resolve(worker_t *worker, bool stalled)
     const shortage_t *wanted = worker->shortage;
     const ticket_t *ticket = worker->job->ticket;
     size_t more = wanted->bytes - wanted->charge->bytes;
-    size_t taken = ledger->permanent + held_bytes(worker);
-    size_t alone = taken < ledger->limit ? ledger->limit - taken : 0;
+    size_t alone = ledger_room(ledger, held_bytes(worker));
     if (ticket_is_cancelled(ticket)) {
-        return end(worker, &MAKE_WAY);
+        return end(worker, &DAEMON_MEMORY_IN_USE);
     }
     if (charge_reserve(wanted->charge, wanted->bytes, FOR_RUNNING_JOB)) {
         return end(worker, NULL);
@@ -104,13 +101,13 @@ static bool resolve(worker_t *worker, bool stalled)
         return refuse(worker, alone);
     }
     if (ticket->deadline > 0 && process_seconds() > ticket->deadline) {
-        return end(worker, &MAKE_WAY);
+        return end(worker, &DAEMON_MEMORY_IN_USE);
     }
     size_t available = ledger_available(ledger, FOR_RUNNING_JOB);
     worker_t *later = last_worth_failing(worker, stalled            ? 0
                                                  : more > available ? more - available
                                                                     : SIZE_MAX);
-    return later ? end(later, &MAKE_WAY) : stalled && refuse_if_hopeless(worker, more);
+    return later ? end(later, &DAEMON_MEMORY_IN_USE) : stalled && refuse_if_hopeless(worker, more);
 }
 
 bool shortages_resolve(workers_t *workers, bool stalled)
