@@ -54,21 +54,30 @@ static bool is_starting(const tricg_client *client)
     int lock = client->absent && !proto_address_is_tcp(&client->address)
                    ? open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK)
                    : -1;
-    bool held = lock >= 0 && flock(lock, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    struct flock whole = {.l_type = F_RDLCK}; /* the daemon's lock where there is no flock */
+    bool held = lock >= 0 && flock(lock, LOCK_SH | LOCK_NB) != 0 &&
+                (errno == EWOULDBLOCK ||
+                 (fcntl(lock, F_OFD_GETLK, &whole) == 0 && whole.l_type != F_UNLCK));
     if (lock >= 0) {
         close(lock);
     }
     return held;
 }
 
+/* The lock is free for a moment as it passes from one daemon to the next, so each sight of it buys
+ * the time of a launch. */
 static tricg_client_code redial(tricg_client *client, double seconds, double deadline)
 {
     double start = client_now();
+    double until = start + seconds;
     tricg_client_code code = client_dial(client);
-    while (code == TRICG_CLIENT_NO_DAEMON && seconds > 0 &&
-           pause_for(
-               client, REDIAL_PAUSE,
-               fmin(deadline, start + fmax(seconds, is_starting(client) ? STARTING_SECONDS : 0)))) {
+    while (code == TRICG_CLIENT_NO_DAEMON && seconds > 0) {
+        if (is_starting(client)) {
+            until = fmax(until, fmin(client_now() + LAUNCH_SECONDS, start + STARTING_SECONDS));
+        }
+        if (!pause_for(client, REDIAL_PAUSE, fmin(deadline, until))) {
+            break;
+        }
         code = client_dial(client);
     }
     return code;

@@ -1,4 +1,5 @@
 """What batch systems, containers and service managers do to the daemon and its clients."""
+import fcntl
 import os
 import re
 import signal
@@ -127,15 +128,21 @@ class Surroundings(DaemonTest):
             process.wait()
 
     def test_and_for_one_that_is_slow_to_start(self):
-        holder = subprocess.Popen(["flock", "socket.lock", "sh", "-c", "echo; sleep 2"],
-                                  cwd=self.folder, stdout=subprocess.PIPE)
-        holder.stdout.readline()
-        ping = subprocess.Popen([os.environ["TRICGCTL"], "ping", "--url", self.url],
-                                stdout=subprocess.DEVNULL)
-        time.sleep(1.5)
-        self.start()
-        self.assertEqual(ping.wait(), 0)
-        holder.communicate()
+        """The lock is held for longer than a launch takes, and is free for a moment in between."""
+        without_flock = {"LD_PRELOAD": os.environ["TRICG_NO_FLOCK"]}
+        for take, env in (fcntl.flock, {}), (fcntl.lockf, without_flock):
+            with open(self.folder / "socket.lock", "w") as lock:
+                take(lock, fcntl.LOCK_EX)
+                ping = subprocess.Popen([os.environ["TRICGCTL"], "ping", "--url", self.url],
+                                        stdout=subprocess.DEVNULL, env={**os.environ, **env})
+                self.addCleanup(ping.kill)
+                for state, seconds in (fcntl.LOCK_EX, 1.5), (fcntl.LOCK_UN, .2), (fcntl.LOCK_EX, 1):
+                    take(lock, state)
+                    time.sleep(seconds)
+            process = self.launch(env=env)
+            self.assertEqual(ping.wait(), 0)
+            process.terminate()
+            process.wait()
 
     def test_a_forked_child_is_told_of_spawn(self):
         self.start()
