@@ -13,7 +13,7 @@ from ._errors import (Cancelled, Conflict, ConvergenceWarning, Denied, Error, Ex
 from ._handle import Progress
 from ._system import Result, System
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Cancelled", "Conflict", "ConvergenceWarning", "Daemon", "Denied", "Error", "Exists",
            "InvalidInput", "NoDaemon", "NotFound", "OutOfMemory", "Progress", "Result",
            "SingularWarning", "System", "ToleranceWarning", "VersionWarning", "connect"]
