@@ -203,6 +203,24 @@ TRICG_CLIENT_API tricg_client_code tricg_client_start(tricg_client *client, cons
 TRICG_CLIENT_API tricg_client_code tricg_client_wait(tricg_client *client, double seconds,
                                                      tricg_client_result *result);
 
+/* Its arrays are the handle's, and valid until the next call. */
+typedef struct tricg_client_spectrum {
+    size_t size;
+    int count;
+    bool singular; /* under any weight but N the values are eigenvalues, and have no vectors */
+    const double *values, *errors; /* `count` of each; singular values descend */
+    const double *vectors;         /* NULL, or for each value u and v, in the order of K */
+    int64_t length;                /* of one such pair, m + n; 0 without vectors */
+    int64_t version;               /* of the system */
+    char weight[16];               /* as in a result */
+} tricg_client_spectrum;
+
+/* The largest values with A v = value M u and A' u = value N v. Waits until the system has learnt
+ * them, starting that if need be. They may be few or none, unless "deflate" was set to load it. */
+TRICG_CLIENT_API tricg_client_code tricg_client_svd(tricg_client *client, const char *name,
+                                                    bool with_vectors,
+                                                    tricg_client_spectrum *spectrum);
+
 /* Ends the call in progress, if there is one, within about half a second. Any thread or signal
  * handler may call it. The handle stays usable. A load or update that returns
  * TRICG_CLIENT_INTERRUPTED has changed nothing. */

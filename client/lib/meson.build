@@ -13,6 +13,7 @@ client_static = static_library(
     'request.c',
     'retry.c',
     'solve.c',
+    'svd.c',
     'written.c',
   ),
   include_directories: client_include,

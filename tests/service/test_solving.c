@@ -236,6 +236,35 @@ static void independent_columns(void **state)
     problem_free(&P);
 }
 
+static void the_spectrum_is_given(void **state)
+{
+    (void)state;
+    problem P = problem_create(matrix_from_rows(3, 2, (double[]){0, 5, 2, 0, 0, 0}), (matrix){0},
+                               (matrix){0});
+    tricg_client *client = connected();
+    set(client, "deflate", "2");
+    load(client, "flow", &P);
+    tricg_client_spectrum S = {0};
+    expect_failure(client, tricg_client_svd(client, "flow", true, &S), TRICG_CLIENT_INVALID,
+                   "`size`");
+    S.size = sizeof S;
+    assert_int_equal(tricg_client_svd(client, "flow", true, &S), TRICG_CLIENT_OK);
+    assert_true(S.singular && S.count == 2 && S.length == 5 && S.version == 1);
+    assert_at_most(fabs(S.values[0] - 5) + fabs(S.values[1] - 2) + S.errors[1], 1e-12);
+    assert_at_most(fabs(S.vectors[0] * S.vectors[4] - 1), 1e-12);
+    assert_at_most(fabs(S.vectors[6] * S.vectors[8] - 1), 1e-12);
+
+    assert_int_equal(tricg_client_svd(client, "flow", false, &S), TRICG_CLIENT_OK);
+    assert_true(S.count == 2 && !S.vectors && S.length == 0);
+    set(client, "weight", "diagonal");
+    load(client, "flow", &P);
+    assert_int_equal(tricg_client_svd(client, "flow", true, &S), TRICG_CLIENT_OK);
+    assert_true(!S.singular && !S.vectors);
+    assert_string_equal(S.weight, "diagonal");
+    tricg_client_close(client);
+    problem_free(&P);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -247,6 +276,7 @@ int main(void)
         WITH_DAEMON(streams_remember),
         WITH_DAEMON(large_bodies_and_guesses),
         WITH_DAEMON(independent_columns),
+        WITH_DAEMON(the_spectrum_is_given),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
