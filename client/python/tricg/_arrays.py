@@ -9,13 +9,20 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InvalidInput
 from ._library import Matrix
+from ._petsc import without_petsc
 
 Doubles = NDArray[np.float64]
-AnyMatrix = Any  # sparse in any of SciPy's formats, or dense
+AnyMatrix = Any  # sparse in any of SciPy's formats, dense, or PETSc's
 LAYOUTS = {"csr": 0, "csc": 1, "coo": 2}
 
 
+def dense(values: Any, name: str) -> NDArray[Any]:
+    values = without_petsc(values, name)
+    return np.asarray(values.toarray() if scipy.sparse.issparse(values) else values)
+
+
 def doubles(values: ArrayLike, name: str) -> Doubles:
+    values = dense(values, name)
     if np.iscomplexobj(values):
         raise InvalidInput(f"{name} is complex; only real systems can be solved")
     return np.ascontiguousarray(values, dtype=np.float64)
@@ -29,18 +36,23 @@ def vector(values: Optional[ArrayLike], length: int, name: str) -> Doubles:
     return array.reshape(length)
 
 
+def sparse(X: AnyMatrix, name: str) -> AnyMatrix:
+    """In one of the LAYOUTS, and X itself if it has one."""
+    X = without_petsc(X, name)
+    if not scipy.sparse.issparse(X):
+        X = doubles(X, name)
+    if X.ndim != 2:
+        raise InvalidInput(f"{name} has the shape {X.shape}, but must be a matrix")
+    return X if getattr(X, "format", None) in LAYOUTS else scipy.sparse.csr_matrix(X)
+
+
 def view(X: AnyMatrix, name: str, order: Optional[int] = None) -> Optional[Matrix]:
     """The view keeps its arrays alive. A block whose order is known may be the number 0."""
     if X is None:
         return None
     if order is not None and isinstance(X, numbers.Real) and X == 0:
         X = scipy.sparse.coo_matrix((order, order))
-    if not scipy.sparse.issparse(X):
-        X = doubles(X, name)
-    if X.ndim != 2:
-        raise InvalidInput(f"{name} has the shape {X.shape}, but must be a matrix")
-    if getattr(X, "format", None) not in LAYOUTS:
-        X = scipy.sparse.csr_matrix(X)
+    X = sparse(X, name)
     if X.format == "coo":
         row, col = X.row, X.col
     else:

@@ -1,4 +1,12 @@
-"""What can go wrong. A solve that does not converge is not an error, but draws a warning."""
+"""What can go wrong."""
+import inspect
+import warnings
+from typing import TYPE_CHECKING
+
+from numpy.linalg import LinAlgError
+
+if TYPE_CHECKING:
+    from ._result import Result
 
 
 class Error(Exception):
@@ -37,6 +45,12 @@ class Cancelled(Error):
     """By Daemon.cancel."""
 
 
+class NotConverged(Error, LinAlgError):
+    """From the calls that return a plain array. `result` has the status and the best iterate."""
+
+    result: "Result"
+
+
 class ConvergenceWarning(RuntimeWarning):
     """The result is only the best iterate."""
 
@@ -55,3 +69,11 @@ class ToleranceWarning(RuntimeWarning):
 
 BY_CODE: dict[int, type[Error]] = {1: InvalidInput, 2: NoDaemon, 3: NotFound, 4: Exists,
                                    5: OutOfMemory, 8: Denied, 9: Cancelled, 11: Conflict}
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """At the line that called into the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

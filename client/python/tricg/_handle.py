@@ -5,12 +5,14 @@ import os
 import threading
 import weakref
 from dataclasses import dataclass
-from typing import Any, Callable, Mapping, Optional, Union
+from functools import partial
+from typing import Any, Callable, Mapping, Optional, TypeVar, Union
 
 from ._errors import BY_CODE, Error, InvalidInput, OutOfMemory
 from ._library import WATCHER, library
 
 Option = Union[str, float, bool, "os.PathLike[str]", None]
+Answer = TypeVar("Answer")
 STAGES = ("sending", "waiting", "working", "receiving")
 
 
@@ -49,13 +51,17 @@ class Handle:
         self._url = url if url is not None else os.environ.get("TRICG_URL") or None
         self._defaults = dict(defaults)
         self.versions: dict[str, int] = {}  # of each name, as last seen
-        self._lock = threading.Lock()  # of the calls
-        self._lifetime = threading.RLock()  # of the pointer, for cancel
+        self.make_locks()
+        _HANDLES.add(self)
         code = library().tricg_client_create(ctypes.byref(self._pointer), url and encode(url))
         self._close = weakref.finalize(self, library().tricg_client_close, self._pointer)
         self._close.atexit = False  # a call on another thread may still be using it
         self._check(code)
         self._set(self._defaults)
+
+    def make_locks(self) -> None:
+        self._lock = threading.Lock()  # of the calls
+        self._lifetime = threading.RLock()  # of the pointer, for cancel
 
     def close(self) -> None:
         self.cancel()
@@ -76,12 +82,19 @@ class Handle:
         """What a call with these options gets; None for the library's default."""
         return options.get(name, self._defaults.get(name))
 
+    def fetch(self, copy: Callable[[], Answer], name: str, *arguments: object,
+              options: Optional[Mapping[str, Option]] = None,
+              progress: Optional[Watcher] = None) -> Answer:
+        """A call, and a copy of what is valid only until the next."""
+        with self._lock:
+            self._call(name, arguments, options or {}, progress)
+            return copy()
+
     def ask(self, name: str, *arguments: object, options: Optional[Mapping[str, Option]] = None,
             progress: Optional[Watcher] = None) -> dict[str, Any]:
         """A call, and the daemon's reply to it."""
-        with self._lock:  # the text is valid only until the next call
-            self._call(name, arguments, options or {}, progress)
-            text = library().tricg_client_reply(self._pointer)
+        reply: Callable[[], Optional[bytes]] = partial(library().tricg_client_reply, self._pointer)
+        text = self.fetch(reply, name, *arguments, options=options, progress=progress)
         if text is None:
             raise OutOfMemory("out of memory for the reply")
         return dict(json.loads(text))
@@ -136,7 +149,8 @@ class Handle:
 
     def _run(self, function: Any, arguments: tuple[object, ...]) -> int:
         """Only the main thread gets KeyboardInterrupt, and not while it is in C."""
-        if threading.current_thread() is not threading.main_thread():
+        main = threading.main_thread()
+        if threading.current_thread() is not main or not main.is_alive():  # no new threads at exit
             return int(function(self._pointer, *arguments))
         codes = []
         ended = threading.Event()
@@ -164,3 +178,13 @@ class Handle:
                 ended.wait(0.02)
             except KeyboardInterrupt:
                 pass
+
+
+def _unlock_all() -> None:
+    """A forked child must reach the library's refusal, not wait for a thread that it lacks."""
+    for handle in _HANDLES:
+        handle.make_locks()
+
+
+_HANDLES: "weakref.WeakSet[Handle]" = weakref.WeakSet()
+os.register_at_fork(after_in_child=_unlock_all)

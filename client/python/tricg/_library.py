@@ -29,6 +29,12 @@ class Report(ctypes.Structure):
                 ("unshifted_residual", c_double), ("weight", ctypes.c_char * 16)]
 
 
+class Triplets(ctypes.Structure):
+    _fields_ = [("size", c_size_t), ("count", c_int), ("singular", c_bool),
+                *((name, POINTER(c_double)) for name in ("values", "errors", "vectors")),
+                ("length", c_int64), ("version", c_int64), ("weight", ctypes.c_char * 16)]
+
+
 class Step(ctypes.Structure):
     _fields_ = [("size", c_size_t), ("stage", c_int), ("triplets", c_int), ("bytes", c_int64),
                 ("total_bytes", c_int64), ("iterations", c_int64), ("residual", c_double)]
@@ -48,6 +54,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "set": [*_NAMED, c_char_p],
     "info": [*_NAMED, POINTER(c_char_p)],
     "unload": _NAMED,
+    "svd": [*_NAMED, c_bool, POINTER(Triplets)],
     "load_matrices": [*_NAMED, POINTER(Matrices)],
     "update_matrices": [*_NAMED, POINTER(Matrices)],
     "solve_stacked": [*_NAMED, c_int64, c_void_p, c_void_p, c_bool, POINTER(Report)],

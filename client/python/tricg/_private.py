@@ -28,7 +28,7 @@ def _end(process: "subprocess.Popen[bytes]", folder: str, parent: int) -> None:
 
 
 class PrivateDaemon:
-    def __init__(self, workers: Optional[int]) -> None:
+    def __init__(self, workers: Optional[int], stops_at_exit: bool = True) -> None:
         program = _program()
         folder = tempfile.mkdtemp(prefix="tricg-", dir="/tmp")  # TMPDIR may be too long a path
         self.url = f"ipc://{folder}/socket"
@@ -43,8 +43,14 @@ class PrivateDaemon:
         except OSError as error:
             os.rmdir(folder)
             raise NoDaemon(f"cannot start {program}: {error.strerror}") from None
-        self.stop = weakref.finalize(self, _end, process, folder, os.getpid())
+        self._finalizer = weakref.finalize(self, _end, process, folder, os.getpid())
+        self._finalizer.atexit = stops_at_exit
         if process.stdout and process.stderr and not process.stdout.readline():
             message = process.stderr.read().decode(errors="replace").strip()
             self.stop()
             raise NoDaemon(f"{program} did not start: {message}")
+
+    def stop(self) -> None:
+        """Calling the finalizer would do nothing once weakref's own exit handler has run."""
+        if pending := self._finalizer.detach():
+            _end(*pending[2])

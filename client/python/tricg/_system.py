@@ -1,78 +1,43 @@
 """A system in the daemon, and its solutions."""
 import ctypes
-import warnings
-from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Mapping, Optional, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import AnyMatrix, Doubles, doubles, vector, view
-from ._errors import (ConvergenceWarning, InvalidInput, SingularWarning, ToleranceWarning,
-                      VersionWarning)
+from ._arrays import AnyMatrix, Doubles, dense, doubles, vector, view
+from ._errors import (Conflict, ConvergenceWarning, InvalidInput, SingularWarning,
+                      ToleranceWarning, VersionWarning, warn)
 from ._handle import Handle, Option, Watcher, encode
-from ._library import Matrices, Report
-
-STATUSES = ("converged", "iteration_limit", "deadline", "stagnated", "cancelled", "inconsistent")
-INTERLEAVED = "the blocks of K are interleaved (if they are not, load it with split=m), so "
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """The best iterate z, in the order of K. The errors are estimates, relative to each block."""
-
-    z: Doubles = field(repr=False)
-    _m: Optional[int] = field(repr=False)  # None if the blocks are interleaved
-    status: str
-    method: str
-    iterations: int
-    residual: float
-    relative_residual: float
-    deflation: int
-    seconds: float
-    version: int
-    backward_error: float
-    x_error: float
-    y_error: float
-    unshifted_residual: float
-    weight: str
-
-    @property
-    def x(self) -> Doubles:
-        return self.z[:self._split()]
-
-    @property
-    def y(self) -> Doubles:
-        return self.z[self._split():]
-
-    def _split(self) -> int:
-        if self._m is None:
-            raise InvalidInput(INTERLEAVED + "index z as you do the unknowns of K")
-        return self._m
-
-    @property
-    def converged(self) -> bool:
-        return self.status == "converged"
+from ._inverse import Inverse
+from ._library import Matrices, Report, Triplets
+from ._result import INTERLEAVED, Result, Spectrum, ending, result_of, spectrum_of
 
 
 def send(handle: Handle, verb: str, name: str, blocks: Mapping[str, AnyMatrix],
          options: Mapping[str, Option], progress: Optional[Watcher],
          sizes: tuple[Optional[int], Optional[int]] = (None, None)) -> dict[str, Any]:
     """Loads or updates, and returns the system's description."""
-    if blocks["K"] is not None and any(blocks[block] is not None for block in "AMN"):
+    if blocks["K"] is not None and any(blocks.get(block) is not None for block in "AMN"):
         raise InvalidInput("give either K or its blocks")
-    A = view(blocks["A"], "A")
+    A = view(blocks.get("A"), "A")
     orders = dict(zip("MN", (A.rows, A.cols) if A else sizes))
-    views = [A, *(view(blocks[block], block, orders.get(block)) for block in "MNKW")]
+    views = [A, *(view(blocks.get(block), block, orders.get(block)) for block in "MNKW")]
     matrices = Matrices(ctypes.sizeof(Matrices), *(X and ctypes.pointer(X) for X in views))
     info = handle.ask(verb + "_matrices", encode(name), matrices, options=options,
                       progress=progress)
     for block in "MN":
         if info[block]["singular"]:
-            warnings.warn(f"{block} is singular to rounding but is inverted, so answers may have "
-                          "few digits; see their error estimates, and try method='direct'",
-                          SingularWarning, stacklevel=3)
+            warn(f"{block} is singular to rounding but is inverted, so answers may have few "
+                 "digits; see their error estimates, and try method='direct'", SingularWarning)
     return info
+
+
+def _with_warning(result: Result) -> Result:
+    if not result.converged:
+        warn(ending(result), ConvergenceWarning)
+    return result
 
 
 class System:
@@ -87,6 +52,7 @@ class System:
         self.m: int = info["m"]
         self.n: int = info["n"]
         self.interleaved: bool = info.get("K", {}).get("interleaved", False)
+        self._split = None if self.interleaved else self.m
         self._handle.versions[self.name] = info["version"]
 
     @property
@@ -134,14 +100,54 @@ class System:
                           guess is not None, report, options=options, progress=progress)
         self._check_tolerance(options)
         self._check_version(report.version, options)
-        return self._result(z, report)
+        return _with_warning(result_of(z, self._split, report))
 
     def solve_many(self, F: ArrayLike, *, progress: Optional[Watcher] = None,
                    **options: Option) -> list[Result]:
         """For each column of F, a whole f. They must be unrelated, and advance together."""
-        rhs = doubles(np.transpose(F), "F")
+        F = dense(F, "F")
+        rhs = doubles(F.T, "F")
         if rhs.ndim != 2 or rhs.shape[1] != self.m + self.n:
-            raise InvalidInput(f"F has the shape {np.shape(F)}, but needs {self.m + self.n} rows")
+            raise InvalidInput(f"F has the shape {F.shape}, but needs {self.m + self.n} rows")
+        return list(map(_with_warning, self._solve_many(rhs, options, progress)))
+
+    def inverse(self, **options: Option) -> Inverse:
+        """The inverse of K as a LinearOperator, whose products are solves with these options.
+
+        One that does not converge raises NotConverged. A Krylov method's vectors are unlike the
+        ones before, so by default they neither use the stream's history nor enter it.
+        """
+        return Inverse(self.m + self.n, partial(self._solve_rows, {"history": 0, **options}))
+
+    def svd(self, *, progress: Optional[Watcher] = None) -> Spectrum:
+        """The triplets that the system learns, once it has. Load it with deflate=k to ask for k."""
+        triplets = Triplets(ctypes.sizeof(Triplets))
+        spectrum = self._handle.fetch(partial(spectrum_of, triplets, self.m + self.n, self._split),
+                                      "svd", encode(self.name), True, triplets, progress=progress)
+        self._check_version(spectrum.version, {})
+        return spectrum
+
+    def _solve_rows(self, options: Mapping[str, Option], rows: Doubles,
+                    transposed: bool) -> list[Result]:
+        """An Inverse's solver. The daemon solves only with K, so a transpose must be K itself."""
+        version = self._symmetric_version() if transposed else None
+        results = self._solve_many(rows, options, None)
+        if transposed and any(result.version != version for result in results):
+            raise Conflict("the system changed during a solve with its transpose")
+        return results
+
+    def _symmetric_version(self) -> int:
+        info = self.info()
+        for finding, what in (("negated_rows", "negated rows"),
+                              ("dirichlet_entries", "Dirichlet rows whose columns were kept")):
+            if info["found"][finding]:
+                raise NotImplementedError(f"K has {what}, so it is not symmetric, and tricg cannot "
+                                          "solve with its transpose")
+        return int(info["version"])
+
+    def _solve_many(self, rhs: Doubles, options: Mapping[str, Option],
+                    progress: Optional[Watcher]) -> list[Result]:
+        """For each row. A single one belongs to the stream."""
         Z = np.empty_like(rhs)
         reports = (Report * max(1, len(rhs)))(Report(ctypes.sizeof(Report)))
         if len(rhs) > 0:
@@ -151,28 +157,15 @@ class System:
             for report in reports:
                 self._check_version(report.version, options)
         self._check_tolerance(options)
-        return list(map(self._result, Z, reports))
+        return [result_of(z, self._split, report) for z, report in zip(Z, reports)]
 
     def _check_version(self, found: int, options: Mapping[str, Option]) -> None:
         known, self._handle.versions[self.name] = self.version, found
         if found != known and self._handle.setting("require_version", options) is None:
-            warnings.warn(f"another client has changed {self.name!r} from version {known} to "
-                          f"{found}; load a system without a name to have it to yourself",
-                          VersionWarning, stacklevel=3)
+            warn(f"another client has changed {self.name!r} from version {known} to {found}; load "
+                 "a system without a name to have it to yourself", VersionWarning)
 
     def _check_tolerance(self, options: Mapping[str, Option]) -> None:
         rtol = self._handle.setting("rtol", options)
         if rtol is not None and float(cast(float, rtol)) >= 1:
-            warnings.warn(f"rtol={rtol} is met even by zero", ToleranceWarning, stacklevel=3)
-
-    def _result(self, z: Doubles, report: Report) -> Result:
-        status = STATUSES[report.status] if report.status < len(STATUSES) else "stagnated"
-        result = Result(z, None if self.interleaved else self.m, status, report.method.decode(),
-                        report.iterations, report.residual, report.relative_residual,
-                        report.deflation, report.seconds, report.version, report.backward_error,
-                        report.x_error, report.y_error, report.unshifted_residual,
-                        report.weight.decode())
-        if not result.converged:
-            warnings.warn(f"the solve ended as {result.status}, at a relative residual of "
-                          f"{result.relative_residual:.1e}", ConvergenceWarning, stacklevel=3)
-        return result
+            warn(f"rtol={rtol} is met even by zero", ToleranceWarning)
