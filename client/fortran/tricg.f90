@@ -9,18 +9,44 @@ module tricg
 
   public :: tricg_connect, tricg_close, tricg_error, tricg_set, tricg_csr, tricg_csc, tricg_triplets
   public :: tricg_load, tricg_load_assembled, tricg_update, tricg_update_assembled, tricg_unload
-  public :: tricg_solve, tricg_solve_stacked
+  public :: tricg_solve, tricg_solve_stacked, tricg_solve_many, tricg_start, tricg_wait
+  public :: tricg_start_stacked, tricg_wait_stacked, tricg_watch, tricg_watcher, tricg_cancel
 
   integer, parameter, public :: tricg_ok = 0, tricg_invalid = 1, tricg_no_daemon = 2, &
     tricg_not_found = 3, tricg_exists = 4, tricg_no_memory = 5, tricg_refused = 6, &
-    tricg_protocol = 7, tricg_denied = 8, tricg_conflict = 11
+    tricg_protocol = 7, tricg_denied = 8, tricg_interrupted = 9, tricg_pending = 10, &
+    tricg_conflict = 11
   character(len=*), parameter, public :: tricg_private = "" ! as a name: the client's own system
   integer, parameter, public :: tricg_converged = 0, tricg_iteration_limit = 1, &
     tricg_deadline = 2, tricg_stagnated = 3, tricg_cancelled = 4, tricg_inconsistent = 5
+  integer, parameter, public :: tricg_sending = 0, tricg_waiting = 1, tricg_working = 2, &
+    tricg_receiving = 3
+
+  type, public :: tricg_progress
+    integer :: stage = tricg_waiting, triplets = 0
+    integer(c_int64_t) :: bytes = 0, total_bytes = 0, iterations = 0
+    real(c_double) :: residual = 0 ! an estimate; 0 before the first
+  end type
+
+  abstract interface
+    logical function tricg_watcher(progress) ! false cancels the call
+      import
+      type(tricg_progress), intent(in) :: progress
+    end function
+  end interface
+
+  ! What the library refers to between calls. It stays in place from connect to close, however the
+  ! client is copied or moved.
+  type :: lent
+    procedure(tricg_watcher), pointer, nopass :: watcher => null()
+    real(c_double), allocatable :: answer(:) ! of a solve that has been started: x, a gap, then y
+    integer(c_int64_t) :: m = 0, gap = 0, n = 0
+  end type
 
   type, public :: tricg_client
     private
     type(c_ptr) :: handle = c_null_ptr
+    type(lent), pointer :: lent => null()
     character(len=:), allocatable :: fault ! one that was found on this side
   end type
 
@@ -60,6 +86,13 @@ module tricg
     integer(c_int64_t) :: version
     real(c_double) :: backward_error, x_error, y_error, unshifted_residual
     character(kind=c_char) :: weight(16)
+  end type
+
+  type, bind(c) :: c_progress
+    integer(c_size_t) :: size
+    integer(c_int) :: stage, triplets
+    integer(c_int64_t) :: bytes, total_bytes, iterations
+    real(c_double) :: residual
   end type
 
   type, bind(c) :: c_matrices
@@ -125,6 +158,39 @@ module tricg
       logical(c_bool), value :: use_guess
       type(c_result), intent(inout) :: result
     end function
+    integer(c_int) function c_solve_many(handle, name, m, n, count, f, z, results) &
+        bind(c, name="tricg_client_solve_many")
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value :: m, n
+      integer(c_int), value :: count
+      real(c_double), intent(in) :: f(*)
+      real(c_double), intent(inout) :: z(*)
+      type(c_result), intent(inout) :: results(*)
+    end function
+    integer(c_int) function c_start(handle, name, m, n, b, c, x, y) &
+        bind(c, name="tricg_client_start")
+      import
+      type(c_ptr), value :: handle, b, c, x, y
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value :: m, n
+    end function
+    integer(c_int) function c_wait(handle, seconds, result) bind(c, name="tricg_client_wait")
+      import
+      type(c_ptr), value :: handle
+      real(c_double), value :: seconds
+      type(c_result), intent(inout) :: result
+    end function
+    subroutine c_watch(handle, watcher, context) bind(c, name="tricg_client_watch")
+      import
+      type(c_ptr), value :: handle, context
+      type(c_funptr), value :: watcher
+    end subroutine
+    subroutine c_cancel(handle) bind(c, name="tricg_client_cancel")
+      import
+      type(c_ptr), value :: handle
+    end subroutine
     integer(c_size_t) function c_length(text) bind(c, name="strlen")
       import
       type(c_ptr), value :: text
@@ -138,6 +204,7 @@ contains
     type(tricg_client), intent(out) :: client
     character(len=*), intent(in), optional :: url
     character(kind=c_char), allocatable, target :: letters(:)
+    allocate(client%lent)
     if (present(url)) then
       letters = transfer(c_text(url), [c_null_char])
       code = c_connect(client%handle, c_loc(letters))
@@ -146,10 +213,12 @@ contains
     end if
   end function
 
+  ! Cancels a solve that has not been waited for.
   subroutine tricg_close(client)
     type(tricg_client), intent(inout) :: client
     call c_close(client%handle)
     client%handle = c_null_ptr
+    if (associated(client%lent)) deallocate(client%lent)
   end subroutine
 
   function tricg_error(client) result(message)
@@ -270,6 +339,163 @@ contains
     if (code == tricg_ok) code = c_solve_stacked(client%handle, c_text(name), &
       size(f, kind=c_int64_t), f, z, logical(is_set(use_guess), c_bool), report)
     if (code == tricg_ok) result = converted(report)
+  end function
+
+  ! Each column of f is a whole right-hand side, and m is the order of M. They must be unrelated.
+  integer function tricg_solve_many(client, name, m, f, z, results) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    integer, intent(in) :: m
+    real(c_double), intent(in) :: f(:, :)
+    real(c_double), intent(inout) :: z(:, :)
+    type(tricg_result), intent(out) :: results(:)
+    type(c_result), allocatable :: reports(:)
+    integer :: i
+    allocate(reports(size(results)))
+    reports%size = storage_size(reports) / 8
+    code = require(client, all(shape(z) == shape(f)) .and. size(results) == size(f, 2), &
+                   "z must have the shape of f, and results an element for each column")
+    if (code == tricg_ok) code = c_solve_many(client%handle, c_text(name), int(m, c_int64_t), &
+      size(f, 1, kind=c_int64_t) - m, size(f, 2, kind=c_int), f, z, reports)
+    if (code /= tricg_ok) return
+    do i = 1, size(results)
+      results(i) = converted(reports(i))
+    end do
+  end function
+
+  ! tricg_solve in two halves. An argument may be a temporary that ends with its call, so no array
+  ! of the caller's is kept: b and c are copied here, and x and y are given to tricg_wait.
+  integer function tricg_start(client, name, b, c) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    real(c_double), intent(in) :: b(:), c(:)
+    code = start_halves(client, name, b, c, gap=1)
+  end function
+
+  ! The same for a whole f, where m is the order of M.
+  integer function tricg_start_stacked(client, name, m, f) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    integer, intent(in) :: m
+    real(c_double), intent(in) :: f(:)
+    code = require(client, m >= 0 .and. m <= size(f), "m must be from 0 to the size of f")
+    if (code == tricg_ok) code = start_halves(client, name, f(:m), f(m + 1:), gap=0)
+  end function
+
+  ! Waits to the end, or returns tricg_pending after `seconds`. Only tricg_ok changes x and y.
+  integer function tricg_wait(client, x, y, result, seconds) result(code)
+    type(tricg_client), intent(inout) :: client
+    real(c_double), intent(inout) :: x(:), y(:)
+    type(tricg_result), intent(out) :: result
+    real(c_double), intent(in), optional :: seconds
+    code = require_started(client, .true.)
+    if (code == tricg_ok) code = require(client, client%lent%gap > 0, &
+                                         "tricg_start_stacked needs tricg_wait_stacked")
+    if (code == tricg_ok) code = wait_halves(client, x, y, result, seconds)
+  end function
+
+  integer function tricg_wait_stacked(client, z, result, seconds) result(code)
+    type(tricg_client), intent(inout) :: client
+    real(c_double), intent(inout) :: z(:)
+    type(tricg_result), intent(out) :: result
+    real(c_double), intent(in), optional :: seconds
+    integer(c_int64_t) :: m
+    code = require_started(client, .true.)
+    if (code /= tricg_ok) return
+    m = min(client%lent%m, size(z, kind=c_int64_t))
+    code = wait_halves(client, z(:m), z(m + 1:), result, seconds)
+  end function
+
+  ! The watcher follows the client's later calls; without one, none does. It must not use the
+  ! client. After tricg_start it runs on a thread of the library's.
+  integer function tricg_watch(client, watcher) result(code)
+    type(tricg_client), intent(inout) :: client
+    procedure(tricg_watcher), optional :: watcher
+    code = require_started(client, .false.)
+    if (code /= tricg_ok) return
+    if (present(watcher)) then
+      client%lent%watcher => watcher
+      call c_watch(client%handle, c_funloc(relay_progress), c_loc(client%lent))
+    else
+      call c_watch(client%handle, c_null_funptr, c_null_ptr)
+    end if
+  end function
+
+  ! Makes the started solve, or the call that another thread is in, return tricg_interrupted.
+  recursive subroutine tricg_cancel(client)
+    type(tricg_client), intent(in) :: client
+    call c_cancel(client%handle)
+  end subroutine
+
+  ! Without a gap, the library takes the arrays for the halves of whole vectors.
+  integer function start_halves(client, name, b, c, gap) result(code)
+    type(tricg_client), intent(inout) :: client
+    character(len=*), intent(in) :: name
+    real(c_double), intent(in) :: b(:), c(:)
+    integer, intent(in) :: gap
+    type(lent), pointer :: L
+    type(c_ptr) :: first, second
+    code = require_started(client, .false.)
+    if (code /= tricg_ok) return
+    L => client%lent
+    L%m = size(b, kind=c_int64_t)
+    L%gap = gap
+    L%n = size(c, kind=c_int64_t)
+    allocate(L%answer(L%m + gap + L%n + 1)) ! the spare element gives an empty y an address
+    L%answer(:L%m) = b
+    L%answer(L%m + gap + 1:L%m + gap + L%n) = c
+    first = c_loc(L%answer(1))
+    second = c_loc(L%answer(L%m + gap + 1))
+    code = c_start(client%handle, c_text(name), L%m, L%n, first, second, first, second)
+    if (code /= tricg_ok) deallocate(L%answer)
+  end function
+
+  integer function wait_halves(client, x, y, result, seconds) result(code)
+    type(tricg_client), intent(inout) :: client
+    real(c_double), intent(inout) :: x(:), y(:)
+    type(tricg_result), intent(out) :: result
+    real(c_double), intent(in), optional :: seconds
+    type(lent), pointer :: L
+    type(c_result) :: report
+    real(c_double) :: limit
+    L => client%lent
+    code = require(client, size(x) == L%m .and. size(y) == L%n, &
+                   "the solution must have the size of the right-hand side that was started")
+    if (code /= tricg_ok) return
+    limit = -1
+    if (present(seconds)) limit = seconds
+    report%size = c_sizeof(report)
+    code = c_wait(client%handle, limit, report)
+    if (code == tricg_ok) then
+      x = L%answer(:L%m)
+      y = L%answer(L%m + L%gap + 1:L%m + L%gap + L%n)
+      result = converted(report)
+    end if
+    if (code /= tricg_pending) deallocate(L%answer)
+  end function
+
+  ! Recursive, since the threads of several clients may be in it at once.
+  recursive function relay_progress(context, P) result(go_on) bind(c, name="")
+    type(c_ptr), value :: context
+    type(c_progress), intent(in) :: P
+    logical(c_bool) :: go_on
+    type(lent), pointer :: L
+    call c_f_pointer(context, L)
+    go_on = logical(L%watcher(tricg_progress(P%stage, P%triplets, P%bytes, P%total_bytes, &
+                                             P%iterations, P%residual)), c_bool)
+  end function
+
+  integer function require_started(client, started) result(code)
+    type(tricg_client), intent(inout) :: client
+    logical, intent(in) :: started
+    code = require(client, associated(client%lent), "the client is not connected")
+    if (code /= tricg_ok) return
+    if (started) then
+      code = require(client, allocated(client%lent%answer), "no solve has been started")
+    else
+      code = require(client, .not. allocated(client%lent%answer), &
+                     "a solve has been started, and must be waited for")
+    end if
   end function
 
   integer function require(client, condition, fault) result(code)

@@ -10,7 +10,7 @@ languages = {
 }
 
 if has_scipy
-  foreach name : ['examples', 'implicit', 'jobs', 'petsc4py', 'pressure', 'python', 'scipy', 'surroundings', 'systems']
+  foreach name : ['examples', 'fortran', 'implicit', 'jobs', 'petsc4py', 'pressure', 'python', 'scipy', 'surroundings', 'systems']
     test(name, python, args: files('test_' + name + '.py'), suite: 'languages', timeout: 300, kwargs: languages)
   endforeach
 endif

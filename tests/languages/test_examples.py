@@ -44,18 +44,18 @@ class Examples(unittest.TestCase):
 
     @unittest.skipUnless(shutil.which("gfortran"), "there is no gfortran")
     def test_fortran(self):
-        for source in EXAMPLES / "wave.f90", Path(__file__).with_name("calls.f90"):
+        for source in EXAMPLES / "wave.f90", EXAMPLES / "wave-overlap.f90":
             with tempfile.TemporaryDirectory() as folder:
                 library = Path(os.environ["TRICG_CLIENT_LIBRARY"])
                 subprocess.check_call(
                     ["gfortran", "-std=f2008", "-Wall", "-Wextra", "-Werror", "-fcheck=all",
                      "-ffree-line-length-100", ROOT / "client/fortran/tricg.f90", source, library,
                      f"-Wl,-rpath,{library.parent}"], cwd=folder)
-                if source.name == "wave.f90":
-                    self.run_example(Path(folder, "a.out"))
-                    continue
-                with tricg.connect(private=True) as daemon:
-                    subprocess.check_call([Path(folder, "a.out"), daemon.url])
+                self.run_example(Path(folder, "a.out"))
+
+    @unittest.skipUnless("OCTAVE" in os.environ, "the Octave package is not built")
+    def test_octave(self):
+        self.run_example(os.environ["OCTAVE"], "--norc", "--no-history", EXAMPLES / "tube.m")
 
     def test_snippets(self):
         def bare(text):
@@ -63,8 +63,9 @@ class Examples(unittest.TestCase):
 
         sources = ["\n".join(bare(path.read_text())) for path in EXAMPLES.glob("*.*")]
         pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
-        snippets = [textwrap.dedent(code) for page in pages for code in
-                    re.findall(r"```(?:c|python|fortran)\n(.*?)```", page.read_text(), re.DOTALL)]
+        fenced = re.compile(r"```(?:c|python|fortran|matlab)\n(.*?)```", re.DOTALL)
+        snippets = [textwrap.dedent(code) for page in pages
+                    for code in fenced.findall(page.read_text())]
         self.assertGreaterEqual(len(snippets), 4)
         for snippet in snippets:
             self.assertTrue(any("\n".join(bare(snippet)) in source for source in sources), snippet)

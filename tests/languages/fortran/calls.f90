@@ -1,11 +1,9 @@
 ! The calls of the Fortran module that its example leaves out. The argument is the daemon's URL.
 program calls
-  use, intrinsic :: iso_fortran_env, only: real64
-  use tricg
+  use checks
   implicit none
   character(len=200) :: url
   character(len=20) :: name = "padded"
-  type(tricg_client) :: client
   type(tricg_result) :: result
   real(real64) :: x(2), y(1), z(4)
 
@@ -42,15 +40,4 @@ program calls
   call expect(tricg_unload(client, "paded") == tricg_not_found)
   call expect(index(tricg_error(client), 'did you mean "padded"') > 0)
   call tricg_close(client)
-
-contains
-
-  subroutine expect(condition)
-    logical, intent(in) :: condition
-    if (.not. condition) then
-      print "(a)", tricg_error(client)
-      error stop 1
-    end if
-  end subroutine
-
 end program
