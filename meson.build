@@ -47,6 +47,10 @@ endif
 if python.found() and not meson.is_subproject()
   subdir('client/python')
 endif
+with_octave = false
+if not meson.is_subproject() or get_option('octave').enabled()
+  subdir('client/octave')
+endif
 subdir('deploy')
 if with_solver and get_option('tests').allowed()
   subdir('tests')

@@ -9,8 +9,36 @@ languages = {
   },
 }
 
+names = [
+  'examples',
+  'fortran',
+  'implicit',
+  'jobs',
+  'petsc4py',
+  'pressure',
+  'python',
+  'scipy',
+  'surroundings',
+  'systems',
+]
+
+octave_cli = find_program('octave-cli', required: false)
+if with_octave and octave_cli.found()
+  names += 'octave'
+  languages += {
+    'depends': languages['depends'] + tricg_mex,
+    'env': languages['env'] + {
+      'OCTAVE': octave_cli.full_path(),
+      'OCTAVE_PATH': '@0@/client/octave:@1@/client/octave'.format(
+        meson.project_source_root(),
+        meson.project_build_root(),
+      ),
+    },
+  }
+endif
+
 if has_scipy
-  foreach name : ['examples', 'fortran', 'implicit', 'jobs', 'petsc4py', 'pressure', 'python', 'scipy', 'surroundings', 'systems']
+  foreach name : names
     test(name, python, args: files('test_' + name + '.py'), suite: 'languages', timeout: 300, kwargs: languages)
   endforeach
 endif
