@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds Debian packages of this checkout into a folder, by default build-packages/. Installs what
-# that needs. The PETSc plug-in gets a package if petsc-dev is installed.
+# that needs. The PETSc plug-in and the Octave layer each get one if petsc-dev or octave-dev is
+# installed.
 #
 #     deploy/package.sh [FOLDER]
 set -euo pipefail
@@ -25,9 +26,9 @@ tricg ($version) unstable; urgency=medium
 
  -- ${DEBFULLNAME:-Local build} <${DEBEMAIL:-root@localhost}>  $(date -R)
 END
-if ! pkg-config --exists PETSc; then
-    export DEB_BUILD_PROFILES=pkg.tricg.nopetsc
-fi
-dpkg-buildpackage --build=binary --no-sign
+profiles=()
+pkg-config --exists PETSc || profiles+=(pkg.tricg.nopetsc)
+pkg-config --exists 'octave >= 7' 'octave < 10' || profiles+=(pkg.tricg.nooctave)
+DEB_BUILD_PROFILES=${profiles[*]} dpkg-buildpackage --build=binary --no-sign
 mv ../*.deb "$folder"
 echo "Install them with: sudo apt-get install $folder/*.deb"

@@ -5,14 +5,14 @@ set -euo pipefail
 
 here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 root=$(cd "$here/../.." && pwd)
-"$root/deploy/dependencies.sh" cmake g++ gfortran git man-db python3-pip python3-scipy \
-    python3-setuptools python3-wheel
+"$root/deploy/dependencies.sh" cmake g++ gfortran git man-db octave-dev python3-pip \
+    python3-scipy python3-setuptools python3-wheel
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 chmod 755 "$scratch"
 cd "$scratch"
-unset TRICG_URL TRICG_CLIENT_LIBRARY PYTHONPATH
+unset TRICG_URL TRICG_CLIENT_LIBRARY TRICGD PYTHONPATH OCTAVE_PATH
 
 # Keeps a command's output for when it fails.
 quietly() {
@@ -39,6 +39,8 @@ for package in packages/*.deb; do
     dpkg-deb --extract "$package" unpacked
 done
 test -f unpacked/lib/systemd/system/tricgd.service
+gateway=$(find unpacked -name tricg_mex.mex -printf '/%P')
+octave-cli --no-history --eval 'disp(path)' | tr : '\n' | grep -Fx "${gateway%/*}" >/dev/null
 LD_LIBRARY_PATH=$(dirname "$scratch"/unpacked/usr/lib/*/libtricg.so.0) use "$scratch/unpacked/usr"
 
 echo "From a git URL, with meson install"
@@ -65,6 +67,8 @@ quietly meson install -C alone
 if ldd "$(find small -name libtricg-client.so)" | grep -E 'blas|cholmod'; then
     exit 1
 fi
+OCTAVE_PATH=$(dirname "$(find "$scratch/small" -name tricg_mex.mex)") \
+    TRICGD=$scratch/prefix/bin/tricgd quietly octave-cli --no-history "$examples/tube.m"
 cp "$examples"/wave{.h,-client.c} simulation
 cat >simulation/meson.build <<'END'
 project('simulation', 'c')

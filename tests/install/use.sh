@@ -44,6 +44,9 @@ gcc -o wave "$examples/wave-library.c" "${flags[@]}" -lm
 [[ $(./wave) == "$expected" ]]
 gfortran -o wave "$prefix/include/tricg.f90" "$examples/wave.f90" "${flags[@]}"
 [[ $(./wave) == "$expected" ]]
+OCTAVE_PATH=$(dirname "$(find "$prefix" -name tricg_mex.mex)") \
+    octave-cli --no-history "$examples/tube.m" >printed
+[[ $(<printed) == "$expected" ]]
 
 cmake -S "$checks" -B cmake -DCMAKE_PREFIX_PATH="$prefix"
 cmake --build cmake
