@@ -25,6 +25,12 @@ const flag FLAGS[FLAG_COUNT] = {
     [FLAG_TRACE] = {"--trace", "FILE", TAKES_VECTORS,
                     "save the residual at each iteration, as CSV"},
     [FLAG_PLOT] = {"--plot", "FILE", TAKES_VECTORS | TAKES_SPECTRUM, "draw the result, as SVG"},
+    [FLAG_INDEX_COLUMN] = {"--index-column", NULL, TAKES_TABLES, "the first column is an index"},
+    [FLAG_HEADER] = {"--header", NULL, TAKES_TABLES, "the first line of numbers is a header"},
+    [FLAG_TRIPLETS] = {"--triplets", NULL, TAKES_TABLES,
+                       "each line is a row, a column and a value"},
+    [FLAG_WRAPPED] = {"--wrapped", NULL, TAKES_TABLES, "the lines are pieces of a vector"},
+    [FLAG_DENSE] = {"--dense", NULL, TAKES_TABLES, "each number is a value, in its place"},
     [FLAG_FOLDER] = {"-o", "FOLDER", TAKES_MODEL, "where to write the files; by default NAME"},
     [FLAG_CELLS] = {"--cells", "N", TAKES_MODEL,
                     "along a side of the domain; by default 64, or 12 in 3D"},
@@ -89,6 +95,9 @@ static bool take_flag(arguments *given, char ***rest, proto_error *error)
 {
     const char *word = strcmp(**rest, "-h") == 0 ? "--help" : **rest;
     for (int id = 0; id < FLAG_COUNT; id++) {
+        if (spells(word, FLAGS[id].spelling) && FLAGS[id].group == TAKES_TABLES) {
+            return arguments_take_reading(given, (flag_id)id, word, error);
+        }
         if (spells(word, FLAGS[id].spelling)) {
             if (given->flag[id] && FLAGS[id].placeholder) {
                 return proto_fail(error, PROTO_INVALID, "%s is given twice", FLAGS[id].spelling);
@@ -130,6 +139,7 @@ static bool check_flags_fit(const arguments *given, proto_error *error)
 {
     const char *name = given->command->name;
     int takes = given->command->takes | TAKES_ANY;
+    takes |= takes & (TAKES_MATRICES | TAKES_VECTORS) ? TAKES_TABLES : 0;
     int from_stdin = 0;
     int to_stdout = 0;
     for (int id = 0; id < FLAG_COUNT; id++) {

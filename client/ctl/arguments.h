@@ -3,6 +3,7 @@
 #ifndef CTL_ARGUMENTS_H
 #define CTL_ARGUMENTS_H
 
+#include "io/reading.h"
 #include "proto/option.h"
 
 /* Groups of flags that a command may take. */
@@ -15,6 +16,7 @@ enum {
     TAKES_MODEL = 32,
     TAKES_ANY = 64, /* every command */
     TAKES_VERSION = 128,
+    TAKES_TABLES = 256, /* how to read plain files */
 };
 
 /* tricgctl's own flags; the rest are PROTO_OPTIONS. */
@@ -33,6 +35,11 @@ typedef enum flag_id {
     FLAG_INDEPENDENT,
     FLAG_TRACE,
     FLAG_PLOT,
+    FLAG_INDEX_COLUMN,
+    FLAG_HEADER,
+    FLAG_TRIPLETS,
+    FLAG_WRAPPED,
+    FLAG_DENSE,
     FLAG_FOLDER,
     FLAG_CELLS,
     FLAG_COLUMNS,
@@ -57,6 +64,7 @@ typedef struct arguments {
     const struct command *command; /* NULL only with --help or --version */
     const char *name;
     const char *flag[FLAG_COUNT]; /* the value, or the spelling if it takes none; NULL if absent */
+    unsigned said[FLAG_COUNT];    /* of the file of each flag */
     proto_options options;
 } arguments;
 
@@ -68,6 +76,12 @@ static inline int option_group(const proto_option *option)
 }
 
 bool arguments_parse(arguments *given, int argc, char **argv, proto_error *error);
+
+/* Takes "--dense", which is about all files, or "--dense=A,b". */
+bool arguments_take_reading(arguments *given, flag_id id, const char *word, proto_error *error);
+
+/* How the file of a flag is to be read. */
+reading arguments_reading(const arguments *given, flag_id file);
 
 /* For one command, or for tricgctl as a whole if it is NULL. */
 void help_print(const struct command *subject);

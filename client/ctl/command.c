@@ -65,6 +65,14 @@ exit_status complain_of_call(const tricg_client *client, tricg_client_code code)
                     tricg_client_error(client));
 }
 
+void warn_of_reading(const char *path, const reading *how)
+{
+    for (int i = 0; i < how->warnings; i++) {
+        complain(STATUS_DONE, "warning: %s: %s", strcmp(path, "-") ? path : "standard input",
+                 how->warning[i]);
+    }
+}
+
 exit_status print_json(FILE *out, tricg_client *client, const cJSON *tree)
 {
     const char *text = client_json(client, tree);

@@ -51,10 +51,13 @@ exit_status load_files(tricg_client *client, const arguments *given, const char 
 __attribute__((format(printf, 2, 3))) exit_status complain(exit_status status, const char *format,
                                                            ...);
 exit_status complain_of_call(const tricg_client *client, tricg_client_code code);
+void warn_of_reading(const char *path, const reading *how);
 
 exit_status print_json(FILE *out, tricg_client *client, const cJSON *tree);
 
 exit_status print_reply(tricg_client *client, const arguments *given);
+
+exit_status check_outputs(const arguments *given);
 
 /* Whether a file that the command writes takes standard output. */
 bool uses_stdout(const arguments *given);

@@ -69,5 +69,9 @@ void help_print(const command *subject)
     print_flags(takes & TAKES_MATRICES);
     print_flags(takes & (TAKES_VECTORS | TAKES_SPECTRUM | TAKES_MODEL | TAKES_VERSION));
     print_flags((takes & TAKES_URL) | TAKES_ANY);
+    if (takes & (TAKES_MATRICES | TAKES_VECTORS)) {
+        puts("\nHow to read all plain text files, or only some, as in --dense=A,b:");
+        print_flags(TAKES_TABLES);
+    }
     printf("\nExample:\n  tricgctl %s%s\n", subject->name, subject->example);
 }

@@ -17,7 +17,7 @@ static int64_t ours(const char *path)
     matrix X;
     failure why;
     tcg_csr A = {0};
-    if (matrix_read(path, CONTENT_MATRIX, &X, &why)) {
+    if (matrix_read(path, &(reading){.role = "A"}, &X, &why)) {
         tricg_matrix view = {sizeof view, TRICG_TRIPLETS,   0,     4,     false,  X.rows,
                              X.cols,      (int64_t)X.count, X.row, X.col, X.value};
         tcg_csr_import(&A, &view, "A", NULL);

@@ -4,7 +4,7 @@ foreach name : ['read', 'write']
     executable(
       'test_' + name,
       'test_' + name + '.c',
-      dependencies: [ctl_io_dep, support_dep, dependency('zlib')],
+      dependencies: [ctl_io_dep, support_dep, ctl_io_deps],
     ),
     suite: 'ctl',
   )
@@ -19,7 +19,7 @@ test(
 )
 
 if has_scipy
-  foreach name : ['formats', 'seeing']
+  foreach name : ['formats', 'programs', 'seeing', 'tables']
     test(name, python, args: files('test_' + name + '.py'), suite: 'ctl', timeout: 300, kwargs: end_to_end)
   endforeach
 endif

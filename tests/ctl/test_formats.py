@@ -1,93 +1,18 @@
 """Files as NumPy, SciPy, PETSc, spreadsheets and people write them, through tricgctl."""
-import gzip
 import io
-import os
-import subprocess
-import tempfile
+import struct
 import unittest
-from pathlib import Path
 
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-A = np.array([[1.5, 0, -2, 0], [0, 3, 0, 0], [4, 0, 0, 0.25], [0, 0, 7, 0], [1, 1, 0, 0],
-              [0, 0, 0, -6]])
-K = np.block([[np.eye(6), A], [A.T, -np.eye(4)]])
-F = np.array([[1.5, -2, 0.05, 4e3, 0, 6, 7, -0.125, 9, 1e-3], np.arange(10) + 0.5]).T
+from files import A, F, K, Case, ctl, petsc, rows, saved, start_daemon, with_comma, write
 
-
-def ctl(*words, stdin=None):
-    return subprocess.run([os.environ["TRICGCTL"], *words], input=stdin, capture_output=True)
-
-
-def saved(save, *arguments, **keywords):
-    file = io.BytesIO()
-    save(file, *arguments, **keywords)
-    return file.getvalue()
-
-
-def petsc(index, *objects):
-    parts = []
-    for X in objects:
-        if sp.issparse(X):
-            heads, values = [[1211216, *X.shape, X.nnz], np.diff(X.indptr), X.indices], X.data
-        elif X.ndim == 2:
-            heads, values = [[1211216, *X.shape, -1]], X.ravel()
-        else:
-            heads, values = [[1211214, len(X)]], X
-        parts += [np.array(head, index) for head in heads]
-        parts.append(values.astype(values.dtype.newbyteorder(">")))
-    return b"".join(part.tobytes() for part in parts)
-
-
-def rows(X, separator, number=repr, end="\n"):
-    return "".join(separator.join(number(float(value)) for value in row) + end for row in X)
-
-
-def with_comma(value):
-    return repr(value).replace(".", ",")
-
-
-def setUpModule():
-    folder = tempfile.TemporaryDirectory()
-    unittest.addModuleCleanup(folder.cleanup)
-    os.chdir(folder.name)
-    os.environ["TRICG_URL"] = "ipc://socket"
-    daemon = subprocess.Popen([os.environ["TRICGD"], "--ready-fd=1", "--exit-with-parent"],
-                              stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-    unittest.addModuleCleanup(daemon.communicate)
-    unittest.addModuleCleanup(daemon.terminate)
-    daemon.stdout.readline()
-    scipy.io.mmwrite("A.mtx", sp.coo_matrix(A))
-    np.save("f.npy", F)
-    ctl("load", "s", "-A", "A.mtx").check_returncode()
-
-
-def write(content):
-    Path("file").write_bytes(content.encode() if isinstance(content, str) else content)
-
-
-class Case(unittest.TestCase):
-    def refused(self, words, content, cause):
-        write(content)
-        result = ctl(*words)
-        self.assertIn(cause, result.stderr.decode())
-        self.assertEqual(result.returncode, 1)
+setUpModule = start_daemon
 
 
 class Matrices(Case):
-    """The daemon reuses a system only if every value is the same."""
-
-    def same(self, content, name="file", *flags):
-        write(content)
-        for path, stdin in (name, None), (name.replace("file", "-"), gzip.compress(content)):
-            result = ctl("load", "s", f"-A={path}", *flags, stdin=stdin)
-            self.assertIn(b"already loaded", result.stdout, result.stderr)
-
-    def wrong(self, content, cause, name="file"):
-        self.refused(["load", "t", "-A", name], content, cause)
-
     def test_npz(self):
         forms = [sp.coo_matrix(A).asformat(form) for form in ("csr", "csc", "coo", "dia")]
         for X in *forms, sp.bsr_matrix(A, blocksize=(3, 2)), sp.csr_matrix(A, dtype="f4"):
@@ -112,6 +37,50 @@ class Matrices(Case):
         problem = saved(scipy.io.savemat, {"Problem": {"name": "x", "A": sp.csc_matrix(A)}})
         self.same(problem)
         self.same(problem, "file:Problem.A")
+
+    def test_matlab_4_need_not_be_sorted_or_little_endian(self):
+        X = sp.coo_matrix(A)  # by rows
+        listed = np.c_[np.r_[X.row + 1, 6], np.r_[X.col + 1, 4], np.r_[X.data, 0]]
+        for order, machine in ("<", 0), (">", 1000):
+            for kind, values in (0, A), (2, listed):
+                content = (struct.pack(order + "5i", machine + kind, *values.shape, 0, 2) + b"A\0" +
+                           values.astype(order + "f8").tobytes("F"))
+                self.same(content)
+                self.wrong(content[:4] + struct.pack(order + "i", 60 << 20) + content[8:], "short")
+
+    def test_matlab_neighbours_are_not_parsed(self):
+        def element(kind, data):
+            return struct.pack("<2I", kind, len(data)) + data + bytes(-len(data) % 8)
+
+        def array(kind, *parts):
+            return element(14, element(6, struct.pack("<2I", kind, 0)) + b"".join(parts))
+        good = saved(scipy.io.savemat, {"A": sp.csc_matrix(A)})
+        shape = element(5, struct.pack("<2i", 8, 1))
+        opaque = array(17, element(1, b"words"), element(1, b"MCOS"), element(1, b"string"))
+        subsystem = array(9, shape, element(1, b""), element(2, bytes(8)))
+        self.same(good[:128] + opaque + good[128:] + subsystem)
+        short = array(6, shape, element(1, b"f"), element(9, bytes(8)))
+        self.same(good[:128] + short + good[128:] + short[:-3], "file:A")
+        self.wrong(good + short, "do not fit its sizes", "file:f")
+        self.wrong(good + opaque, "not a matrix of numbers", "file:words")
+        self.same(saved(scipy.io.savemat, {"A": 2 * A}) + good[128:], "file:A")
+
+    def test_petsc_symmetric_blocks(self):
+        for order in 1, 2, 5:
+            block = np.arange(10) // order
+            row, col = np.nonzero(block[:, None] <= block)
+            upper = petsc(">i4", sp.csr_matrix((K[row, col], (row, col))))
+            self.assembles(upper, warning="SBAIJ")
+            self.assembles(upper, "--one-triangle")
+        self.assembles(petsc(">i4", sp.csr_matrix(K)))
+
+    def test_petsc_dirichlet_rows_are_no_triangle(self):
+        X = K.copy()
+        X[0, 4] = X[4, 0] = 0.5
+        X[5:] = np.diag(np.diag(K))[5:]
+        write(petsc(">i4", sp.csr_matrix(X)))
+        ctl("solve", "-K=file", "--rhs=f.npy", "--method=direct", "-o=z.npy").check_returncode()
+        np.testing.assert_allclose(X @ np.load("z.npy"), F, atol=1e-10)
 
     def test_petsc(self):
         for index in ">i4", ">i8":
@@ -139,7 +108,7 @@ class Matrices(Case):
         self.wrong(saved(scipy.io.savemat, {"f": F, "A": A}), "it has f, A")
         self.wrong(saved(scipy.io.savemat, {"A": A}), "it has A", "file:B")
         self.wrong(saved(np.save, A), "only .mat and .npz", "file:A")
-        self.wrong(rows(A, " "), "file:1: not a Matrix Market file")
+        self.wrong("%MatrixMarkt matrix array real\n", "file:1: not a Matrix Market file")
         text = io.StringIO()
         scipy.io.hb_write(text, sp.csc_matrix(K))
         self.wrong(text.getvalue(), "Harwell-Boeing")
@@ -148,14 +117,6 @@ class Matrices(Case):
 
 
 class Vectors(Case):
-    SUBMIT = ["submit", "s", "--rhs", "file", "--method=direct", "-o", "z.npy"]
-
-    def solves(self, content, expected=F):
-        write(content)
-        result = ctl(*self.SUBMIT)
-        self.assertEqual(result.returncode, 0, result.stderr)
-        np.testing.assert_allclose(K @ np.load("z.npy"), expected, atol=1e-10)
-
     def test_text(self):
         numbered = "".join(f"{i},{line}" for i, line in enumerate(rows(F, ",").splitlines(True)))
         for text in (rows(F, " "), rows(F, "\t", end="\r\n"), rows(F, ", "), rows(F.T, ","),
@@ -180,10 +141,16 @@ class Vectors(Case):
     def test_whole_numbers(self):
         X = np.arange(20).reshape(10, 2)
         self.refused(self.SUBMIT, rows(X, ",", "{:.0f}".format), "file:1: '0,1' is ambiguous")
-        self.solves("sep=,\n" + rows(X, ",", "{:.0f}".format), X)
-        self.solves("a,b\n" + rows(X, ",", "{:.0f}".format), X)
+        self.solves("sep=,\n" + rows(X, ",", "{:.0f}".format), X, "--dense")
+        self.solves("a,b\n" + rows(X, ",", "{:.0f}".format), X, warning="index")
         for kind in "i1", ">i2", "<i4", ">i8":
             self.solves(saved(np.save, (X - 7).astype(kind)), X - 7)
+
+    def test_sparse_arrays_of_one_dimension(self):
+        at = np.flatnonzero(F[:, 0])
+        for form, arrays in (("csr", {"indptr": [0, len(at)], "indices": at}),
+                             ("coo", {"row": 0 * at, "col": at}), ("coo", {"coords": [at]})):
+            self.solves(saved(np.savez, format=form, shape=[10], data=F[at, 0], **arrays), F[:, :1])
 
     def test_binary(self):
         self.solves(saved(np.save, np.array(F, ">f8", order="C")))

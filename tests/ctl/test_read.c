@@ -1,9 +1,11 @@
-/* The Matrix Market reader: the spellings it accepts and the causes it names. */
+/* The Matrix Market reader: the spellings it accepts and the causes it names. And MATLAB's HDF5
+ * files, which only matio can write here. */
 #include "io/read.h"
 
 #include "scratch.h"
 
 #include <math.h>
+#include <matio.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +23,7 @@ static void assert_reads(const char *path, const double expected[4])
 {
     matrix found;
     failure why = {""};
-    matrix_read(path, CONTENT_MATRIX, &found, &why);
+    matrix_read(path, &(reading){.role = "A"}, &found, &why);
     assert_string_equal(why.message, "");
     assert_int_equal(found.rows * found.cols, 4);
     assert_true(matrix_sort_by_column(&found));
@@ -37,7 +39,7 @@ static void assert_refused(const char *path, const char *cause)
 {
     matrix found;
     failure why;
-    assert_false(matrix_read(path, CONTENT_MATRIX, &found, &why));
+    assert_false(matrix_read(path, &(reading){.role = "A"}, &found, &why));
     assert_contains(why.message, cause);
     assert_true(found.capacity <= 1024);
     matrix_free(&found);
@@ -91,7 +93,7 @@ static void refusals_name_line_and_cause(void **state)
     (void)state;
     const char *const cases[][2] = {
         {"", "a.mtx: the file is empty"},
-        {"1 1 1\n", "a.mtx:1: not a Matrix Market file"},
+        {"2 2 1\n" GENERAL, "a.mtx:1: not a Matrix Market file"},
         {COORDINATE "complex general\n1 1 1\n1 1 1 0\n", "a.mtx:1: the matrix is complex"},
         {COORDINATE "real\n", "a.mtx:1: the header's symmetry"},
         {ARRAY "pattern general\n", "a.mtx:1: the header's field"},
@@ -150,6 +152,29 @@ static void gzip_and_standard_input(void **state)
     assert_refused("a.mtx.gz", "the gzip data is cut short");
 }
 
+static void matlab_hdf5(void **state)
+{
+    (void)state;
+    size_t shape[] = {2, 2};
+    mat_uint32_t rows[] = {0, 1, 1};
+    mat_uint32_t starts[] = {0, 2, 3};
+    double entries[] = {1.5, -2, 3000};
+    double all[] = {1.5, -2, 0, 3000};
+    mat_sparse_t sparse = {3, rows, 3, starts, 3, 3, entries};
+    matvar_t *variables[] = {Mat_VarCreate("S", MAT_C_SPARSE, MAT_T_DOUBLE, 2, shape, &sparse, 0),
+                             Mat_VarCreate("D", MAT_C_DOUBLE, MAT_T_DOUBLE, 2, shape, all, 0)};
+    mat_t *file = Mat_CreateVer("a.mat", NULL, MAT_FT_MAT73);
+    for (int i = 0; i < 2; i++) {
+        assert_int_equal(Mat_VarWrite(file, variables[i], MAT_COMPRESSION_ZLIB), 0);
+        Mat_VarFree(variables[i]);
+    }
+    Mat_Close(file);
+    assert_reads("a.mat:S", plain_values);
+    assert_refused("a.mat", "it has D, S");
+    assert_non_null(freopen("a.mat", "r", stdin));
+    assert_reads("-:D", plain_values);
+}
+
 /* Several blocks long, so that lines and CRLF pairs straddle their ends. */
 static void numbers_round_as_strtod_does(void **state)
 {
@@ -178,7 +203,7 @@ static void numbers_round_as_strtod_does(void **state)
 
     matrix found;
     failure why;
-    assert_true(matrix_read("a.mtx", CONTENT_MATRIX, &found, &why));
+    assert_true(matrix_read("a.mtx", &(reading){.role = "A"}, &found, &why));
     assert_int_equal(found.count, COUNT);
     assert_memory_equal(found.value, expected, sizeof expected);
     matrix_free(&found);
@@ -192,6 +217,7 @@ int main(void)
         cmocka_unit_test(refusals_name_line_and_cause),
         cmocka_unit_test(utf16_of_either_byte_order),
         cmocka_unit_test(gzip_and_standard_input),
+        cmocka_unit_test(matlab_hdf5),
         cmocka_unit_test(numbers_round_as_strtod_does),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);

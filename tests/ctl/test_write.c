@@ -23,7 +23,7 @@ static void assert_holds_values(const char *path)
 {
     matrix found;
     failure why;
-    assert_true(matrix_read(path, CONTENT_MATRIX, &found, &why));
+    assert_true(matrix_read(path, &(reading){.role = "A"}, &found, &why));
     assert_int_equal(found.rows, 3);
     assert_int_equal(found.count, 6);
     assert_memory_equal(found.value, values, sizeof values);

@@ -44,8 +44,11 @@ exit_status load_files(tricg_client *client, const arguments *given, const char 
     for (int i = 0; i < PROTO_BLOCK_COUNT && status == STATUS_DONE; i++) {
         const char *path = given->flag[FILES[i]];
         failure why;
-        if (path && !matrix_read(path, CONTENT_MATRIX, &blocks[i], &why)) {
+        reading how = arguments_reading(given, FILES[i]);
+        if (path && !matrix_read(path, &how, &blocks[i], &why)) {
             status = complain(STATUS_REFUSED, "%s", why.message);
+        } else if (path) {
+            warn_of_reading(path, &how);
         }
         if (FILES[i] == FLAG_A && given->flag[FLAG_TRANSPOSE]) {
             matrix_transpose(&blocks[i]);

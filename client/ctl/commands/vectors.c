@@ -1,5 +1,6 @@
 #include "vectors.h"
 
+#include "command.h"
 #include "io/read.h"
 
 #include <inttypes.h>
@@ -15,7 +16,8 @@ bool vectors_read(vectors *V, const arguments *given, failure *why)
     bool ok = true;
     for (int i = 0; ok && i < FILE_COUNT; i++) {
         const char *path = given->flag[FILES[i]];
-        ok = !path || matrix_read(path, CONTENT_VECTORS, &V->file[FILES[i]], why);
+        V->how[FILES[i]] = arguments_reading(given, FILES[i]);
+        ok = !path || matrix_read(path, &V->how[FILES[i]], &V->file[FILES[i]], why);
     }
     return ok;
 }
@@ -44,8 +46,22 @@ static bool fit(vectors *V, flag_id id, failure *why)
     matrix *X = &V->file[id];
     const char *path = V->given->flag[id];
     int64_t length = id == FLAG_B ? V->m : id == FLAG_C ? V->n : V->m + V->n;
-    if (X->rows != length && X->cols == length && (length > 1 || X->rows < 2)) {
-        matrix_transpose(X);
+    reading *how = &V->how[id];
+    /* Vectors of another block's length were more likely given for the wrong flag. */
+    const bool could_wrap = how->may_be_wrapped && X->rows * X->cols == length;
+    how->may_be_wrapped &= X->rows != V->m && X->rows != V->n;
+    reading_fit(how, X, length);
+    warn_of_reading(path, how);
+    if (X->rows != length && how->uneven.message[0]) {
+        return failure_set(
+            why, "%s; as a vector wrapped over lines it has %" PRId64 " values, not %" PRId64,
+            how->uneven.message, X->rows, length);
+    }
+    if (X->rows != length && could_wrap) {
+        refuse_length(V, id, length, why);
+        const failure cause = *why;
+        return failure_set(why, "%s; if it is one vector wrapped over lines, give --wrapped=%s",
+                           cause.message, how->role);
     }
     if (X->rows != length) {
         return refuse_length(V, id, length, why);

@@ -8,14 +8,15 @@
 typedef struct vectors {
     const arguments *given;
     matrix file[FLAG_COUNT]; /* for -b, -c, --rhs and --guess */
-    int64_t m, n, columns;   /* once fitted */
+    reading how[FLAG_COUNT];
+    int64_t m, n, columns; /* once fitted */
 } vectors;
 
 /* Free it whether or not this succeeds. */
 bool vectors_read(vectors *V, const arguments *given, failure *why);
 
 /* Checks the files against the system's sizes and each other. Rows count as columns if only they
- * fit. */
+ * fit. Prints the warnings of their reading. */
 bool vectors_fit(vectors *V, int64_t m, int64_t n, failure *why);
 
 /* Fills f, and z if there is a guess; each has m + n values. */

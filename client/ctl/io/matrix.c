@@ -9,6 +9,31 @@ void matrix_transpose(matrix *entries)
     *entries = (matrix){X.cols, X.rows, X.count, X.capacity, X.col, X.row, X.value};
 }
 
+void matrix_drop_first_row(matrix *entries)
+{
+    size_t kept = 0;
+    for (size_t k = 0; k < entries->count; k++) {
+        if (entries->row[k] > 0) {
+            entries->row[kept] = entries->row[k] - 1;
+            entries->col[kept] = entries->col[k];
+            entries->value[kept++] = entries->value[k];
+        }
+    }
+    entries->count = kept;
+    entries->rows--;
+}
+
+void matrix_reshape(matrix *entries, int64_t rows)
+{
+    for (size_t k = 0; k < entries->count; k++) {
+        const int64_t place = entries->col[k] * entries->rows + entries->row[k];
+        entries->row[k] = (int32_t)(place % rows);
+        entries->col[k] = (int32_t)(place / rows);
+    }
+    entries->cols = entries->rows * entries->cols / rows;
+    entries->rows = rows;
+}
+
 void matrix_free(matrix *entries)
 {
     free(entries->row);

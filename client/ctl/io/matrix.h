@@ -15,12 +15,13 @@ typedef struct matrix {
     double *value;
 } matrix;
 
-/* What a file is read for. Plain text is too vague for a matrix, and PETSc's files may hold both.
- */
-typedef enum content { CONTENT_MATRIX, CONTENT_VECTORS } content;
-
 void matrix_free(matrix *entries);
 void matrix_transpose(matrix *entries);
+void matrix_drop_first_row(matrix *entries);
+
+/* Keeps the order of the values by columns, but makes those of `rows`, which divides their count.
+ */
+void matrix_reshape(matrix *entries, int64_t rows);
 
 /* These two return false when memory runs out. */
 bool matrix_add(matrix *entries, int64_t row, int64_t col, double value);

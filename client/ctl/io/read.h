@@ -2,11 +2,15 @@
 #ifndef CTL_READ_H
 #define CTL_READ_H
 
-#include "matrix.h"
+#include "reading.h"
+
+#include <limits.h>
 
 /* Reads FILE or FILE:VARIABLE, where "-" is standard input. Free the matrix whether or not this
  * succeeds. */
-bool matrix_read(const char *path, content wanted, matrix *result, failure *why);
-bool matrix_read_source(source *input, content wanted, const char *variable, matrix *result);
+bool matrix_read(const char *path, reading *how, matrix *result, failure *why);
+
+/* Writes the FILE of such a path, and returns its VARIABLE or NULL. */
+const char *split_variable(const char *path, char file[PATH_MAX]);
 
 #endif

@@ -29,6 +29,7 @@ struct source {
     size_t begin, end; /* the unread part of text; text[end] is NUL */
     size_t capacity;
     char *text;
+    const char *last_line;
     bool regular;
 };
 
@@ -47,6 +48,16 @@ bool source_fail(source *input, const char *format, ...)
         return failure_set(input->why, "%s: %s", input->name, cause);
     }
     return failure_set(input->why, "%s:%lld: %s", input->name, input->line, cause);
+}
+
+void source_retract(source *input, failure *kept)
+{
+    if (kept) {
+        *kept = *input->why;
+    }
+    input->why->message[0] = '\0';
+    input->failed = false;
+    input->line = 0;
 }
 
 bool source_failed(const source *input)
@@ -202,6 +213,11 @@ long long source_line_number(const source *input)
     return input->line;
 }
 
+const char *source_whole_line(const source *input)
+{
+    return input->last_line;
+}
+
 void source_blame(source *input, long long line)
 {
     input->line = line;
@@ -244,7 +260,9 @@ static const char *any_line(source *input)
         }
         input->line++;
         if (ended && line[length] == '\0') {
-            source_fail(input, "not a text file: it holds a NUL byte");
+            source_fail(input,
+                        "not a text file: it holds a NUL byte; if it is raw binary, save it with "
+                        "numpy.save or as text");
             break;
         }
         input->after_return = line[length] == '\r';
@@ -261,6 +279,7 @@ static const char *any_line(source *input)
 const char *source_line(source *input)
 {
     for (const char *line = any_line(input); line; line = any_line(input)) {
+        input->last_line = line;
         while (*line == ' ' || *line == '\t') {
             line++;
         }

@@ -25,11 +25,17 @@ const char *source_plain_path(const source *input);
 const char *source_line(source *input);
 bool source_failed(const source *input);
 
+/* The last line read, with its indentation. */
+const char *source_whole_line(const source *input);
+
 /* The number of the last line read; and a way to make a later fault that of an earlier line. */
 long long source_line_number(const source *input);
 void source_blame(source *input, long long line);
 
 /* Reports a fault as "FILE:LINE: cause", unless one is reported already. Returns false. */
 bool source_fail(source *input, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Takes the reported fault back, into `kept` unless that is NULL. */
+void source_retract(source *input, failure *kept);
 
 #endif

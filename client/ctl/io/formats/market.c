@@ -1,7 +1,7 @@
 /* The Matrix Market exchange format. */
 #include "formats.h"
-#include "number.h"
-#include "scan.h"
+#include "io/number.h"
+#include "io/scan.h"
 
 #include <inttypes.h>
 
@@ -42,8 +42,7 @@ static bool read_header(reader *file)
     }
     if (!scan_banner(&line)) {
         return source_fail(file->input, "not a Matrix Market file, which starts with a line like "
-                                        "'%%%%MatrixMarket matrix coordinate real general'; nor is "
-                                        "it .npz, .npy, .mat or PETSc's");
+                                        "'%%%%MatrixMarket matrix coordinate real general'");
     }
     const word object = scan_word(&line);
     file->is_vector = word_is(object, "vector");

@@ -2,7 +2,7 @@
 #ifndef CTL_NPY_H
 #define CTL_NPY_H
 
-#include "binary.h"
+#include "entries.h"
 #include "formats.h"
 
 typedef struct npy {

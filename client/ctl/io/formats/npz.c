@@ -105,10 +105,18 @@ static bool read_compressed(archive *Z, const npy *data, bool by_column, matrix 
     return ok;
 }
 
+/* Outside two dimensions, newer SciPy stores the indices as the rows of one array. */
 static bool read_coordinates(archive *Z, const npy *data, matrix *X)
 {
     npy row;
     npy col;
+    if (X->rows == 1 && locate(Z, "coords") >= 0) {
+        bool ok = member(Z, "coords", &col) && (col.count == data->count || inconsistent(Z));
+        for (int64_t e = 0; ok && e < data->count; e++) {
+            ok = matrix_store(Z->input, X, 0, npy_at(&col, e), npy_at(data, e));
+        }
+        return ok;
+    }
     bool ok = member(Z, "row", &row) && member(Z, "col", &col) &&
               ((row.count == data->count && col.count == data->count) || inconsistent(Z));
     for (int64_t e = 0; ok && e < data->count; e++) {
@@ -133,6 +141,17 @@ static bool read_diagonals(archive *Z, const npy *data, matrix *X)
     return ok;
 }
 
+static bool read_entries(archive *Z, const char *format, const npy *data, matrix *X)
+{
+    if (strcmp(format, "csr") == 0 || strcmp(format, "csc") == 0 || strcmp(format, "bsr") == 0) {
+        return read_compressed(Z, data, format[2] == 'c', X);
+    }
+    return strcmp(format, "coo") == 0 ? read_coordinates(Z, data, X)
+           : strcmp(format, "dia") == 0
+               ? read_diagonals(Z, data, X)
+               : source_fail(Z->input, "the sparse format '%s' is unknown", format);
+}
+
 static bool read_sparse(archive *Z, matrix *X)
 {
     npy format;
@@ -146,20 +165,21 @@ static bool read_sparse(archive *Z, matrix *X)
     for (size_t i = 0; i < 3 && format.count == 1 && format.item_bytes == 3 * step; i++) {
         name[i] = (char)format.data[i * step + (format.swapped ? step - 1 : 0)];
     }
-    if (shape.count != 2 || (data.count == 0 && data.shape[0] > 0 && name[0] != 'd') ||
+    if (shape.count > 2) {
+        return source_fail(Z->input, "the sparse array has more than two dimensions");
+    }
+    if (shape.count == 0 || (data.count == 0 && data.shape[0] > 0 && name[0] != 'd') ||
         data.shape[1] > INT32_MAX || data.shape[2] > INT32_MAX) {
         return inconsistent(Z);
     }
-    if (!matrix_set_shape(Z->input, X, npy_at(&shape, 0), npy_at(&shape, 1))) {
-        return false;
+    const bool is_vector = shape.count == 1; /* which is stored as a row */
+    const bool ok = matrix_set_shape(Z->input, X, is_vector ? 1 : npy_at(&shape, 0),
+                                     npy_at(&shape, shape.count - 1)) &&
+                    read_entries(Z, name, &data, X);
+    if (is_vector) {
+        matrix_transpose(X);
     }
-    if (strcmp(name, "csr") == 0 || strcmp(name, "csc") == 0 || strcmp(name, "bsr") == 0) {
-        return read_compressed(Z, &data, name[2] == 'c', X);
-    }
-    return strcmp(name, "coo") == 0 ? read_coordinates(Z, &data, X)
-           : strcmp(name, "dia") == 0
-               ? read_diagonals(Z, &data, X)
-               : source_fail(Z->input, "the sparse format '%s' is unknown", name);
+    return ok;
 }
 
 static bool read_dense(archive *Z, const char *variable, matrix *X)

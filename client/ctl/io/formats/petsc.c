@@ -1,7 +1,7 @@
 /* PETSc's binary files: one object after another, big-endian, with indices of 32 or 64 bits.
  * Nothing says what kind of scalar they have, so only the length shows that it is not a real
  * double. */
-#include "binary.h"
+#include "entries.h"
 #include "formats.h"
 
 #include <endian.h>
@@ -11,6 +11,7 @@ enum { VEC_ID = 1211214, MAT_ID = 1211216, DENSE = -1 };
 
 typedef struct reader {
     source *input;
+    reading *how;
     const char *next, *end;
     size_t index_bytes;
 } reader;
@@ -74,16 +75,51 @@ static bool read_vector(reader *file, matrix *X)
 {
     int64_t rows;
     const char *values = take_integer(file, &rows) ? take(file, rows, sizeof(double)) : NULL;
-    bool ok = values && at_boundary(file);
-    if (ok && X && X->cols > 0 && rows != X->rows) {
-        return source_fail(file->input, "its vectors have %ld and %ld values", (long)X->rows,
-                           (long)rows);
-    }
-    ok = ok && (!X || matrix_set_shape(file->input, X, (double)rows, (double)X->cols + 1));
+    bool ok = values && at_boundary(file) && (!X || matrix_widen(file->input, X, rows, 1));
     for (int64_t i = 0; ok && X && i < rows; i++) {
         ok = matrix_store(file->input, X, (double)i, (double)X->cols - 1, scalar_at(values, i));
     }
     return ok;
+}
+
+/* Nothing marks SBAIJ but its pattern: whole square blocks, and none below the diagonal. Returns
+ * their order, or zero. The arrays have been checked. */
+static int64_t upper_block_order(const reader *file, int64_t rows, const char *lengths,
+                                 const char *indices)
+{
+    int64_t order = 1;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int64_t i = 0, e = 0; i < rows; e += integer_at(file, lengths, i++)) {
+            const int64_t length = integer_at(file, lengths, i);
+            const int64_t first = length > 0 ? integer_at(file, indices, e) : i - i % order;
+            if (pass == 0 && i - first >= order) {
+                order = i - first + 1;
+            }
+            if (pass == 1 && (length % order || first % order || first < i - i % order)) {
+                return 0;
+            }
+        }
+    }
+    return rows % order ? 0 : order;
+}
+
+/* With --one-triangle, a plain triangle is left for the daemon to complete and report. */
+static bool complete_symmetric(const reader *file, int64_t order, matrix *X)
+{
+    const bool said = file->how->said & SAID_ONE_TRIANGLE;
+    const size_t listed = X->count;
+    for (size_t e = 0; order > said && e < listed; e++) {
+        if (X->col[e] / order > X->row[e] / order &&
+            !matrix_store(file->input, X, X->col[e], X->row[e], X->value[e])) {
+            return false;
+        }
+    }
+    if (X->count > listed && !said) {
+        reading_warn(file->how,
+                     "it has only an upper triangle, which is taken as SBAIJ's half of a "
+                     "symmetric matrix; give --one-triangle to say so");
+    }
+    return true;
 }
 
 static bool read_matrix(reader *file, matrix *X)
@@ -112,8 +148,11 @@ static bool read_matrix(reader *file, matrix *X)
                               scalar_at(values, e));
         }
     }
-    return (ok && (!X || e == entries)) ||
-           source_fail(file->input, "the lengths of the rows do not add up to the entries");
+    if (!ok || (X && e != entries)) {
+        return source_fail(file->input, "the lengths of the rows do not add up to the entries");
+    }
+    return !X || dense || rows != cols || file->how->wanted != CONTENT_SYMMETRIC ||
+           complete_symmetric(file, upper_block_order(file, rows, lengths, indices), X);
 }
 
 /* Reads the objects of one kind: all the vectors, or the first matrix. */
@@ -133,16 +172,16 @@ static bool read_objects(reader file, int64_t kind, matrix *result, bool *found)
     return ok;
 }
 
-bool petsc_read(source *input, content wanted, matrix *result)
+bool petsc_read(source *input, reading *how, matrix *result)
 {
     size_t length;
     const char *bytes = source_all(input, &length);
     if (!bytes) {
         return false;
     }
-    reader file = {input, bytes, bytes + length, bytes[1] ? 4 : 8};
+    reader file = {input, how, bytes, bytes + length, bytes[1] ? 4 : 8};
     bool found = false;
-    bool vectors = wanted == CONTENT_VECTORS;
+    bool vectors = how->wanted == CONTENT_VECTORS;
     return read_objects(file, vectors ? VEC_ID : MAT_ID, result, &found) &&
            (found || read_objects(file, vectors ? MAT_ID : VEC_ID, result, &found));
 }

@@ -1,4 +1,4 @@
-#include "binary.h"
+#include "entries.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -14,12 +14,24 @@ bool matrix_set_shape(source *input, matrix *result, double rows, double cols)
     return true;
 }
 
+bool matrix_widen(source *input, matrix *result, int64_t rows, int64_t cols)
+{
+    if (result->cols > 0 && rows != result->rows) {
+        return source_fail(input, "its vectors have %ld and %ld values", (long)result->rows,
+                           (long)rows);
+    }
+    return matrix_set_shape(input, result, (double)rows, (double)(result->cols + cols));
+}
+
 bool matrix_store(source *input, matrix *result, double row, double col, double value)
 {
     if (!(row >= 0 && row < (double)result->rows && col >= 0 && col < (double)result->cols)) {
         return source_fail(input,
                            "the entry (%.0f, %.0f), counted from 0, is out of range for %ld x %ld",
                            row, col, (long)result->rows, (long)result->cols);
+    }
+    if (row != floor(row) || col != floor(col)) {
+        return source_fail(input, "the indices (%g, %g) are not whole numbers", row, col);
     }
     if (!isfinite(value)) {
         return source_fail(input, "the entry (%.0f, %.0f), counted from 0, is NaN or infinite", row,
@@ -44,4 +56,16 @@ void name_list_add(name_list *list, const char *name, size_t length)
         snprintf(list->text + used, sizeof list->text - used, ", ...");
     }
     list->count++;
+}
+
+bool refuse_unnamed(source *input, const name_list *matrices)
+{
+    return source_fail(input, "name one of its matrices, as FILE:VARIABLE; it has %s",
+                       matrices->count ? matrices->text : "none");
+}
+
+bool refuse_unnamed_field(source *input, const name_list *fields)
+{
+    return source_fail(input, "name a field of the struct, as FILE:VARIABLE.FIELD; it has %s",
+                       fields->text);
 }

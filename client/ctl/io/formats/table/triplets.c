@@ -1,0 +1,118 @@
+/* Indices count from 1, unless one of them is 0. Without a line of sizes, the largest give the
+ * shape, as in MATLAB's spconvert. */
+#include "triplets.h"
+
+#include "io/formats/entries.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+typedef struct extent {
+    double least, most[2]; /* of the indices */
+    bool repeats_first;    /* a later row has the first one's indices */
+} extent;
+
+static double index_at(const cells *table, size_t row, size_t which)
+{
+    double index = cell_number(table, &table->row[row], table->labels + which);
+    return index >= 0 && index <= INT32_MAX && index == floor(index) ? index : NAN;
+}
+
+static bool has_indices(const cells *table, size_t row, size_t width)
+{
+    return table->row[row].count == table->labels + width && !isnan(index_at(table, row, 0)) &&
+           !isnan(index_at(table, row, 1));
+}
+
+static bool starts_with_shape(const cells *table)
+{
+    return table->rows > 1 && has_indices(table, 0, 2);
+}
+
+bool triplets_begin(const cells *table)
+{
+    return has_indices(table, starts_with_shape(table), 3);
+}
+
+bool triplets_possible(const cells *table)
+{
+    size_t row = starts_with_shape(table);
+    while (row < table->rows && has_indices(table, row, 3)) {
+        row++;
+    }
+    return row == table->rows;
+}
+
+static bool is_headed(const cells *table, size_t column, const char *letter, const char *stem)
+{
+    const size_t omitted = table->header->count < table->row[0].count;
+    const char *name = cell_text(table, table->header, table->labels + column - omitted);
+    return strcasecmp(name, letter) == 0 || strncasecmp(name, stem, strlen(stem)) == 0;
+}
+
+bool triplets_shown(const cells *table)
+{
+    return starts_with_shape(table) ||
+           (table->header && is_headed(table, 0, "i", "row") && is_headed(table, 1, "j", "col"));
+}
+
+static extent measure(const cells *table, size_t from_row)
+{
+    extent found = {.least = INFINITY};
+    for (size_t row = from_row; row < table->rows; row++) {
+        const double i = index_at(table, row, 0);
+        const double j = index_at(table, row, 1);
+        found.least = fmin(found.least, fmin(i, j));
+        found.most[0] = fmax(found.most[0], i);
+        found.most[1] = fmax(found.most[1], j);
+        found.repeats_first |= i == index_at(table, 0, 0) && j == index_at(table, 0, 1);
+    }
+    return found;
+}
+
+/* "ROWS COLUMNS ENTRIES" could also be the last entry of the matrix, listed first. */
+static bool starts_with_sizes(const cells *table, reading *how)
+{
+    const extent rest = measure(table, 1);
+    const double from_zero = rest.least == 0;
+    const char *count = cell_text(table, table->row, table->labels + 2);
+    const bool fits = table->rows > 1 && !count[strspn(count, "0123456789")] &&
+                      index_at(table, 0, 2) == (double)table->rows - 1 &&
+                      index_at(table, 0, 0) >= rest.most[0] + from_zero &&
+                      index_at(table, 0, 1) >= rest.most[1] + from_zero;
+    if (fits && !rest.repeats_first) {
+        reading_warn(how, "its first line is taken as the sizes and the count of entries; to say "
+                          "so leave out the count, or if it is an entry move it down");
+    }
+    return fits;
+}
+
+static bool read_entry(cells *table, size_t row, double base, matrix *result)
+{
+    double value;
+    source_blame(table->input, table->row[row].line->number);
+    if (!has_indices(table, row, 3)) {
+        return source_fail(table->input, "a triplet is two whole numbers and a value");
+    }
+    return cells_scan(table, cell_text(table, &table->row[row], table->labels + 2), &value) &&
+           matrix_store(table->input, result, index_at(table, row, 0) - base,
+                        index_at(table, row, 1) - base, value);
+}
+
+bool triplets_read(cells *table, reading *how, matrix *result)
+{
+    const bool sized = starts_with_shape(table) || starts_with_sizes(table, how);
+    const extent found = measure(table, sized);
+    const double base = found.least > 0;
+    double rows = sized ? index_at(table, 0, 0) : found.most[0] + 1 - base;
+    double cols = sized ? index_at(table, 0, 1) : found.most[1] + 1 - base;
+    if (!sized && how->wanted == CONTENT_SYMMETRIC) {
+        rows = cols = fmax(rows, cols);
+    }
+    bool ok = matrix_set_shape(table->input, result, rows, cols);
+    for (size_t row = sized; ok && row < table->rows; row++) {
+        ok = read_entry(table, row, base, result);
+    }
+    return ok;
+}
