@@ -1,16 +1,7 @@
 tricg_include = include_directories('include')
 tricg_private_include = include_directories('.', 'include')
 
-# SuiteSparse has pkg-config files only from version 7.2.
-cholmod_dep = dependency('CHOLMOD', required: false, include_type: 'system')
-if not cholmod_dep.found()
-  cholmod_dep = declare_dependency(
-    dependencies: cc.find_library('cholmod', has_headers: 'suitesparse/cholmod.h'),
-    compile_args: ['-isystem', '/usr/include/suitesparse'],
-  )
-endif
-openblas_dep = dependency('openblas', include_type: 'system')
-lapacke_dep = dependency('lapacke', include_type: 'system')
+subdir('find')
 numerics_deps = [cholmod_dep, openblas_dep, lapacke_dep, math_dep, threads_dep]
 
 instruction_sets = {'portable': []}
