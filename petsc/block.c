@@ -87,7 +87,7 @@ PetscErrorCode block_divide(const block *X, Vec in, Vec out)
     PetscCall(KSPSolve(X->solver, in, out));
     PetscCall(KSPGetConvergedReason(X->solver, &reason));
     if (reason < 0 && reason != KSP_DIVERGED_ITS) {
-        PetscCall(VecSetInf(out));
+        PetscCall(VecSet(out, INFINITY));
     }
     PetscFunctionReturn(0);
 }

@@ -6,12 +6,9 @@
 #ifndef TRICG_PETSC_BLOCKS_H
 #define TRICG_PETSC_BLOCKS_H
 
-#include <petscksp.h>
-#include <tricg.h>
+#include "compat.h"
 
-#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
-#error "tricg needs a PETSc with real doubles."
-#endif
+#include <tricg.h>
 
 #define NOT_SQD "tricgdr: the operator is not quasi-definite: "
 
@@ -42,6 +39,7 @@ typedef struct blocks {
     Vec dirichlet; /* the diagonal entry of such a row, and zero elsewhere */
     Vec row_signs; /* that made the operator symmetric */
     PetscInt dirichlet_rows, negated_rows;
+    bool transposed; /* the vectors are those of KSPSolveTranspose */
 
     int weighted; /* the side that the weights are for */
     block diagonal_weight, sparse_weight;
@@ -54,6 +52,12 @@ PetscErrorCode is_nest(Mat K, PetscBool *found);
 
 /* A new reference to X as AIJ, or NULL if its entries cannot be read. */
 PetscErrorCode readable_form(Mat X, Mat *aij);
+
+/* A copy of a symmetric X as AIJ, with no zeros off the diagonal. NULL unless X is sparse. */
+PetscErrorCode without_zeros(Mat X, Mat *made);
+
+/* 64 bits that tell this rank's rows from any others. */
+PetscErrorCode digest_entries(Mat X, uint64_t *digest, bool *readable);
 
 /* A standard vector with an entry for each row. */
 PetscErrorCode create_row_vector(Mat X, Vec *made);
@@ -100,6 +104,16 @@ PetscErrorCode block_reset(block *X);
 /* Sets up the inner solver of a sparse block, unless that proves to be semidefinite. */
 PetscErrorCode block_factor(KSP ksp, block *X);
 
+/* ---- Inner solvers ---- */
+
+typedef struct inner_outcome {
+    bool is_cholesky;
+    PetscInt failure, negative_pivots;
+} inner_outcome;
+
+PetscErrorCode inner_create(KSP ksp, block *X);
+PetscErrorCode inner_set_up(KSP solver, Mat matrix, inner_outcome *found);
+
 /* ---- Weights ---- */
 
 /* Picks the side, and lists the weights to try, cheapest first. */
@@ -121,5 +135,9 @@ PetscErrorCode measure_dirichlet_rows(const blocks *B, Vec whole, Vec guess, dou
 
 /* Completes `whole` with z, and copies it to `solution`. */
 PetscErrorCode scatter_solution(const blocks *B, double *z, Vec whole, Vec solution);
+
+/* Satisfies the Dirichlet rows' equations of a transposed solve, which involve the other unknowns.
+ */
+PetscErrorCode complete_transposed(const blocks *B, Mat K, Vec rhs, Vec solution);
 
 #endif

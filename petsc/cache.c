@@ -38,51 +38,23 @@ static PetscErrorCode renew_solver(plugin *P)
     PetscFunctionReturn(0);
 }
 
-/* A nest does not notice when one of its blocks changes. */
-static PetscErrorCode version_of(Mat K, version *found)
-{
-    Mat parts[5] = {K};
-    PetscBool nested;
-    PetscFunctionBegin;
-    PetscCall(is_nest(K, &nested));
-    for (int i = 0; i < 5; i++) {
-        if (nested && i > 0) {
-            PetscCall(MatNestGetSubMat(K, (i - 1) / 2, (i - 1) % 2, &parts[i]));
-        }
-        if (parts[i]) {
-            PetscCall(PetscObjectGetId((PetscObject)parts[i], &found->id[i]));
-            PetscCall(PetscObjectStateGet((PetscObject)parts[i], &found->state[i]));
-        }
-    }
-    PetscFunctionReturn(0);
-}
-
-static PetscErrorCode read_versions(const plugin *P, version found[2])
-{
-    Mat K;
-    Mat given;
-    PetscFunctionBegin;
-    found[0] = found[1] = (version){0};
-    PetscCall(KSPGetOperators(P->ksp, &K, &given));
-    PetscCall(version_of(K, &found[0]));
-    PetscCall(P->settings.weight == TRICG_WEIGHT_GIVEN ? version_of(given, &found[1]) : 0);
-    PetscFunctionReturn(0);
-}
-
 PetscErrorCode follow_operator(plugin *P)
 {
     Mat K;
-    version now[2];
+    Mat given;
+    bool changed = false;
     PetscFunctionBegin;
-    PetscCall(KSPGetOperators(P->ksp, &K, NULL));
-    PetscCall(read_versions(P, now));
-    int changed = !P->system || P->blocks.failure || memcmp(now, P->versions, sizeof now) != 0;
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_LOR, P->comm));
-    if (changed) {
+    PetscCall(KSPGetOperators(P->ksp, &K, &given));
+    PetscCall(follow_version(K, &P->versions[0], &changed));
+    if (P->settings.weight == TRICG_WEIGHT_GIVEN) {
+        PetscCall(follow_version(given, &P->versions[1], &changed));
+    }
+    int afresh = changed || !P->system || P->blocks.failure;
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &afresh, 1, MPI_INT, MPI_LOR, P->comm));
+    if (afresh) {
         PetscCall(plugin_reset(P->ksp));
         PetscCall(blocks_set_up(P->ksp, &P->blocks, K));
         PetscCall(products_create(P));
-        PetscCall(read_versions(P, P->versions));
     }
     PetscCall(P->stale ? renew_solver(P) : 0);
     PetscFunctionReturn(0);

@@ -3,13 +3,24 @@
 
 #include <petsc/private/kspimpl.h>
 
-/* M and N are the preconditioner, so PETSc must not spend time on another, or fail to make it. */
 static PetscErrorCode set_up(KSP ksp)
 {
-    PC pc;
+    plugin *P = ksp->data;
+    return dormant_lull(&P->pc, ksp);
+}
+
+/* The side means nothing here, but that PETSc takes the right one to ask for the 2-norm. */
+static PetscErrorCode offer_norms(KSP ksp)
+{
     PetscFunctionBegin;
-    PetscCall(KSPGetPC(ksp, &pc));
-    PetscCall(PCSetType(pc, PCNONE));
+    for (PCSide where = PC_LEFT; where <= PC_SYMMETRIC; where++) {
+        if (where != PC_RIGHT) {
+            PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_NATURAL, where, 4));
+            PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_PRECONDITIONED, where, 3));
+        }
+        PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_UNPRECONDITIONED, where, 2));
+        PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_NONE, where, 1));
+    }
     PetscFunctionReturn(0);
 }
 
@@ -18,12 +29,13 @@ static PetscErrorCode destroy(KSP ksp)
     plugin *P = ksp->data;
     PetscFunctionBegin;
     PetscCall(plugin_reset(ksp));
+    PetscCall(dormant_wake(&P->pc));
     PetscCall(KSPDestroy(&P->blocks.side[OF_M].own.solver));
     PetscCall(KSPDestroy(&P->blocks.side[OF_N].own.solver));
     PetscCall(KSPDestroy(&P->blocks.sparse_weight.solver));
     tricg_solver_free(P->solver);
     tricg_workspace_free(P->workspace);
-    PetscCall(KSPDestroyDefault(ksp));
+    PetscCall(PetscFree(ksp->data));
     PetscFunctionReturn(0);
 }
 
@@ -49,7 +61,7 @@ static PetscErrorCode create(KSP ksp)
     ksp->ops->buildsolution = KSPBuildSolutionDefault;
     ksp->ops->buildresidual = KSPBuildResidualDefault;
     ksp->setupnewmatrix = PETSC_TRUE;
-    PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_NATURAL, PC_LEFT, 3));
+    PetscCall(offer_norms(ksp));
     TricgCall(P, error, tricg_workspace_create(&P->workspace, &error));
     PetscFunctionReturn(0);
 }

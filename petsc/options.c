@@ -1,7 +1,5 @@
 /* -ksp_tricgdr_* and -ksp_view. */
-#include "plugin.h"
-
-#include <petsc/private/kspimpl.h>
+#include "solve.h"
 
 /* In the order of tricg_weight and tricg_criterion. */
 static const char *const WEIGHTS[] = {"default", "n", "diagonal", "schur", "auto", "given"};
@@ -26,7 +24,7 @@ static PetscErrorCode read_hyphenated(KSP ksp, settings *S)
     PetscFunctionReturn(0);
 }
 
-PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsObject)
+PetscErrorCode plugin_set_from_options(KSP ksp, option_items PetscOptionsObject)
 {
     static const char *const METHODS[] = {"deflated", "tricg", "auto"};
     plugin *P = ksp->data;
@@ -125,11 +123,10 @@ PetscErrorCode plugin_view(KSP ksp, PetscViewer viewer)
         PetscFunctionReturn(0);
     }
     PetscCall(PetscViewerASCIIPrintf(
-        viewer,
-        "  %s, history of %" PetscInt_FMT "; residuals are in the norm of inv(diag(M, N))\n",
+        viewer, "  %s, history of %" PetscInt_FMT "; residuals are in the %s\n",
         P->settings.two_sided || P->settings.method == TRICG_METHOD_TRICG ? "two-sided"
                                                                           : "one-sided",
-        P->settings.history));
+        P->settings.history, is_unpreconditioned(ksp) ? "2-norm" : "norm of inv(diag(M, N))"));
     if (P->solves > 0 && !P->stale) {
         PetscCall(PetscViewerASCIIPrintf(
             viewer, "  solves on this operator: %" PetscInt_FMT ", the last by %s\n", P->solves,

@@ -4,11 +4,15 @@
 #define TRICG_PETSC_PLUGIN_H
 
 #include "blocks.h"
+#include "dormant.h"
 
 /* What tells that a matrix has changed. */
+enum { VERSION_PARTS = 5 }; /* the matrix, and the blocks of a nest */
 typedef struct version {
-    PetscObjectId id[5];
-    PetscObjectState state[5];
+    bool nested;
+    PetscObjectId id[VERSION_PARTS];
+    PetscObjectState state[VERSION_PARTS];
+    uint64_t digest[VERSION_PARTS];
 } version;
 
 typedef struct settings {
@@ -33,6 +37,7 @@ typedef struct plugin {
     settings settings;
     version versions[2]; /* of the operator, and of the matrix that gives the weight */
     blocks blocks;
+    dormant pc;
 
     tricg_weight_products weights[3];
     tricg_system *system;
@@ -46,6 +51,9 @@ typedef struct plugin {
 
 PetscErrorCode products_create(plugin *P);
 
+/* Brings `known` up to date. Raises `changed` unless K has the same entries as before. */
+PetscErrorCode follow_version(Mat K, version *known, bool *changed);
+
 /* Sets everything up afresh if the operator has changed, and the solver if the settings have. */
 PetscErrorCode follow_operator(plugin *P);
 
@@ -53,7 +61,7 @@ PetscErrorCode plugin_solve(KSP ksp);
 
 PetscErrorCode plugin_reset(KSP ksp);
 
-PetscErrorCode plugin_set_from_options(KSP ksp, PetscOptionItems *PetscOptionsObject);
+PetscErrorCode plugin_set_from_options(KSP ksp, option_items PetscOptionsObject);
 PetscErrorCode plugin_view(KSP ksp, PetscViewer viewer);
 
 /* Raises an error of libtricg's. */

@@ -1,53 +1,14 @@
-/* KSPSolve, its monitors and its reasons.
- *
- * Under PETSc's default test, libtricg's own tests decide. A user's test decides alone: it is asked
- * at each step, of an estimate, and what it accepts it is asked again, of the recomputed residual.
- */
-#include "plugin.h"
-
-#include <petsc/private/kspimpl.h>
-
-typedef struct solve {
-    KSP ksp;
-    plugin *P;
-    Mat K;
-    Vec whole;            /* the solution, whose Dirichlet rows are known from the start */
-    double prescribed[2]; /* the norm that those have in f, and in the first residual */
-    tricg_request request;
-    tricg_result result;
-    PetscInt earlier; /* iterations of the passes before this one */
-    double trusted;   /* an estimate above this has been belied */
-} solve;
-
-static bool has_users_test(KSP ksp)
-{
-    return ksp->converged && ksp->converged != KSPConvergedDefault;
-}
-
-/* Monitors see each iteration once. */
-static PetscErrorCode record(KSP ksp, PetscInt iteration, double residual, bool ask)
-{
-    PetscFunctionBegin;
-    ksp->rnorm = residual;
-    if (iteration > ksp->its) {
-        ksp->its = iteration;
-        PetscCall(KSPLogResidualHistory(ksp, residual));
-        PetscCall(KSPMonitor(ksp, iteration, residual));
-    }
-    if (ask && has_users_test(ksp)) {
-        PetscCall(ksp->converged(ksp, iteration, residual, &ksp->reason, ksp->cnvP));
-    }
-    PetscFunctionReturn(0);
-}
+/* KSPSolve: the vectors, and the passes. */
+#include "solve.h"
 
 static bool watch(void *context, const tricg_progress *progress)
 {
     const solve *S = context;
     blocks *B = &S->P->blocks;
     PetscInt iteration = S->earlier + (PetscInt)progress->iterations;
+    double estimate = S->per_natural * progress->residual;
     if (!B->failure && progress->iterations > 0) {
-        B->failure =
-            record(S->ksp, iteration, progress->residual, !(progress->residual > S->trusted));
+        B->failure = record(S->ksp, iteration, estimate, !(estimate > S->trusted));
     }
     return !B->failure && !S->ksp->reason && iteration < S->ksp->max_it;
 }
@@ -56,6 +17,7 @@ static bool watch(void *context, const tricg_progress *progress)
  * no monitor only measures, and so is kept from the solver. */
 static PetscErrorCode run(solve *S, const tricg_request *request)
 {
+    KSP ksp = S->ksp;
     tricg_error error = {0};
     MatNullSpace null_space;
     PetscFunctionBegin;
@@ -64,93 +26,71 @@ static PetscErrorCode run(solve *S, const tricg_request *request)
                           : tricg_solve(S->P->system, S->P->workspace, request, &S->result, &error);
     PetscCall(S->P->blocks.failure);
     if (code == TRICG_NOT_FINITE) {
-        S->ksp->reason = KSP_DIVERGED_NANORINF;
+        S->residual = INFINITY;
         PetscFunctionReturn(0);
     }
     TricgCall(S->P, error, code);
-    PetscCall(scatter_solution(&S->P->blocks, request->x, S->whole, S->ksp->vec_sol));
-    PetscCall(MatGetNullSpace(S->K, &null_space));
-    PetscCall(null_space ? MatNullSpaceRemove(null_space, S->ksp->vec_sol) : 0);
+    PetscCall(scatter_solution(&S->P->blocks, request->x, S->whole, ksp->vec_sol));
+    PetscCall(complete_transposed(&S->P->blocks, S->K, ksp->vec_rhs, ksp->vec_sol));
+    PetscCall(
+        (ksp->transpose_solve ? MatGetTransposeNullSpace : MatGetNullSpace)(S->K, &null_space));
+    PetscCall(null_space ? MatNullSpaceRemove(null_space, ksp->vec_sol) : 0);
+    PetscCall(follow_residual(S));
     PetscFunctionReturn(0);
 }
 
-/* PETSc's target is the larger of its two tolerances, which needs |f| beforehand. A request that is
- * content with anything only measures, though it turns a guess that is worse than zero into zero.
- */
-static PetscErrorCode measure(solve *S)
+/* The tolerances need |f| beforehand. A request that is content with anything only measures, though
+ * it turns a guess that is worse than zero into zero. */
+static PetscErrorCode measure_start(solve *S)
 {
     KSP ksp = S->ksp;
+    const blocks *B = &S->P->blocks;
     tricg_request request = S->request;
+    double in_rhs;
+    double in_residual;
     PetscFunctionBegin;
+    PetscCall(measure_dirichlet_rows(B, S->whole, NULL, &in_rhs));
+    PetscCall(
+        measure_dirichlet_rows(B, S->whole, ksp->guess_zero ? NULL : ksp->vec_sol, &in_residual));
+    if (is_unpreconditioned(ksp)) {
+        PetscCall(VecNorm(ksp->vec_rhs, NORM_2, &S->rhs_norm));
+        S->first_residual = S->rhs_norm;
+        PetscCall(ksp->guess_zero ? 0 : residual_two_norm(S, &S->first_residual));
+    }
     request.atol = PETSC_MAX_REAL;
-    PetscCall(run(S, &request));
-    if (ksp->reason) {
-        PetscFunctionReturn(0);
-    }
-    bool of_guess = ksp->converged == KSPConvergedDefault && ksp->cnvP &&
-                    ((KSPConvergedDefaultCtx *)ksp->cnvP)->initialrtol;
-    double f_norm = hypot(S->result.rhs_norm, S->prescribed[0]);
-    double residual = hypot(S->result.residual, S->prescribed[1]);
-    ksp->rnorm0 = of_guess ? residual : f_norm;
-    ksp->ttol = PetscMax(ksp->rtol * ksp->rnorm0, ksp->abstol);
-    if (!has_users_test(ksp) && f_norm > 0) {
-        S->request.atol = ksp->abstol;
-        S->request.rtol = (ksp->ttol - ksp->abstol) / f_norm;
-    }
-    ksp->its = -1;
-    PetscCall(record(ksp, 0, residual, true));
-    PetscFunctionReturn(0);
-}
-
-static KSPConvergedReason reason_for(KSP ksp, const tricg_result *result)
-{
-    switch (result->status) {
-    case TRICG_CONVERGED:
-        return result->residual < ksp->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_RTOL;
-    case TRICG_INCONSISTENT:
-        return KSP_DIVERGED_NULL;
-    case TRICG_STAGNATED:
-        return ksp->converged == KSPConvergedSkip ? KSP_CONVERGED_ITS : KSP_DIVERGED_BREAKDOWN;
-    default:
-        return KSP_DIVERGED_ITS;
-    }
-}
-
-/* Leaves no reason only if the user's test has taken its verdict back, and there is hope. */
-static PetscErrorCode make_pass(solve *S)
-{
-    KSP ksp = S->ksp;
-    double before = S->result.residual;
-    PetscFunctionBegin;
-    S->request.max_iterations = PetscMax(ksp->max_it - S->earlier, 1);
-    PetscCall(run(S, &S->request));
-    if (ksp->reason < 0) {
-        PetscFunctionReturn(0);
-    }
-    bool accepted = ksp->reason > 0;
-    ksp->reason = KSP_CONVERGED_ITERATING;
-    PetscCall(record(ksp, S->earlier + (PetscInt)S->result.iterations, S->result.residual, true));
-    if (!ksp->reason && !accepted) {
-        ksp->reason = reason_for(ksp, &S->result);
-    } else if (!ksp->reason && S->earlier > 0 && !(S->result.residual < before)) {
-        ksp->reason = KSP_DIVERGED_BREAKDOWN;
+    S->residual = in_residual;
+    PetscCall(isfinite(in_residual) ? run(S, &request) : 0);
+    if (!is_unpreconditioned(ksp)) {
+        S->rhs_norm = hypot(S->result.rhs_norm, in_rhs);
+        S->first_residual = hypot(S->result.residual, in_residual);
     }
     PetscFunctionReturn(0);
 }
 
 static PetscErrorCode iterate(solve *S)
 {
+    KSP ksp = S->ksp;
     PetscFunctionBegin;
+    PetscCall(set_tolerances(S));
+    ksp->its = -1;
+    PetscCall(record(ksp, 0, S->first_residual, true));
+
+    /* Setting the Dirichlet rows may have raised the guess's 2-norm residual. */
+    if (ksp->reason > 0 && S->residual > S->first_residual) {
+        ksp->reason = KSP_CONVERGED_ITERATING;
+    }
     S->request.monitor = watch;
     S->request.context = S;
-    PetscCall(make_pass(S));
-    while (!S->ksp->reason) {
-        S->earlier = S->ksp->its;
-        S->trusted = 0.5 * S->result.residual;
+    S->P->solves += !ksp->reason;
+    while (!ksp->reason && isfinite(S->residual)) {
+        double before = S->result.residual;
+        S->passes++;
+        S->earlier = ksp->its;
+        S->request.max_iterations = PetscMax(ksp->max_it - S->earlier, 1);
+        PetscCall(run(S, &S->request));
+        PetscCall(isfinite(S->residual) ? judge_pass(S, before) : 0);
         S->request.use_guess = true;
-        PetscCall(make_pass(S));
     }
-    S->P->solves++;
     PetscFunctionReturn(0);
 }
 
@@ -161,13 +101,10 @@ static PetscErrorCode solve_arrays(solve *S, double *f)
     PetscFunctionBegin;
     PetscCall(gather_right_hand_side(B, S->K, ksp->vec_rhs, S->whole, f));
     PetscCall(ksp->guess_zero ? 0 : gather_guess(B, S->K, ksp->vec_sol, S->request.x));
-    PetscCall(measure_dirichlet_rows(B, S->whole, NULL, &S->prescribed[0]));
-    PetscCall(measure_dirichlet_rows(B, S->whole, ksp->guess_zero ? NULL : ksp->vec_sol,
-                                     &S->prescribed[1]));
-    ksp->reason = isfinite(S->prescribed[1]) ? KSP_CONVERGED_ITERATING : KSP_DIVERGED_NANORINF;
-    PetscCall(ksp->reason ? 0 : measure(S));
-    PetscCall(ksp->reason ? 0 : iterate(S));
-    ksp->rnorm = ksp->reason == KSP_DIVERGED_NANORINF ? PETSC_INFINITY : S->result.residual;
+    PetscCall(measure_start(S));
+    PetscCall(isfinite(S->residual) ? iterate(S) : 0);
+    ksp->reason = isfinite(S->residual) ? ksp->reason : KSP_DIVERGED_NANORINF;
+    ksp->rnorm = isfinite(S->residual) ? S->residual : PETSC_INFINITY;
     S->P->last = S->result;
     PetscFunctionReturn(0);
 }
@@ -182,7 +119,9 @@ PetscErrorCode plugin_solve(KSP ksp)
     PetscFunctionBegin;
     ksp->its = 0;
     ksp->reason = KSP_CONVERGED_ITERATING;
+    PetscCall(dormant_lull(&P->pc, ksp));
     PetscCall(follow_operator(P));
+    P->blocks.transposed = ksp->transpose_solve;
     PetscCall(KSPGetOperators(ksp, &S.K, NULL));
     PetscCall(ISGetLocalSize(P->blocks.side[OF_M].rows, &m));
     PetscCall(ISGetLocalSize(P->blocks.side[OF_N].rows, &n));

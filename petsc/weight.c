@@ -7,6 +7,8 @@ static const double SCHUR_SHIFT = 1e-10;
 /* `auto` does not try that matrix if it takes more products than this for each entry of A. */
 static const double MOST_PRODUCTS = 200;
 
+static const double EXPECTED_FILL = 2; /* only a hint to PETSc */
+
 /* The coupling of that side's equations, as A' inv(sqrt(diag M)) or its transpose. */
 static PetscErrorCode scaled_coupling(const blocks *B, int which, Mat *made)
 {
@@ -109,7 +111,7 @@ PetscErrorCode weights_form_schur(KSP ksp, blocks *B)
     }
     PetscCall(scaled_coupling(B, 1 - B->weighted, &A));
     PetscCall(scaled_coupling(B, B->weighted, &At));
-    PetscCall(MatMatMult(At, A, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &W->matrix));
+    PetscCall(MatMatMult(At, A, MAT_INITIAL_MATRIX, EXPECTED_FILL, &W->matrix));
     PetscCall(MatProductClear(W->matrix));
     PetscCall(MatDestroy(&A));
     PetscCall(MatDestroy(&At));

@@ -30,6 +30,13 @@ def _binary(X: Any) -> bytes:
     return head.astype(">i4").tobytes() + X.data.astype(">f8").tobytes()
 
 
+def run_on_ranks(ranks: int, command: Sequence[Any], **keywords: Any) -> Any:
+    environment = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+                   "OMPI_MCA_btl": "self,vader", "OMPI_MCA_plm_rsh_agent": "false", **os.environ}
+    return subprocess.run(["mpirun", "--oversubscribe", "-n", str(ranks), *command],
+                          env=environment, stdin=subprocess.DEVNULL, **keywords)
+
+
 def launch(ranks: int, K: Any, m: int, f: np.ndarray, rtols: Sequence[float], flags: Sequence[str],
            order: Optional[np.ndarray] = None, timeout: Optional[float] = 200,
            W: Any = None) -> Outcome:
@@ -40,16 +47,12 @@ def launch(ranks: int, K: Any, m: int, f: np.ndarray, rtols: Sequence[float], fl
     H = sp.block_diag([K[:m, :m], -K[m:, m:] if W is None else W], "csr")
     marks = np.where(np.arange(size) < m, 1.0, -1.0)
     objects = [K[order][:, order], H[order][:, order], marks[order], *f[:, order]]
-    environment = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-                   "OMPI_MCA_btl": "self,vader", "OMPI_MCA_plm_rsh_agent": "false", **os.environ}
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in").write_bytes(b"".join(map(_binary, objects)))
-        result = subprocess.run(
-            ["mpirun", "--oversubscribe", "-n", str(ranks), BUILD / "tests/petsc/sequence",
-             "-in", "in", "-out", "out", "-order", str(size),
-             "-rtols", ",".join(map(str, rtols)), *flags],
-            cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True,
-            timeout=timeout)
+        result = run_on_ranks(
+            ranks, [BUILD / "tests/petsc/sequence", "-in", "in", "-out", "out", "-order", str(size),
+                    "-rtols", ",".join(map(str, rtols)), *flags],
+            cwd=folder, capture_output=True, text=True, timeout=timeout)
         if result.returncode != 0:
             raise RuntimeError(result.stdout + result.stderr)
         out = Path(folder, "out")  # PETSc makes it at the first solution

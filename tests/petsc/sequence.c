@@ -9,6 +9,7 @@
  *   -hollow       and leave out its blocks that are zero
  *   -own_test t   converge once the residual is below t, by a test of the program's own
  *   -fickle       which also accepts iteration 2, but only when it is first asked
+ *   -wrapped_test converge by a test of the program's own, which only calls the default one
  *   -same_matrix  precondition from K, not H
  *   -empty_rank   give the last rank nothing
  *   -from_last    start from the last solution
@@ -21,7 +22,7 @@ enum { MOST_SOLVES = 100 };
 static PetscBool flag(const char *name)
 {
     PetscBool set = PETSC_FALSE;
-    PetscOptionsGetBool(NULL, NULL, name, &set, NULL);
+    PetscCallAbort(PETSC_COMM_SELF, PetscOptionsGetBool(NULL, NULL, name, &set, NULL));
     return set;
 }
 
@@ -98,13 +99,36 @@ static PetscErrorCode own_test(KSP ksp, PetscInt iteration, PetscReal residual,
     return 0;
 }
 
+static PetscErrorCode wrapped_test(KSP ksp, PetscInt iteration, PetscReal residual,
+                                   KSPConvergedReason *reason, void *context)
+{
+    return KSPConvergedDefault(ksp, iteration, residual, reason, context);
+}
+
+static PetscErrorCode choose_test(KSP ksp, PetscReal *tolerance)
+{
+    void *context;
+    PetscFunctionBegin;
+    PetscCall(PetscOptionsGetReal(NULL, NULL, "-own_test", tolerance, NULL));
+    PetscCall(*tolerance > 0 ? KSPSetConvergenceTest(ksp, own_test, tolerance, NULL) : 0);
+    if (flag("-wrapped_test")) {
+        PetscCall(KSPConvergedDefaultCreate(&context));
+        PetscCall(KSPSetConvergenceTest(ksp, wrapped_test, context, KSPConvergedDefaultDestroy));
+    }
+    PetscFunctionReturn(0);
+}
+
 static PetscErrorCode solve(KSP ksp, Vec f, Vec z, PetscReal rtol)
 {
+    PetscInt limit;
+    PetscReal atol;
+    PetscReal divtol;
     PetscInt iterations;
     PetscReal residual;
     const char *reason;
     PetscFunctionBegin;
-    PetscCall(KSPSetTolerances(ksp, rtol, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+    PetscCall(KSPGetTolerances(ksp, NULL, &atol, &divtol, &limit));
+    PetscCall(KSPSetTolerances(ksp, rtol, atol, divtol, limit));
     PetscCall(PetscBarrier(NULL));
     double start = MPI_Wtime();
     PetscCall(KSPSolve(ksp, f, z));
@@ -151,8 +175,7 @@ static PetscErrorCode run(void)
     PetscCall(KSPSetOperators(ksp, K, flag("-same_matrix") ? K : H));
     PetscCall(KSPSetInitialGuessNonzero(ksp, flag("-from_last")));
     PetscCall(KSPSetFromOptions(ksp));
-    PetscCall(PetscOptionsGetReal(NULL, NULL, "-own_test", &tolerance, NULL));
-    PetscCall(tolerance > 0 ? KSPSetConvergenceTest(ksp, own_test, &tolerance, NULL) : 0);
+    PetscCall(choose_test(ksp, &tolerance));
     for (int i = 0; i < solves; i++) {
         PetscCall(i == double_at ? MatScale(doubled, 2) : 0);
         PetscCall(VecLoad(f, in));

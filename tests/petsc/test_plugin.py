@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from launch import PLUGIN, by_node, launch
+from launch import BUILD, PLUGIN, by_node, launch
 from systems import as_assembled, generated, generated_blocks, simulations
 
 RTOL = 1e-10
@@ -72,6 +72,17 @@ def setUpModule():
     CLUSTER = Problem("cluster")
     STOKES = Problem("stokes2d", "--cells=24")
     SMALL = Problem("stokes2d", "--cells=8")
+
+
+def check_singular_block(case, size, plugin):
+    """The scales hide N's null vector."""
+    scales = sp.diags(np.random.default_rng(size).uniform(1, 2, size))
+    slope = sp.diags([-1, 1], [0, 1], (size - 1, size)) @ scales
+    K = sp.bmat([[sp.eye(size), sp.eye(size)], [sp.eye(size), -slope.T @ slope]])
+    f = np.sin(np.arange(2.0 * size))
+    outcome = launch(1 + size % 2, K, size, f[None], [1e-10], [*plugin, "-ksp_view"])
+    case.assertIn(f"N of order {size} is semidefinite", outcome.output)
+    np.testing.assert_allclose(outcome.z[0], np.linalg.solve(K.toarray(), f), atol=1e-8)
 
 
 class Plugin(unittest.TestCase):
@@ -148,6 +159,16 @@ class Plugin(unittest.TestCase):
         for flags, reason in (cut, "DIVERGED_ITS"), (["-own_test", "1e-40"], "DIVERGED_BREAKDOWN"):
             self.assertEqual(SMALL.run(2, *flags, f=f, rtol=0.5).reports[0]["reason"], reason)
 
+    def test_an_own_test_may_call_the_default_one(self):
+        """With a guess, that takes |f| from the PC. These units put the 2-norm far above ours."""
+        K, f = 1e16 * SMALL.K, SMALL.f[:2]
+        outcome = SMALL.run(2, "-wrapped_test", "-from_last", "-ksp_tricgdr_deflate", "0", K=K, f=f,
+                            rtol=1e-6)
+        for report, rhs, z in zip(outcome.reports, f, outcome.z, strict=True):
+            self.assertEqual(report["reason"], "CONVERGED_RTOL")
+            ratio = SMALL.norm(rhs - K @ z) / SMALL.norm(rhs)
+            self.assertTrue(1e-8 < ratio <= 1e-6, ratio)
+
     def test_what_is_not_quasi_definite_fails_on_every_rank(self):
         P = SMALL
         hollow = P.M - 0.9 * sp.diags(P.M.diagonal())
@@ -164,6 +185,31 @@ class Plugin(unittest.TestCase):
                 reports = P.run(3, *flags, K=sp.bmat([blocks[:2], blocks[2:]])).reports
                 self.assertEqual([words in report.get("error", "") for report in reports],
                                  [True] * 3, reports)
+
+
+class WithoutMumps(unittest.TestCase):
+    """The plug-in as built against mock/newer.h."""
+    FLAGS = ["-dll_append", str(BUILD / "tests/petsc/mock/libtricg-petsc.so"), *PLUGIN[2:]]
+
+    def test_petscs_own_factor_serves(self):
+        """The units put every pivot below PETSc's default for a zero one."""
+        P = SMALL
+        for ranks in 1, 3:
+            outcome = launch(ranks, 1e-20 * P.K, P.m, P.f, [RTOL] * 3,
+                             [*self.FLAGS, "-ksp_view", "-double_at", "2"])
+            self.assertNotIn("mumps", outcome.output)
+            self.assertNotIn("semidefinite", outcome.output)
+            for scale, f, z in zip([1e-20, 1e-20, 2e-20], P.f, outcome.z, strict=True):
+                self.assertLess(P.norm(f - scale * P.K @ z), 1.001 * RTOL * P.norm(f))
+
+    def test_it_tells_indefinite_from_semidefinite(self):
+        P = SMALL
+        K = sp.bmat([[P.M - 0.9 * sp.diags(P.M.diagonal()), P.A], [P.A.T, -P.N]])
+        for ranks in 1, 2:
+            reports = launch(ranks, K, P.m, P.f, [RTOL], self.FLAGS).reports
+            self.assertEqual(["negative eigenvalues" in report["error"] for report in reports],
+                             [True] * ranks)
+            check_singular_block(self, 20 + ranks, self.FLAGS)
 
 
 class AsTheyCome(unittest.TestCase):
@@ -204,15 +250,9 @@ class AsTheyCome(unittest.TestCase):
         self.assertIn("inconsistent", outcome.output)
 
     def test_a_singular_block_is_never_inverted(self):
-        """Cholesky's method passes or fails these by luck. The scales hide their null vector."""
+        """Cholesky's method passes or fails these by luck."""
         for size in range(20, 26):
-            scales = sp.diags(np.random.default_rng(size).uniform(1, 2, size))
-            slope = sp.diags([-1, 1], [0, 1], (size - 1, size)) @ scales
-            K = sp.bmat([[sp.eye(size), sp.eye(size)], [sp.eye(size), -slope.T @ slope]])
-            f = np.sin(np.arange(2.0 * size))
-            outcome = launch(1 + size % 2, K, size, f[None], [1e-10], [*PLUGIN, "-ksp_view"])
-            self.assertIn(f"N of order {size} is semidefinite", outcome.output)
-            np.testing.assert_allclose(outcome.z[0], np.linalg.solve(K.toarray(), f), atol=1e-8)
+            check_singular_block(self, size, PLUGIN)
 
     def test_simulations(self):
         for S in simulations():
