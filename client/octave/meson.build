@@ -1,16 +1,22 @@
-# From version 10, Octave loads only what its own mkoctfile has linked. Before 7 it lacks jsondecode.
-octave_config = find_program('octave-config', version: ['>=7', '<10'], required: get_option('octave'))
+octave_config = find_program('octave-config', required: get_option('octave'))
 if octave_config.found()
   octave = {}
-  foreach name : ['OCTINCLUDEDIR', 'OCTAVE_HOME', 'LOCALAPIOCTFILEDIR']
+  foreach name : ['VERSION', 'OCTINCLUDEDIR', 'OCTAVE_HOME', 'LOCALAPIOCTFILEDIR']
     octave += {name: run_command(octave_config, '--print', name, check: false).stdout().strip()}
   endforeach
   mex_dep = declare_dependency(compile_args: '-isystem' + octave['OCTINCLUDEDIR'])
-  with_octave = cc.check_header('mex.h', dependencies: mex_dep, required: get_option('octave'))
+
+  # Octave has jsondecode from version 7, and from 10 loads only what its mkoctfile has linked.
+  if octave['VERSION'].version_compare('>=7') and octave['VERSION'].version_compare('<10')
+    with_octave = cc.check_header('mex.h', dependencies: mex_dep)
+  endif
 endif
 if not with_octave
-  if not get_option('octave').disabled()
-    message('Skipping the Octave package, which needs the headers of Octave 7, 8 or 9 (octave-dev)')
+  needs = 'needs the headers of Octave 7, 8 or 9 (octave-dev)'
+  if get_option('octave').enabled()
+    error('The Octave package ' + needs)
+  elif get_option('octave').auto()
+    message('Skipping the Octave package, which ' + needs)
   endif
   subdir_done()
 endif
