@@ -57,7 +57,18 @@ static double *update_of(const factoring *F, int s)
     return F->areas[F->S->owner[s]].stacks[F->plan.stack[s]] + F->plan.offset[s];
 }
 
-/* False if K has an entry that the analysis does not. */
+static bool has_entry(const tcg_csr *K, int i, int j)
+{
+    int64_t e = K->start[i];
+    while (e < K->start[i + 1] && K->col[e] != j) {
+        e++;
+    }
+    return e < K->start[i + 1];
+}
+
+/* False if K has an entry that the analysis does not. That saw one triangle, and an assembly may
+ * leave rounding on one side of the diagonal and zero on the other: such an entry counts as zero.
+ */
 static bool begin_front(const factoring *F, const work_area *B, int s)
 {
     const tcg_supernodes *S = F->S;
@@ -71,11 +82,13 @@ static bool begin_front(const factoring *F, const work_area *B, int s)
     for (int j = S->first[s]; j < S->first[s + 1]; j++, column += height) {
         for (int64_t e = F->K->start[F->order[j]]; e < F->K->start[F->order[j] + 1]; e++) {
             int i = F->place[F->K->col[e]];
-            if (i >= j && (B->position[i] >= height || rows[B->position[i]] != i)) {
-                return false;
+            if (i < j) {
+                continue;
             }
-            if (i >= j) {
+            if (B->position[i] < height && rows[B->position[i]] == i) {
                 column[B->position[i]] = F->K->value[e];
+            } else if (has_entry(F->K, F->K->col[e], F->order[j])) {
+                return false;
             }
         }
     }

@@ -36,6 +36,21 @@ class Systems(unittest.TestCase):
                     with self.subTest(S.name, method=method):
                         self.check(self.daemon.load("s", K=S.K), S, method=method)
 
+    def test_rounding_on_one_side_of_the_diagonal(self):
+        """As where an integral that vanishes is summed in two orders."""
+        for S in CHANNEL, generated("stokes2d", 16), generated("darcy2d", 12):
+            system = None
+            for seed in range(3):
+                noise = sp.random(*S.K.shape, 2 / S.K.shape[0], random_state=seed)
+                scale = sp.diags(np.sqrt(abs(S.K.diagonal())) * (S.K.getnnz(axis=1) > 1))
+                K = S.K + 1e-17 * scale @ noise @ scale
+                for weight in WEIGHTS:
+                    if system:
+                        system.update(K=K, weight=weight)
+                    system = system or self.daemon.load(K=K, weight=weight)
+                    self.check(system, S, method="deflated")
+                self.assertEqual(self.check(system, S, method="direct")[0].method, "direct")
+
     def test_update_takes_each_form(self):
         system = self.daemon.load("s", K=CHANNEL.K, deflate=7, weight="schur")
         for S in as_assembled(CHANNEL)[1:]:
