@@ -61,13 +61,16 @@ static PetscErrorCode find_cholesky(PC pc, PC *found)
     PetscFunctionReturn(0);
 }
 
-/* Assemblers store zeros, as between the components of a vector Laplacian, and a factor would fill
- * in around them. */
-static PetscErrorCode give_pruned(KSP solver, Mat matrix)
+/* Assemblers store zeros, as between the components of a vector Laplacian, and PETSc's own factor
+ * would fill in around them. MUMPS keeps them, since its solves are slower with smaller fronts. */
+static PetscErrorCode give_pruned(KSP solver, PC cholesky, Mat matrix)
 {
-    Mat pruned;
+    MatSolverType package;
+    Mat pruned = NULL;
     PetscFunctionBegin;
-    PetscCall(without_zeros(matrix, &pruned));
+    PetscCall(PCFactorGetMatSolverType(cholesky, &package));
+    PetscCall(!package || strcmp(package, MATSOLVERPETSC) == 0 ? without_zeros(matrix, &pruned)
+                                                               : 0);
     if (pruned) {
         PetscCall(MatSetOption(pruned, MAT_SPD, PETSC_TRUE));
         PetscCall(KSPSetOperators(solver, matrix, pruned));
@@ -111,7 +114,7 @@ PetscErrorCode inner_set_up(KSP solver, Mat matrix, inner_outcome *found)
     PetscCall(find_cholesky(pc, &cholesky));
     if (cholesky) {
         PetscCall(PCSetFailedReason(cholesky, PC_NOERROR));
-        PetscCall(give_pruned(solver, matrix));
+        PetscCall(give_pruned(solver, cholesky, matrix));
     }
     if (cholesky == pc) {
         PetscCall(PCFactorSetUpMatSolverType(pc));
