@@ -89,10 +89,10 @@ static PetscErrorCode grow_trees(colouring *C, Mat K, Vec scales, Vec scratch)
     PetscCall(MatGetDiagonal(K, scratch));
     PetscCall(VecGetArrayRead(scratch, &diagonal));
     for (PetscInt i = 0; i < C->rows; i++) {
-        double number = 1.0 + C->first + i;
+        double number = (double)(1 + C->first + i);
         C->parent[i] = i;
         C->sign[i] = 1;
-        C->label[i] = diagonal[i] == 0 ? number + order : copysign(number, diagonal[i]);
+        C->label[i] = diagonal[i] == 0 ? number + (double)order : copysign(number, diagonal[i]);
     }
     PetscCall(VecRestoreArrayRead(scratch, &diagonal));
     PetscCall(VecPointwiseMult(scratch, scales, scales));

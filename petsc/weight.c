@@ -73,8 +73,8 @@ static PetscErrorCode is_schur_affordable(const blocks *B, bool *found)
     for (PetscInt row = first; row < end; row++) {
         PetscInt count;
         PetscCall(MatGetRow(A, row, &count, NULL, NULL));
-        totals[0] += count;
-        totals[1] += (double)count * count;
+        totals[0] += (double)count;
+        totals[1] += (double)count * (double)count;
         PetscCall(MatRestoreRow(A, row, &count, NULL, NULL));
     }
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, totals, 2, MPI_DOUBLE, MPI_SUM,

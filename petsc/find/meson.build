@@ -62,7 +62,7 @@ foreach source : ['no flags', 'its wrapper', 'mpi-c', 'ompi-c', 'mpich', 'impi',
   endif
 endforeach
 if petsc_deps.length() == 0
-  petsc_obstacle = petsc_name + ' links with no MPI that can be found; put its mpicc on the PATH'
+  petsc_obstacle = petsc_name + ' links with no MPI that can be found. Put its mpicc on the PATH, or see meson-logs/meson-log.txt'
   subdir_done()
 endif
 
