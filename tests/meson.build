@@ -18,6 +18,9 @@ subdir('languages')
 if with_petsc
   subdir('petsc')
 endif
+if has_scipy and run_command(python, '-c', 'import dolfinx', check: false).returncode() == 0
+  subdir('tutorial')
+endif
 if get_option('fuzz')
   subdir('fuzz')
 endif

@@ -24,7 +24,7 @@ fi
 log=$build/meson-logs/testlog.json
 rm -f "$log"
 status=0
-meson test -C "$build" --no-rebuild --print-errorlogs || status=$?
+meson test -C "$build" --no-rebuild --no-suite tutorial --print-errorlogs || status=$?
 
 # The log has a line for each test program.
 passed=$(grep -c '"result": "OK"' "$log" || true)
