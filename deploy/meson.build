@@ -36,15 +36,19 @@ if not with_solver
   subdir_done()
 endif
 
-foreach name, program : {'tricgd': tricgd_exe, 'tricgctl': tricgctl_exe}
-  custom_target(
-    output: name + '.1',
-    command: [python, files('manual.py'), program],
-    capture: true,
-    install: true,
-    install_dir: get_option('mandir') / 'man1',
-  )
-endforeach
+if meson.can_run_host_binaries()
+  foreach name, program : {'tricgd': tricgd_exe, 'tricgctl': tricgctl_exe}
+    custom_target(
+      output: name + '.1',
+      command: [python, files('manual.py'), program],
+      capture: true,
+      install: true,
+      install_dir: get_option('mandir') / 'man1',
+    )
+  endforeach
+else
+  message('Skipping the man pages, which are made by running the programs')
+endif
 
 completions = get_option('datadir') / 'bash-completion/completions'
 install_data('completion.bash', rename: 'tricgctl', install_dir: completions)
