@@ -1,9 +1,13 @@
 cmocka_dep = dependency('cmocka', required: get_option('tests'))
 if not cmocka_dep.found()
+  message('Skipping the tests, which need cmocka')
   subdir_done()
 endif
 
 has_scipy = run_command(python, '-c', 'import scipy', check: false).returncode() == 0
+if not has_scipy
+  message('Skipping the tests that need SciPy')
+endif
 
 test('layers', python, args: files('layers.py'))
 
@@ -18,7 +22,7 @@ subdir('languages')
 if with_petsc
   subdir('petsc')
 endif
-if has_scipy and run_command(python, '-c', 'import dolfinx', check: false).returncode() == 0
+if has_scipy
   subdir('tutorial')
 endif
 if get_option('fuzz')

@@ -9,7 +9,7 @@ tricg_client_code client_begin(tricg_client *client, proto_op op, const char *na
     if (client_check_handle(client) != TRICG_CLIENT_OK) {
         return TRICG_CLIENT_INVALID;
     }
-    if (!client->background) {
+    if (!client->background && !client->continuing) {
         atomic_store(&client->cancelled, false);
     }
     client->error = (proto_error){0};

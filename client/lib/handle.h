@@ -41,6 +41,7 @@ struct tricg_client {
     tricg_client_watcher watcher;
     void *watcher_context;
     atomic_bool cancelled;
+    bool continuing; /* the next request is of the same call, so a cancellation holds for it */
     struct client_background *background; /* a solve that has been started and not waited for */
 };
 

@@ -153,7 +153,11 @@ tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name
             columns[i] =
                 (client_column){f + start, f + start + m, z + start, z + start + m, result, false};
         }
-        code = client_solve_columns(client, name, m, n, columns, group, false);
+        client->continuing = first > 0;
+        code = client->continuing && atomic_load(&client->cancelled)
+                   ? client_fail(client, TRICG_CLIENT_INTERRUPTED, "the call was cancelled")
+                   : client_solve_columns(client, name, m, n, columns, group, false);
     }
+    client->continuing = false;
     return code;
 }

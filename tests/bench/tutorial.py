@@ -1,8 +1,9 @@
 #!/usr/bin/python3
-"""Prints the table of docs/tutorial.md, from a finished build. Arguments go to jet.py."""
+"""Prints the times of docs/tutorial.md, from a finished build. Arguments go to jet.py."""
 import os
 import re
 import sys
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -37,6 +38,10 @@ def main():
         best = min((seconds(route, options) for options in choices), key=lambda times: times[1])
         table.append(f"| {name} | {ranks} | " + " | ".join(f"{t:.1f} s" for t in best) + " |")
     print(*table, sep="\n")
+    for name, route in ("alone", page.freefem_alone()), ("through files", page.through_files()):
+        start = time.perf_counter()
+        page.run(*route)
+        print(f"FreeFEM's whole run, {name}: {time.perf_counter() - start:.1f} s")
 
 
 if __name__ == "__main__":

@@ -144,6 +144,17 @@ class Cancelling(DaemonTest):
         self.assertRaises(KeyboardInterrupt, call)
         self.wait_for(lambda: self.stats()["pending"] == 0)
 
+    def test_one_cancel_ends_a_call_of_many_requests(self):
+        self.start()
+        daemon = self.connect()
+        system = daemon.load(A=[[1.0]])
+
+        def cancel_once():
+            self.wait_for(lambda: self.stats()["solves"]["converged"] > 0)
+            daemon.cancel()
+        threading.Thread(target=cancel_once).start()
+        self.assertRaises(tricg.Cancelled, system.solve_many, np.ones((2, 1 << 20)))
+
     def test_an_interrupted_change_changes_nothing(self):
         self.start("--state-dir=state")
         daemon = self.connect()

@@ -2,6 +2,8 @@
 
 The loop is closed: each run feeds on its own answers, so errors have twenty steps to grow.
 """
+import importlib.util
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -44,4 +46,6 @@ class Routes(unittest.TestCase):
 
 
 if __name__ == "__main__":
+    if not importlib.util.find_spec("dolfinx"):
+        sys.exit(page.SKIPPED)
     unittest.main()
