@@ -10,6 +10,7 @@ proto_dep = declare_dependency(
       'json.c',
       'operation.c',
       'option.c',
+      'printable.c',
       'stamp.c',
       'suggest.c',
       'text.c',

@@ -3,11 +3,9 @@
 #define PROTO_TEXT_H
 
 #include "proto/error.h"
+#include "proto/printable.h"
 
 enum { PROTO_NAME_MAX = 128, PROTO_NUMBER_SIZE = 32 };
-
-/* Replaces control characters, line separators and invalid UTF-8 by '?'. */
-void proto_make_printable(char *text);
 
 /* A name of a system or a stream: 1 to PROTO_NAME_MAX bytes of printable UTF-8. */
 bool proto_check_name(const char *name, const char *what, proto_error *error);

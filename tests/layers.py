@@ -9,6 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 # From the bottom. The daemon's top folder is ".".
 FOLDERS = {
     "daemon": ["base", "store", "work", "systems", "metrics", "net", "ops", "."],
+    "lib": ["base", "sparse", "layout", "kernels", "factor", "krylov", "system", "input", "setup",
+            "deflation", "direct", "solve", "solver", "image"],
 }
 STRANGERS = [("daemon/work", "daemon/store"), ("daemon/net", "daemon/systems"),
              ("daemon/metrics", "daemon/systems")]
@@ -18,7 +20,7 @@ def includes(part):
     """Pairs of a file and one that it includes, from the same part."""
     for path in sorted((ROOT / part).rglob("*.[ch]")):
         for name in re.findall(r'^#include "(.+)"', path.read_text(), re.M):
-            for folder in path.parent, ROOT / part, ROOT:
+            for folder in path.parent, ROOT / part, (ROOT / part).parent, ROOT:
                 if (folder / name).exists() and (folder / name).is_relative_to(ROOT / part):
                     yield path.relative_to(ROOT), (folder / name).relative_to(ROOT)
                     break
@@ -36,7 +38,7 @@ class Layers(unittest.TestCase):
 
     def test_no_circle_of_files(self):
         """A source and its header count as one."""
-        for part in "daemon", "client/lib", "client/ctl/io":
+        for part in "daemon", "proto", "petsc", "client/lib", "client/ctl/io", "client/octave":
             order = graphlib.TopologicalSorter()
             for path, included in includes(part):
                 if path.with_suffix("") != included.with_suffix(""):

@@ -2,7 +2,7 @@
 #ifndef TCG_PLAN_H
 #define TCG_PLAN_H
 
-#include "factor/supernodes.h"
+#include "layout/supernodes.h"
 
 typedef struct tcg_plan {
     int32_t *first_child, *sibling; /* -1 for none */

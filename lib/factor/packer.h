@@ -2,7 +2,7 @@
 #ifndef TCG_PACKER_H
 #define TCG_PACKER_H
 
-#include "factor/panels.h"
+#include "layout/panels.h"
 
 typedef struct tcg_packer {
     tcg_panels *L;

@@ -2,8 +2,8 @@
 #ifndef TCG_ROOT_H
 #define TCG_ROOT_H
 
-#include "factor/panels.h"
 #include "kernels/kernels.h"
+#include "layout/panels.h"
 #include "sparse/csr.h"
 
 /* With no arrays R = I; with `scale`, R = diag(1 / scale); with `order`, R = P' L. An order that is

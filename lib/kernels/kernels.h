@@ -2,7 +2,7 @@
 #ifndef TCG_KERNELS_H
 #define TCG_KERNELS_H
 
-#include "factor/panels.h"
+#include "layout/panels.h"
 #include "sparse/csr.h"
 
 enum { TCG_MAX_LANES = 8 };

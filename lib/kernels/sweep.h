@@ -2,8 +2,8 @@
 #ifndef TCG_SWEEP_H
 #define TCG_SWEEP_H
 
-#include "factor/panels.h"
 #include "kernels/lane.h"
+#include "layout/panels.h"
 
 SPECIALISED void forward_panel(const int width, const tcg_panel *panel, const int32_t *row,
                                const double *restrict L, slice *restrict x)

@@ -77,7 +77,7 @@ class Libraries(System):
         self.write("include/suitesparse/cholmod.h", "#include_next <suitesparse/cholmod.h>\n")
         self.configure("-Dpetsc=enabled", CFLAGS=f"-isystem {self.folder}/include")
         for source, header in (("direct/dense.c", f"{self.folder}/include/openblas/cblas.h"),
-                               ("factor/supernodes.c", f"{self.folder}/include/suitesparse/"),
+                               ("layout/supernodes.c", f"{self.folder}/include/suitesparse/"),
                                ("deflation/ritz.c", "lapacke.h"), ("petsc/ksp.c", "mpi.h")):
             self.assertIn(header, self.compile(source))
         for library in "openblas", "lapacke", "cholmod":

@@ -2,7 +2,7 @@
  * heaviest subtree into the trunk, deal the subtrees out to the lightest branch in turn, and take
  * the cut whose trunk plus heaviest branch is least. */
 #include "base/memory.h"
-#include "factor/supernodes.h"
+#include "layout/supernodes.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "factor/supernodes.h"
+#include "layout/supernodes.h"
 
 #include "base/memory.h"
 

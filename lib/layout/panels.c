@@ -1,4 +1,4 @@
-#include "factor/panels.h"
+#include "layout/panels.h"
 
 #include "base/memory.h"
 

@@ -11,7 +11,7 @@
 #ifndef TCG_PANELS_H
 #define TCG_PANELS_H
 
-#include "factor/supernodes.h"
+#include "layout/supernodes.h"
 
 enum { TCG_PANEL_WIDTH = 4 };
 
