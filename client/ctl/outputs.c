@@ -3,11 +3,13 @@
 #include "io/output.h"
 #include "io/read.h"
 
+#include <string.h>
 #include <unistd.h>
 
 static bool would_replace(const char *output, const char *other, bool is_input)
 {
     char file[PATH_MAX];
+    other = is_input && strcmp(other, "-") == 0 ? "/dev/stdin" : other;
     return output_would_replace(output, is_input && split_variable(other, file) ? file : other);
 }
 

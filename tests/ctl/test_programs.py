@@ -43,7 +43,8 @@ class Programs(Case):
         for frame in frames:
             for keywords in {}, {"sep": "\t"}, {"sep": ";", "decimal": ","}, {"sep": " "}:
                 with self.subTest(frame.to_csv(**keywords)[:60]):
-                    self.solves(frame.to_csv(**keywords))
+                    unsure = keywords == {"sep": " "} and frame is frames[1]
+                    self.solves(frame.to_csv(**keywords), warning="as an index" if unsure else None)
         self.solves(pd.Series(F[:, 0]).to_csv(), f)
         self.same(pd.DataFrame(A).to_csv())
         frames[0].to_pickle("pickled")
@@ -62,7 +63,7 @@ class Programs(Case):
                saveRDS(X, "rds"); save(X, file = "data"); dput(X, "code")
                capture.output(unname(X), file = "printed")''', "save.R", "Rscript")
         for name in "1234567":
-            self.solves(Path(name))
+            self.solves(Path(name), warning="taken as an index" if name == "4" else None)
         self.same(Path("matrix"))
         self.solves(Path("wrapped"), f)
         self.named(rds="RDS", data="RData", code="R code", printed="write.csv")

@@ -106,6 +106,9 @@ class Seeing(unittest.TestCase):
             ran = ctl("submit", NAME, *words)
             self.assertEqual(ran.returncode, 1)
             self.assertIn(f"would overwrite the file of {victim}", ran.stderr)
+        with open("b.mtx") as file:
+            ran = subprocess.run([CTL, "submit", NAME, "-b=-", "-o=b.mtx"], stdin=file)
+        self.assertEqual(ran.returncode, 1)
         self.assertEqual(Path("b.mtx").read_bytes(), before)
         for words in (["-o=z"], ["-o=z", "--guess=z"], ["-o=/dev/null", "--trace=/dev/null"]):
             ctl("submit", NAME, "-b=b.mtx", *words).check_returncode()
@@ -131,7 +134,7 @@ class Seeing(unittest.TestCase):
         self.assertGreater(len(np.loadtxt("wide.csv", delimiter=",", skiprows=1)), 7 * 5)
 
     def test_mistakes_are_named(self):
-        self.assertIn("-b and -c may be swapped",
+        self.assertIn("-b and -c may be swapped\n",
                       ctl("submit", NAME, "-b=c.mtx", "-c=b.mtx", "-o=z").stderr)
         self.assertIn("M and N may be swapped",
                       ctl("load", "swapped", "-A=A.mtx", "-M=N.mtx", "-N=M.mtx").stderr)

@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { GROUP_BYTES = 256 << 20, SMALLEST_GROUP = 8 };
 
@@ -188,6 +189,12 @@ static exit_status find_system(const submission *S, bool loading)
     return code ? complain_of_call(S->client, code) : STATUS_DONE;
 }
 
+static bool is_identity(const cJSON *description, const char *block)
+{
+    const char *kind = json_text(json_item(description, block), "kind");
+    return kind && strcmp(kind, "identity") == 0;
+}
+
 static bool fit_to_system(submission *S, failure *why)
 {
     int64_t m;
@@ -202,6 +209,7 @@ static bool fit_to_system(submission *S, failure *why)
         return failure_set(why, "the blocks of K are interleaved, so give the right-hand side "
                                 "whole, with --rhs; if they are not, load it with --split");
     }
+    S->vectors.only_a = is_identity(S->client->reply, "M") && is_identity(S->client->reply, "N");
     return vectors_fit(&S->vectors, m, n, why);
 }
 

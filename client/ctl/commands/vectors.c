@@ -22,49 +22,60 @@ bool vectors_read(vectors *V, const arguments *given, failure *why)
     return ok;
 }
 
-static bool refuse_length(const vectors *V, flag_id id, int64_t length, failure *why)
+static const char *likely_cause(const vectors *V, flag_id id, int64_t found)
+{
+    const bool is_block = id == FLAG_B || id == FLAG_C;
+    if (V->how[id].shape_is_guessed) {
+        return "; triplets end at their largest index, unless a first line gives ROWS COLUMNS";
+    }
+    if (is_block && found == (id == FLAG_B ? V->n : V->m)) {
+        return V->only_a ? "; -b and -c may be swapped, or else A transposed (--transpose)"
+                         : "; -b and -c may be swapped";
+    }
+    return is_block && found == V->m + V->n ? "; for b stacked on c, use --rhs" : "";
+}
+
+static bool refuse_length(const vectors *V, flag_id id, int64_t length, bool could_wrap,
+                          failure *why)
 {
     const matrix *X = &V->file[id];
-    int64_t found = X->rows == 1 ? X->cols : X->rows;
-    int64_t other = id == FLAG_B ? V->n : V->m;
-    bool is_block = id == FLAG_B || id == FLAG_C;
-    return failure_set(why, "%s has %" PRId64 " %s, but %s needs %s = %" PRId64 "%s",
-                       V->given->flag[id], found, X->rows == 1 ? "values" : "rows",
+    const reading *how = &V->how[id];
+    const bool is_row = X->rows == 1 && X->cols > 1;
+    const int64_t found = is_row ? X->cols : X->rows;
+    char advice[100] = "";
+    if (could_wrap) {
+        snprintf(advice, sizeof advice,
+                 "; if its vectors are wrapped over lines, give --wrapped=%s", how->role);
+    }
+    if (how->uneven.message[0]) {
+        return failure_set(
+            why, "%s; as a vector wrapped over lines it has %" PRId64 " values, not %" PRId64 "%s",
+            how->uneven.message, X->rows, length, advice);
+    }
+    return failure_set(why, "%s has %" PRId64 " %s%s, but %s needs %s = %" PRId64 "%s%s",
+                       V->given->flag[id], found, is_row ? "value" : "row", found == 1 ? "" : "s",
                        FLAGS[id].spelling,
                        id == FLAG_B   ? "m"
                        : id == FLAG_C ? "n"
                                       : "m + n",
-                       length,
-                       is_block && found == other
-                           ? "; -b and -c may be swapped, or else A transposed (--transpose)"
-                       : is_block && found == V->m + V->n ? "; for b stacked on c, use --rhs"
-                                                          : "");
+                       length, likely_cause(V, id, found), advice);
 }
 
 static bool fit(vectors *V, flag_id id, failure *why)
 {
     matrix *X = &V->file[id];
+    reading *how = &V->how[id];
     const char *path = V->given->flag[id];
     int64_t length = id == FLAG_B ? V->m : id == FLAG_C ? V->n : V->m + V->n;
-    reading *how = &V->how[id];
+    const bool could_wrap = (how->may_be_wrapped || how->uneven.message[0]) && length > 1 &&
+                            X->rows * X->cols % length == 0;
+
     /* Vectors of another block's length were more likely given for the wrong flag. */
-    const bool could_wrap = how->may_be_wrapped && X->rows * X->cols == length;
     how->may_be_wrapped &= X->rows != V->m && X->rows != V->n;
     reading_fit(how, X, length);
     warn_of_reading(path, how);
-    if (X->rows != length && how->uneven.message[0]) {
-        return failure_set(
-            why, "%s; as a vector wrapped over lines it has %" PRId64 " values, not %" PRId64,
-            how->uneven.message, X->rows, length);
-    }
-    if (X->rows != length && could_wrap) {
-        refuse_length(V, id, length, why);
-        const failure cause = *why;
-        return failure_set(why, "%s; if it is one vector wrapped over lines, give --wrapped=%s",
-                           cause.message, how->role);
-    }
     if (X->rows != length) {
-        return refuse_length(V, id, length, why);
+        return refuse_length(V, id, length, could_wrap, why);
     }
     if (X->cols > MOST_EMPTY_COLUMNS + (int64_t)X->count) {
         return failure_set(why, "%s claims %" PRId64 " columns, but has only %zu values", path,

@@ -9,6 +9,7 @@ typedef struct vectors {
     const arguments *given;
     matrix file[FLAG_COUNT]; /* for -b, -c, --rhs and --guess */
     reading how[FLAG_COUNT];
+    bool only_a;           /* M and N are identities, so nothing else fixes which way round A is */
     int64_t m, n, columns; /* once fitted */
 } vectors;
 

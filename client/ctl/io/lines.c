@@ -21,7 +21,7 @@ bool lines_read(source *input, lines *all)
             return source_fail(input, "out of memory");
         }
         const char *whole = source_whole_line(input);
-        all->line[all->count++] = (text_line){copy, source_line_number(input), whole != text,
+        all->line[all->count++] = (text_line){copy, source_line_number(input), 0, whole != text,
                                               (unsigned char)strspn(whole, "\t")};
     }
     return !source_failed(input);

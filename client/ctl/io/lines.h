@@ -7,6 +7,7 @@
 typedef struct text_line {
     char *text; /* not blank, and without its indentation */
     long long number;
+    long long gap_before; /* for the reader: a line above that it has dropped, or zero */
     bool indented;
     unsigned char tabs; /* that it starts with, modulo 256 */
 } text_line;

@@ -21,6 +21,14 @@ void reading_doubt_header(reading *how)
                  how->role, how->role);
 }
 
+void reading_guess_header(reading *how)
+{
+    reading_warn(how,
+                 "its first line is taken as a header; give --header=%s to say so, or --dense=%s "
+                 "to keep it",
+                 how->role, how->role);
+}
+
 void reading_fit(reading *how, matrix *vectors, int64_t length)
 {
     const int64_t rows = vectors->rows;
@@ -28,7 +36,9 @@ void reading_fit(reading *how, matrix *vectors, int64_t length)
     if (how->uneven.message[0]) {
         return;
     }
-    if (rows == length || (cols == length && (length > 1 || rows < 2))) {
+    if (how->said & SAID_WRAPPED && cols == 1 && length > 0 && rows % length == 0) {
+        matrix_reshape(vectors, length);
+    } else if (rows == length || (cols == length && (length > 1 || rows < 2))) {
         if (how->may_have_header && cols > 1) {
             reading_doubt_header(how);
         }
@@ -36,10 +46,7 @@ void reading_fit(reading *how, matrix *vectors, int64_t length)
             matrix_transpose(vectors);
         }
     } else if (how->may_have_header && rows == length + 1) {
-        reading_warn(how,
-                     "its first line is taken as a header, since it has one too many; give "
-                     "--header=%s to say so",
-                     how->role);
+        reading_guess_header(how);
         matrix_drop_first_row(vectors);
     } else if (how->may_be_wrapped && rows * cols == length) {
         reading_warn(how,

@@ -27,14 +27,17 @@ typedef struct reading {
     char warning[MOST_WARNINGS][320];
 
     /* What only the length of the vectors can settle: */
-    bool may_have_header; /* the first row numbers the columns, or counts the rows */
-    bool may_be_wrapped;  /* the rows could be pieces of one vector */
-    failure uneven;       /* unless empty, the lines were taken for such pieces, for this reason */
+    bool may_have_header;  /* the first row numbers the columns, or counts the rows */
+    bool may_be_wrapped;   /* the rows could be pieces of one vector */
+    bool shape_is_guessed; /* from the largest indices of triplets */
+    failure uneven;        /* unless empty, the lines were taken for such pieces, for this reason */
 } reading;
 
 void reading_warn(reading *how, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* The warnings for a first line of numbers that is kept, and for one that is skipped. */
 void reading_doubt_header(reading *how);
+void reading_guess_header(reading *how);
 
 /* Gives the vectors `length` rows, if some reading of their file has that many. */
 void reading_fit(reading *how, matrix *vectors, int64_t length);

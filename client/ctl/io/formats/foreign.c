@@ -49,8 +49,11 @@ static const struct {
 } LOOKS[] = {
     {"Mat Object:", "a matrix in PETSc's ASCII format; view it as binary:FILE"},
     {"^[[:space:]]*(\\[1\\] |\\[,1\\])|sparse Matrix of class", "R's printout; " FROM_R},
+    {"^(%[^\n]*\n)*[[:space:]]*([0-9]+[ \t]+){3}-?[01][ \t\r]*\n[ \t]*[0-9]+[ \t]+[0-9]+([ "
+     "\t]+[^[:space:]]+)?[ \t\r]*\n",
+     "CHOLMOD's triplet format, not a Matrix Market file; save it with cholmod_write_sparse"},
     {"^A\n[23]\n[0-9]{6}\n[0-9]{6}\n", "R's RDS format; " FROM_R},
-    {"^(c|structure|new)\\(", "R code; " FROM_R},
+    {"^([[:alnum:]._]+ <-[[:space:]]*)?(c|structure|new)\\(", "R code; " FROM_R},
     {"\n(Name: [^\n]*)?(Length: [^\n]*)?dtype: |\n\\[[0-9]+ rows x |\n\\.+ +\\.\\.",
      "pandas' printout; " FROM_PANDAS},
     {"^[[:space:]]*(\\([0-9]+, [0-9]+\\)\t|<Compressed |<COO)", "SciPy's printout; " FROM_NUMPY},

@@ -108,7 +108,10 @@ static bool complete_symmetric(const reader *file, int64_t order, matrix *X)
 {
     const bool said = file->how->said & SAID_ONE_TRIANGLE;
     const size_t listed = X->count;
-    for (size_t e = 0; order > said && e < listed; e++) {
+    if (order == 0 || (order == 1 && said)) {
+        return true;
+    }
+    for (size_t e = 0; e < listed; e++) {
         if (X->col[e] / order > X->row[e] / order &&
             !matrix_store(file->input, X, X->col[e], X->row[e], X->value[e])) {
             return false;

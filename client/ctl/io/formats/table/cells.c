@@ -17,23 +17,28 @@ static bool is_comment(const char *text)
     return *text == '%' || (*text == '#' && !is_missing_value(text));
 }
 
-/* Drops comments and a spreadsheet's empty rows, and returns the separator that "sep=" declares.
- * Under the header "0", a lone "" is how pandas writes a missing value. */
-static char keep_content(lines *text)
+/* Drops comments and rows of empty fields, and returns the separator that "sep=" declares. */
+static char keep_content(cells *table)
 {
+    lines *text = &table->text;
     char declared = 0;
     size_t kept = 0;
     for (size_t i = 0; i < text->count; i++) {
         char *line = text->line[i].text;
-        bool declares = kept == 0 && strncasecmp(line, "sep=", 4) == 0;
-        bool missing = kept > 0 && strcmp(line, "\"\"") == 0 && !strcmp(text->line->text, "0");
+        const bool declares = kept == 0 && strncasecmp(line, "sep=", 4) == 0;
+        const bool empty = !line[strspn(line, " \t,;\"")];
         if (declares) {
             declared = (char)(line[4] == '\t' || !line[4] ? ' ' : line[4]);
         }
-        if (declares || is_comment(line) || (!line[strspn(line, " \t,;\"")] && !missing)) {
+        if (empty && !table->last_gap) {
+            table->last_gap = text->line[i].number;
+        }
+        if (declares || empty || is_comment(line)) {
             free(line);
         } else {
-            text->line[kept++] = text->line[i];
+            text->line[kept] = text->line[i];
+            text->line[kept++].gap_before = table->last_gap;
+            table->last_gap = 0;
         }
     }
     text->count = kept;
@@ -56,7 +61,7 @@ static bool unpack_namelist(cells *table)
                                              "the one alone, with write (unit, *) b");
         }
     }
-    keep_content(&table->text);
+    keep_content(table);
     return true;
 }
 
@@ -94,6 +99,8 @@ static bool split(cells *table, const text_line *line, char separator, table_row
 {
     *row = (table_row){line, table->fields, .quoted = line->text[0] == '"'};
     row->all_quoted = row->quoted && last_mark(line->text) == '"';
+    const char end = line->text[strlen(line->text) - 1];
+    row->open = table->delimited && (end == '\t' || (end == separator && end != ' '));
     char *rest = line->text;
     for (char *field; (field = next_field(&rest, separator));) {
         if (table->fields == table->capacity) {
@@ -105,6 +112,7 @@ static bool split(cells *table, const text_line *line, char separator, table_row
             table->field = longer;
         }
         table->field[table->fields++] = field;
+        row->leading_empty += row->count == 0 && !*field;
         row->count = *field ? table->fields - row->first : row->count;
     }
     return true;
@@ -115,6 +123,7 @@ static bool split_all(cells *table, size_t first, char separator)
 {
     const lines *text = &table->text;
     table->tabbed = separator == ' ' && strchr(text->line[first].text, '\t');
+    table->delimited = separator != ' ' || table->tabbed;
     const size_t from = first - (first > 0);
     table->storage = calloc(text->count - from, sizeof *table->storage);
     if (!table->storage) {
@@ -140,7 +149,7 @@ bool cells_read(source *input, reading *how, cells *table)
     if (!lines_read(input, text)) {
         return false;
     }
-    const char declared = keep_content(text);
+    const char declared = keep_content(table);
     table->is_namelist = text->count > 0 && text->line[0].text[0] == '&' &&
                          strchr(text->line[text->count - 1].text, '/');
     if (table->is_namelist && !unpack_namelist(table)) {

@@ -7,9 +7,11 @@
 
 typedef struct table_row {
     const text_line *line;
-    size_t first, count; /* of its fields; the last is not empty */
-    bool quoted;         /* its first field was */
-    bool all_quoted;     /* and its last */
+    size_t first, count;  /* of its fields; the last is not empty */
+    size_t leading_empty; /* fields */
+    bool quoted;          /* its first field was */
+    bool all_quoted;      /* and its last */
+    bool open;            /* it ends with a separator */
 } table_row;
 
 typedef struct cells {
@@ -21,11 +23,13 @@ typedef struct cells {
 
     const table_row *header; /* the row before the first, or NULL */
     const table_row *row;
-    size_t rows;       /* at least one */
-    size_t labels;     /* the leading columns that hold no values */
-    bool tabbed;       /* tabs set the fields apart */
-    bool is_namelist;  /* Fortran's, whose lines mean nothing */
-    bool point, comma; /* has been seen in a number */
+    size_t rows;        /* at least one */
+    size_t labels;      /* the leading columns that hold no values */
+    long long last_gap; /* the line of an empty row at the end, or zero */
+    bool delimited;     /* by more than blanks, so a field can be empty */
+    bool tabbed;        /* tabs set the fields apart */
+    bool is_namelist;   /* Fortran's, whose lines mean nothing */
+    bool point, comma;  /* has been seen in a number */
 } cells;
 
 /* Free them whether or not this succeeds. May warn. */

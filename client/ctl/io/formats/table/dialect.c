@@ -77,7 +77,8 @@ static bool line_is_named_row(const char *text)
     while (last > text && strchr(BETWEEN, last[-1])) {
         last--;
     }
-    while (last > text && !strchr(BETWEEN, last[-1])) {
+    const char *separators = strpbrk(text, ",;|\t") ? ",;|\t" : " ";
+    while (last > text && !strchr(separators, last[-1])) {
         last--;
     }
     return last > text + 1 && is_name(text) && line_is_data(last);
@@ -86,13 +87,17 @@ static bool line_is_named_row(const char *text)
 /* A title such as "Step 3" looks like a named row, but is not followed by others to the end. */
 bool line_starts_rows(const lines *text, size_t line)
 {
-    const char *own = text->line[line].text;
-    const char *next = line + 1 < text->count ? text->line[line + 1].text : NULL;
-    const bool under_header = line > 0 && strchr("\",;|", text->line[line - 1].text[0]);
-    return line_is_data(own) || (next && line_is_spoilt(own, next)) ||
-           (line_is_named_row(own) && (next || line > 0) &&
-            (under_header || line_is_named_row(text->line[text->count - 1].text)) &&
-            (!next || line_is_named_row(next) || line_is_data(next)));
+    const text_line *own = &text->line[line];
+    const text_line *next = line + 1 < text->count ? own + 1 : NULL;
+    if (line_is_data(own->text) || (next && line_is_spoilt(own->text, next->text))) {
+        return true;
+    }
+    if (!line_is_named_row(own->text) || (next ? own->tabs > next->tabs : line == 0)) {
+        return false;
+    }
+    const bool under_header = line > 0 && strchr("\",;|", own[-1].text[0]);
+    return (under_header || line_is_named_row(text->line[text->count - 1].text)) &&
+           (!next || line_is_named_row(next->text) || line_is_data(next->text));
 }
 
 /* What the commas of a table look like. */

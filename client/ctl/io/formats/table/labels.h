@@ -4,12 +4,13 @@
 
 #include "cells.h"
 
-/* Sets aside the labels that the file shows or the user's flags name. */
-void labels_find(cells *table, const reading *how);
+/* Sets aside the labels that the file shows or the user's flags name. Where that rests on a guess,
+ * it warns. */
+void labels_find(cells *table, reading *how);
 
-/* Whether what remains starts with a column that could be an index, or a row that could be a
- * header. */
-bool labels_suspect_index(const cells *table, const reading *how);
-bool labels_suspect_header(const cells *table, const reading *how);
+bool labels_include_index(const cells *table);
+
+/* Whether the header has too few names for the columns that remain. */
+bool header_is_short(const cells *table);
 
 #endif

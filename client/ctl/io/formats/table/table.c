@@ -1,6 +1,7 @@
 /* Matrices and vectors as people, spreadsheets and scripts write them. A file that could mean two
  * things is never read in silence: it draws a warning or a refusal, with a flag for each reading.
  */
+#include "doubts.h"
 #include "io/formats/entries.h"
 #include "io/formats/formats.h"
 #include "labels.h"
@@ -56,7 +57,7 @@ static bool append_row(cells *table, const table_row *row, matrix *values)
 /* The widths of the lines, as they are read. If they repeat up to each short one, it ends a vector.
  */
 typedef struct layout {
-    int64_t width, short_width;
+    int64_t width, other_width;
     size_t period; /* lines up to the first of another width; zero while there is none */
     bool periodic;
 } layout;
@@ -68,7 +69,7 @@ static void note_width(layout *seen, size_t line, int64_t width)
     } else if (seen->period == 0 && width != seen->width) {
         *seen = (layout){seen->width, width, line + 1, width < seen->width};
     } else if (seen->period > 0) {
-        seen->periodic &= width == ((line + 1) % seen->period ? seen->width : seen->short_width);
+        seen->periodic &= width == ((line + 1) % seen->period ? seen->width : seen->other_width);
     }
 }
 
@@ -85,13 +86,24 @@ static bool read_values(cells *table, matrix *values, layout *seen)
     return true;
 }
 
+static bool refuse_uneven(const cells *table, layout seen)
+{
+    const table_row *other = &table->row[seen.period - 1];
+    const table_row *shorter = seen.other_width < seen.width ? other : table->row;
+    source_blame(table->input, (shorter->open ? shorter : other)->line->number);
+    return shorter->open
+               ? source_fail(table->input, "field %zu is empty; write 0 for zero",
+                             shorter->count + 1)
+               : source_fail(table->input, "the line has %ld number%s, but the first has %ld",
+                             (long)seen.other_width, seen.other_width == 1 ? "" : "s",
+                             (long)seen.width);
+}
+
 /* Only the length that the system needs can tell wrapped vectors from a table with a fault. */
 static bool unwrap(cells *table, reading *how, layout seen, matrix *values)
 {
     if (seen.period > 0 && !(how->said & SAID_WRAPPED)) {
-        source_blame(table->input, table->row[seen.period - 1].line->number);
-        source_fail(table->input, "the line has %ld number%s, but the first has %ld",
-                    (long)seen.short_width, seen.short_width == 1 ? "" : "s", (long)seen.width);
+        refuse_uneven(table, seen);
         if (how->wanted != CONTENT_VECTORS || table->labels > 0 || how->said & SAID_DENSE) {
             return false;
         }
@@ -106,40 +118,6 @@ static bool unwrap(cells *table, reading *how, layout seen, matrix *values)
     return true;
 }
 
-static void voice_doubts(const cells *table, reading *how, const matrix *result)
-{
-    const char *role = how->role;
-    if (how->said & SAID_DENSE ||
-        (how->wanted == CONTENT_SYMMETRIC && result->rows == result->cols)) {
-        return;
-    }
-    const bool index = labels_suspect_index(table, how);
-    const bool triplets =
-        table->rows > 1 && triplets_possible(table) &&
-        (index || cell_number(table, table->row, table->labels) !=
-                      cell_number(table, &table->row[table->rows - 1], table->labels));
-    if (triplets) {
-        reading_warn(how,
-                     "its three columns are taken as values, but could be triplets (row, column, "
-                     "value); give --triplets=%s if they are, %s%s%sor --dense=%s",
-                     role, index ? "--index-column=" : "", index ? role : "",
-                     index ? " if the first is an index, " : "", role);
-    } else if (index) {
-        reading_warn(how,
-                     "its first column is taken as values, but could be an index; give "
-                     "--index-column=%s to drop it, or --dense=%s to keep it",
-                     role, role);
-    } else if (how->said & SAID_TRIPLETS && result->cols > 2) {
-        reading_warn(how, "it does not start with a triplet, so it is taken as dense");
-    }
-    how->may_have_header = labels_suspect_header(table, how);
-    how->may_be_wrapped = table->labels == 0 && !(table->header && table->header->count > 1 &&
-                                                  table->header->count == table->row[0].count);
-    if (how->may_have_header && how->wanted != CONTENT_VECTORS) {
-        reading_doubt_header(how);
-    }
-}
-
 static bool read_dense(cells *table, reading *how, matrix *result)
 {
     layout seen = {0};
@@ -151,7 +129,7 @@ static bool read_dense(cells *table, reading *how, matrix *result)
     }
     matrix_reshape(result, seen.width);
     matrix_transpose(result);
-    voice_doubts(table, how, result);
+    doubts_note(table, how, result);
     return true;
 }
 

@@ -27,7 +27,7 @@ static bool has_indices(const cells *table, size_t row, size_t width)
 
 static bool starts_with_shape(const cells *table)
 {
-    return table->rows > 1 && has_indices(table, 0, 2);
+    return table->rows > 1 && has_indices(table, 0, 2) && !table->row->open;
 }
 
 bool triplets_begin(const cells *table)
@@ -93,7 +93,8 @@ static bool read_entry(cells *table, size_t row, double base, matrix *result)
     double value;
     source_blame(table->input, table->row[row].line->number);
     if (!has_indices(table, row, 3)) {
-        return source_fail(table->input, "a triplet is two whole numbers and a value");
+        return source_fail(table->input,
+                           "a triplet is two whole numbers and a value; write 0 for zero");
     }
     return cells_scan(table, cell_text(table, &table->row[row], table->labels + 2), &value) &&
            matrix_store(table->input, result, index_at(table, row, 0) - base,
@@ -110,6 +111,10 @@ bool triplets_read(cells *table, reading *how, matrix *result)
     if (!sized && how->wanted == CONTENT_SYMMETRIC) {
         rows = cols = fmax(rows, cols);
     }
+    if (base > 0 && table->header && is_headed(table, 0, "row", "row")) {
+        reading_warn(how, "its indices are taken to count from 1, since none is 0");
+    }
+    how->shape_is_guessed = !sized;
     bool ok = matrix_set_shape(table->input, result, rows, cols);
     for (size_t row = sized; ok && row < table->rows; row++) {
         ok = read_entry(table, row, base, result);
