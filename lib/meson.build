@@ -71,6 +71,7 @@ tricg_static = static_library(
     'input/penalties.c',
     'input/sides.c',
     'input/signs.c',
+    'input/weak.c',
     'input/weight.c',
     'kernels/dispatch.c',
     'krylov/basis.c',

@@ -100,7 +100,8 @@ static double beyond_A(const tcg_layout *L, int i, int j, double value)
     return fixed || fabs(gap) > SIGNIFICANT_GAP * fmax(L->crossing[i], L->crossing[j]) ? gap : 0;
 }
 
-/* That, and what a flipped penalty's row has lost. It takes both sides in turn, to come out sorted.
+/* That, and what negating has lost in a penalty's row or a weak block. It takes both sides in turn,
+ * to come out sorted.
  */
 static void copy_rest(tcg_builder *B, const splitting *S, int block)
 {
@@ -112,7 +113,8 @@ static void copy_rest(tcg_builder *B, const splitting *S, int block)
         for (int side = 1; side >= -1; side -= 2) {
             for (int64_t e = K->start[i]; e < K->start[i + 1]; e++) {
                 int j = K->col[e];
-                double lost = L->flipped[i] && j != i ? -2 * signed_entry(L, i, K->value[e]) : 0;
+                bool negated = (L->flipped[i] && j != i) || (L->weak[i] && L->weak[j]);
+                double lost = negated ? -2 * signed_entry(L, i, K->value[e]) : 0;
                 double rest = L->side[j] == side ? beyond_A(L, i, j, K->value[e]) + lost : 0;
                 if (rest != 0) {
                     tcg_builder_add(B, row, S->position[j], rest);
@@ -164,25 +166,38 @@ static tricg_code hand_over(const splitting *S, tricg_system *system, tricg_erro
     return TRICG_OK;
 }
 
-static tricg_code split_up(splitting *S, tricg_system *system, tricg_error *error)
+static tricg_code find_layout(tcg_layout *L, const tricg_system_options *options,
+                              tricg_error *error)
 {
-    tcg_layout *L = &S->L;
     const tcg_csr *K = &L->K;
-    if (tcg_csr_is_one_triangle(K)) { /* whose first or last rows would pass for Dirichlet rows */
-        return tcg_fail(error, TRICG_NOT_SYMMETRIC,
-                        "K is not symmetric: no K(i, j) has a K(j, i)" TCG_TRIANGLE_ADVICE);
-    }
     for (int i = 0; i < K->rows; i++) {
         L->diagonal[i] = tcg_csr_at(K, i, i);
         L->largest[i] = 0;
-        L->sign[i] = 0;
+        L->sign[i] = L->weak[i] = 0;
         for (int64_t e = K->start[i]; e < K->start[i + 1]; e++) {
             L->largest[i] = fmax(L->largest[i], fabs(K->value[e]));
         }
     }
-    tcg_find_sides(L, &system->options, tcg_find_signs(L));
+    tcg_find_sides(L, options, tcg_find_signs(L));
+    return tcg_check_layout_symmetry(L, error);
+}
+
+static tricg_code split_up(splitting *S, tricg_system *system, tricg_error *error)
+{
+    tcg_layout *L = &S->L;
+    if (tcg_csr_is_one_triangle(
+            &L->K)) { /* whose first or last rows would pass for Dirichlet rows */
+        return tcg_fail(error, TRICG_NOT_SYMMETRIC,
+                        "K is not symmetric: no K(i, j) has a K(j, i)" TCG_TRIANGLE_ADVICE);
+    }
+    tricg_code code = find_layout(L, &system->options, error);
+
+    /* A gradient and a divergence are each other's transpose but in the boundary's rows. */
+    if (code != TRICG_OK && tcg_cut_penalty_rows(L)) {
+        tcg_negate_weak_block(L); /* back */
+        code = find_layout(L, &system->options, error);
+    }
     number_unknowns(S);
-    tricg_code code = tcg_check_layout_symmetry(L, error);
     code = code ? code : check_diagonal(S, &system->options, error);
     return code ? code : hand_over(S, system, error);
 }
@@ -197,6 +212,7 @@ static void lay_out(splitting *S, tcg_arena *arena)
     L->sign = tcg_take(arena, order, sizeof *L->sign);
     L->side = tcg_take(arena, order, sizeof *L->side);
     L->flipped = tcg_take(arena, order, sizeof *L->flipped);
+    L->weak = tcg_take(arena, order, sizeof *L->weak);
     L->queue = tcg_take(arena, order + 1, sizeof *L->queue);
     S->place = tcg_take(arena, order, sizeof *S->place);
     S->position = tcg_take(arena, order, sizeof *S->position);

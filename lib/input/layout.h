@@ -15,6 +15,7 @@ typedef struct tcg_layout {
     int8_t *sign;     /* that makes K symmetric */
     int8_t *side;     /* 1 in M and -1 in N */
     bool *flipped;    /* a penalty whose diagonal has been negated in K */
+    int8_t *weak;     /* 1 in a tiny block that has been negated in K; otherwise 0 */
     int32_t *queue;   /* scratch */
 
     int sign_of_M; /* in K with those signs */
@@ -33,6 +34,14 @@ void tcg_find_sides(tcg_layout *L, const tricg_system_options *options, bool has
 
 /* Fills in `flipped`, given sides that are still signs, and returns whether any is. */
 bool tcg_flip_penalties(const tcg_layout *L);
+
+/* Leaves only the diagonal in the rows whose penalty puts the rest below rounding. Needs the sides,
+ * undoes the flips, and returns whether there was any. */
+bool tcg_cut_penalty_rows(tcg_layout *L);
+
+/* Fills in `weak`, given sides that are still signs, and returns whether any row is. */
+bool tcg_find_weak_block(const tcg_layout *L);
+void tcg_negate_weak_block(const tcg_layout *L);
 
 /* Apart from Dirichlet columns and the signs of rows. */
 tricg_code tcg_check_layout_symmetry(const tcg_layout *L, tricg_error *error);

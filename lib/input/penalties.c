@@ -7,6 +7,7 @@
 #include <math.h>
 
 static const double DOMINANCE = 1e4; /* of a penalty, over what its row is coupled to */
+static const double ABSOLUTE = 1e16; /* likewise, when the rest of the row is lost in rounding */
 static const double WEAK = 10;       /* a block, beside the Schur complement on it */
 
 /* The sum of K_ij^2 / scale_j over the row's other entries, on one side or on both. */
@@ -46,16 +47,22 @@ static void flip(const tcg_layout *L, int i)
     L->flipped[i] = true;
 }
 
+/* The diagonal of K, with the Schur complement's added outside `base`. */
+static void find_scales(const tcg_layout *L, int base, double *D)
+{
+    for (int i = 0; i < L->K.rows; i++) {
+        double schur = L->side[i] == base ? 0 : coupling(L, i, base, L->diagonal);
+        D[i] = fabs(L->diagonal[i]) + schur;
+    }
+}
+
 /* Supposing that `base` is the side of the larger block. Returns by how much it then would be. */
 static int mark_penalties(const tcg_layout *L, int base)
 {
     int surplus = 0;
     bool spoilt = false;
     double *D = L->crossing; /* which is not in use yet */
-    for (int i = 0; i < L->K.rows; i++) {
-        double schur = L->side[i] == base ? 0 : coupling(L, i, base, L->diagonal);
-        D[i] = fabs(L->diagonal[i]) + schur;
-    }
+    find_scales(L, base, D);
     for (int i = 0; i < L->K.rows; i++) {
         bool suspect = L->split > 0 ? has_sign_of(L, i, -L->side[i]) : has_sign_of(L, i, -base);
         double natural = suspect && !tcg_layout_is_fixed(L, i) ? coupling(L, i, 0, D) : INFINITY;
@@ -82,6 +89,44 @@ bool tcg_flip_penalties(const tcg_layout *L)
             flip(L, i);
             any = true;
         }
+    }
+    return any;
+}
+
+/* Unlike `coupling`, this does not overlook neighbours whose values are prescribed. */
+static double beside(const tcg_layout *L, int i)
+{
+    double sum = 0;
+    for (int64_t e = L->K.start[i]; e < L->K.start[i + 1]; e++) {
+        sum += L->K.col[e] == i ? 0 : fabs(L->K.value[e]);
+    }
+    return sum;
+}
+
+bool tcg_cut_penalty_rows(tcg_layout *L)
+{
+    tcg_csr *K = &L->K;
+    bool *cut = L->flipped;
+    bool any = false;
+    find_scales(L, 1, L->crossing);
+    for (int i = 0; i < K->rows; i++) {
+        if (L->flipped[i]) {
+            flip(L, i);
+        }
+        cut[i] = !tcg_layout_is_fixed(L, i) && fabs(L->diagonal[i]) > ABSOLUTE * beside(L, i) &&
+                 fabs(L->diagonal[i]) > ABSOLUTE * coupling(L, i, 0, L->crossing);
+        any = any || cut[i];
+    }
+    int64_t kept = 0;
+    int64_t e = 0;
+    for (int i = 0; i < K->rows; i++) {
+        for (; e < K->start[i + 1]; e++) {
+            if (!cut[i] || K->col[e] == i) {
+                K->col[kept] = K->col[e];
+                K->value[kept++] = K->value[e];
+            }
+        }
+        K->start[i + 1] = kept;
     }
     return any;
 }

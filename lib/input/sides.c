@@ -169,6 +169,11 @@ void tcg_find_sides(tcg_layout *L, const tricg_system_options *options, bool has
     if (tcg_flip_penalties(L)) {
         find_signed_sides(L, options, true);
     }
+    bool as_given = L->split == 0 && options->shift_m == 0 && options->shift_n == 0;
+    if (as_given && tcg_find_weak_block(L)) {
+        tcg_negate_weak_block(L);
+        find_signed_sides(L, options, true);
+    }
     for (int i = 0; i < K->rows; i++) {
         L->side[i] = (int8_t)(L->side[i] * L->sign_of_M);
     }

@@ -8,6 +8,10 @@
 
 static const double SLACK = 100; /* of the further tests, over rtol */
 
+/* The norms of M and S make little of the unknowns of tiny cells. So the step r_i / D_i that would
+ * mend a row is also compared with the largest value of its block, with this much more room. */
+static const double ENTRY_SLACK = 3;
+
 /* Rounding that is larger than this part of f comes of a z that has grown along a null vector. */
 static const double LARGEST_ROUNDING = 1e-6;
 
@@ -20,6 +24,7 @@ static const double UNKNOWN_CONDITION = 1e8;
 /* One form of the residual, which is in A->plain, and whitened in r. */
 typedef struct measures {
     double worst_row, scaled;
+    double step[2]; /* the largest |r_i| / D_i of each block */
     tcg_norms norms;
 } measures;
 
@@ -42,13 +47,20 @@ static double scaled_norm(const tcg_whitened *W, const double *residual, double 
 static measures measure(const tcg_assessor *A, double *r)
 {
     const tricg_system *system = A->W->system;
+    const tcg_gauge *G = system->gauge;
     measures M = {0};
     for (int i = 0; i < tcg_order(system); i++) {
         if (fabs(A->plain[i]) > M.worst_row * A->size[i]) {
             M.worst_row = fmin(fabs(A->plain[i]) / A->size[i], 1);
         }
+        double *step = &M.step[i >= system->A.rows];
+        if (fabs(A->plain[i]) > *step * G->root[i] * G->root[i] && !tcg_is_prescribed(G, i)) {
+            *step = fabs(A->plain[i]) / G->root[i] / G->root[i];
+        }
     }
-    tcg_maximise(system, &M.worst_row, 1);
+    double largest[] = {M.worst_row, M.step[0], M.step[1]};
+    tcg_maximise(system, largest, 3);
+    M = (measures){largest[0], .step = {largest[1], largest[2]}};
     M.scaled = scaled_norm(A->W, A->plain, r);
     M.norms = tcg_whiten(A->W, A->plain, r);
     return M;
@@ -110,6 +122,10 @@ static double level_met(const tricg_system *system, const tcg_goal *goal, const 
 {
     double by_block = over(error_bound(system, M, UNKNOWN_CONDITION),
                            fmin(S->sizes.energy[TCG_OF_M], S->sizes.energy[TCG_OF_N]));
+    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
+        double size = system->gauge->coupled[block] ? S->sizes.largest[block] : INFINITY;
+        by_block = fmax(by_block, over(M->step[block], ENTRY_SLACK * size));
+    }
     return fmax(fmax(M->worst_row, by_block), over(M->scaled, goal->f_scaled));
 }
 

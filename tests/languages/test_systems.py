@@ -1,5 +1,7 @@
 """Systems as they come, and their weights, through the daemon. SuperLU judges each field."""
 import unittest
+import warnings
+from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -50,6 +52,51 @@ class Systems(unittest.TestCase):
                     system = system or self.daemon.load(K=K, weight=weight)
                     self.check(system, S, method="deflated")
                 self.assertEqual(self.check(system, S, method="direct")[0].method, "direct")
+
+    def test_the_pressure_of_tiny_cells(self):
+        """It is as large as elsewhere, but weighs next to nothing in the norm of S."""
+        S = generated("channel2d", 16)
+        widths = np.ones(len(S.field))
+        widths[-60:] = np.logspace(0, -7, 60)
+        K = (sp.diags(widths) @ S.K @ sp.diags(widths)).tocsr()
+        graded = replace(S, K=K, F=K @ S.Z, Z=solved(K, K @ S.Z))
+        for weight in WEIGHTS:
+            self.check(self.daemon.load(K=K, weight=weight), graded)
+
+    def test_a_penalty_row_may_hold_anything(self):
+        """As a gradient's does, where a divergence's transpose would have a boundary term."""
+        coupled = np.flatnonzero((CHANNEL.K.getnnz(axis=1) > 1) & (CHANNEL.field == 0))[::9]
+        for S in CHANNEL, CHANNEL.scaled("", np.where(CHANNEL.field, -1.0, 1)):
+            S = S.prescribed("", coupled, 1e30, keep_row=True)
+            S.K[coupled] *= 1.5
+            S.F[coupled] *= 1.5
+            for method in "deflated", "direct":
+                self.check(self.daemon.load(K=S.K), S, method=method)
+
+    def test_a_row_among_penalties_is_not_taken_for_one(self):
+        K = np.array([[1e30, 3, 2], [1, 1, 0], [1, 0, -1]])
+        z = self.daemon.load(K=K).solve(f=[2e30, 5, 9]).z
+        np.testing.assert_allclose(z, [2, 3, -7], rtol=1e-12)
+
+    def test_a_tiny_n_of_the_wrong_sign(self):
+        for S in CHANNEL, generated("cavity2d", 8):
+            for size in 1e-9, 1e-11:
+                K = (S.K + sp.diags(size * (S.field != 0))).tocsr()
+                exact = replace(S, K=K, Z=solved(K, S.F), field=abs(S.field)).shuffled()
+                for method in "deflated", "direct", "auto":
+                    with self.subTest(S.name, size=size, method=method):
+                        self.check(self.daemon.load(K=exact.K), exact, method=method)
+
+    def test_and_its_sign_is_never_lost(self):
+        """With a net inflow, the pressure's constant is that over the tiny N, and has its sign."""
+        S = generated("cavity2d", 8)
+        K = (S.K + sp.diags(1e-9 * (S.field != 0))).tocsr()
+        F = S.F + 1e-9 * (S.field != 0)[:, None]
+        exact = replace(S, K=K, F=F, Z=solved(K, F), field=abs(S.field))
+        for method in "deflated", "direct":
+            with warnings.catch_warnings(action="ignore"):
+                result = self.daemon.load(K=K).solve(f=F[:, 0], method=method)
+            self.assertEqual(result.converged, exact.error(result.z, 0) < 1e-6)
 
     def test_update_takes_each_form(self):
         system = self.daemon.load("s", K=CHANNEL.K, deflate=7, weight="schur")
