@@ -55,7 +55,9 @@ PetscErrorCode block_set_up(KSP ksp, block *X, double sign)
     PetscFunctionBegin;
     PetscCall(X->matrix ? inspect(X, &sparse, &hollow) : 0);
     PetscCheck(!hollow, PetscObjectComm((PetscObject)ksp), PETSC_ERR_ARG_WRONG,
-               NOT_SQD "%s is indefinite, for it has entries in a row whose diagonal is zero",
+               NOT_SQD
+               "%s is indefinite, for it has entries in a row whose diagonal is zero; if that "
+               "is a multiplier's, use -ksp_type preonly -pc_type lu, or tricgd's --method direct",
                X->name);
     PetscCall(VecScale(X->diagonal, sign));
     PetscCall(VecMin(X->diagonal, NULL, &least));

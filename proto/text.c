@@ -50,7 +50,13 @@ bool proto_parse_number(const char *text, double *value)
 {
     char *end;
     locale_t previous = enter_c_locale();
+    char copy[PROTO_NUMBER_SIZE];
     *value = strtod(text, &end);
+    if (end > text && (*end == 'd' || *end == 'D') && strlen(text) < sizeof copy) { /* Fortran's */
+        snprintf(copy, sizeof copy, "%.*se%s", (int)(end - text), text, end + 1);
+        text = copy;
+        *value = strtod(text, &end);
+    }
     leave_c_locale(previous);
     return end != text && *end == '\0' && isfinite(*value);
 }

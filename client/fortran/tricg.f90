@@ -342,10 +342,9 @@ contains
   end function
 
   ! Each column of f is a whole right-hand side, and m is the order of M. They must be unrelated.
-  integer function tricg_solve_many(client, name, m, f, z, results) result(code)
+  integer function tricg_solve_many(client, name, f, z, results) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
-    integer, intent(in) :: m
     real(c_double), intent(in) :: f(:, :)
     real(c_double), intent(inout) :: z(:, :)
     type(tricg_result), intent(out) :: results(:)
@@ -355,8 +354,8 @@ contains
     reports%size = storage_size(reports) / 8
     code = require(client, all(shape(z) == shape(f)) .and. size(results) == size(f, 2), &
                    "z must have the shape of f, and results an element for each column")
-    if (code == tricg_ok) code = c_solve_many(client%handle, c_text(name), int(m, c_int64_t), &
-      size(f, 1, kind=c_int64_t) - m, size(f, 2, kind=c_int), f, z, reports)
+    if (code == tricg_ok) code = c_solve_many(client%handle, c_text(name), &
+      size(f, 1, kind=c_int64_t), 0_c_int64_t, size(f, 2, kind=c_int), f, z, reports)
     if (code /= tricg_ok) return
     do i = 1, size(results)
       results(i) = converted(reports(i))
@@ -372,14 +371,12 @@ contains
     code = start_halves(client, name, b, c, gap=1)
   end function
 
-  ! The same for a whole f, where m is the order of M.
-  integer function tricg_start_stacked(client, name, m, f) result(code)
+  ! The same for a whole f.
+  integer function tricg_start_stacked(client, name, f) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
-    integer, intent(in) :: m
     real(c_double), intent(in) :: f(:)
-    code = require(client, m >= 0 .and. m <= size(f), "m must be from 0 to the size of f")
-    if (code == tricg_ok) code = start_halves(client, name, f(:m), f(m + 1:), gap=0)
+    code = start_halves(client, name, f, f(:0), gap=0)
   end function
 
   ! Waits to the end, or returns tricg_pending after `seconds`. Only tricg_ok changes x and y.

@@ -188,7 +188,8 @@ TRICG_CLIENT_API tricg_client_code tricg_client_solve_stacked(tricg_client *clie
 
 /* Right-hand sides that do not depend on each other, which the daemon advances together, several
  * times faster than one by one. f and z hold a whole vector for each. `results` has
- * `count` elements, of which the first needs its `size`. */
+ * `count` elements, of which the first needs its `size`. If you do not know where K was split, give
+ * its order as m, and 0 as n. */
 TRICG_CLIENT_API tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name,
                                                            int64_t m, int64_t n, int count,
                                                            const double *f, double *z,

@@ -72,6 +72,7 @@ tricg_client_code client_solve_columns(tricg_client *client, const char *name, i
         cJSON_Delete(header);
         return code;
     }
+    n = n == 0 && !columns[0].apart ? CLIENT_STACKED : n;
     bool sized = n == CLIENT_STACKED ? json_add_number(header, "length", (double)m)
                                      : json_add_number(header, "m", (double)m) &&
                                            json_add_number(header, "n", (double)n);

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 from numpy.testing import assert_allclose
-from scipy.sparse.linalg import LinearOperator, eigsh, gmres, spsolve
+from scipy.sparse.linalg import aslinearoperator, LinearOperator, eigsh, gmres, spsolve
 
 import tricg
 from daemons import grid_system
@@ -82,6 +82,8 @@ class PlainArrays(unittest.TestCase):
                                           ("complex", (1j * K, F), {}),
                                           ("not symmetric", (K + sp.eye(98, k=1), F), {}),
                                           ("NaN", (K, np.nan * F), {}),
+                                          ("x0 is no option", (K, F), {"x0": F}),
+                                          ("its entries", (aslinearoperator(K), F), {}),
                                           ('mean "rtol"', (K, F), {"tol": 1e-9})):
             self.assertRaisesRegex(tricg.InvalidInput, words, tricg.solve, *arguments, **options)
 

@@ -72,6 +72,9 @@ classdef System < handle
 
     function [values, result] = svd(self, varargin)
       [options, own] = tricg.internal.options(varargin, 'vectors');
+      if any(ismember(options(1, :), {'deflate', 'subspace', 'svd-tol', 'max-cycles', 'weight'}))
+        error('tricg:invalid', 'what a system learns is set by its load or update, not by svd');
+      end
       with_vectors = double(tricg.internal.flag(own.vectors, 'vectors'));
       link = self.connection;
       [values, result] = link.call('svd', self.name, options, with_vectors);

@@ -47,6 +47,16 @@ static void *owned_array(call *C, const void *from, size_t count, size_t size)
     return from && count > 0 ? memcpy(array, from, count * size) : array;
 }
 
+/* So that the daemon's messages count as the user does. */
+static mwIndex *counted_from_one(call *C, const mwIndex *indices, size_t count)
+{
+    mwIndex *copy = owned_array(C, NULL, count, sizeof *copy);
+    for (size_t i = 0; i < count; i++) {
+        copy[i] = indices[i] + 1;
+    }
+    return copy;
+}
+
 static tricg_client_matrix copy_matrix(call *C, const mxArray *array)
 {
     if (!is_real_matrix(array, true)) {
@@ -62,8 +72,9 @@ static tricg_client_matrix copy_matrix(call *C, const mxArray *array)
         .rows = (int64_t)mxGetM(array),
         .cols = (int64_t)cols,
         .entries = (int64_t)entries,
-        .row = owned_array(C, mxGetIr(array), entries, sizeof(mwIndex)),
-        .col = owned_array(C, offsets, cols + 1, sizeof(mwIndex)),
+        .base = 1,
+        .row = counted_from_one(C, mxGetIr(array), entries),
+        .col = counted_from_one(C, offsets, cols + 1),
         .value = owned_array(C, mxGetPr(array), entries, sizeof(double)),
     };
 }

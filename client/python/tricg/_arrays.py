@@ -25,6 +25,9 @@ def doubles(values: ArrayLike, name: str) -> Doubles:
     values = dense(values, name)
     if np.iscomplexobj(values):
         raise InvalidInput(f"{name} is complex; only real systems can be solved")
+    if values.dtype == object and values.ndim == 0:
+        raise InvalidInput(f"{name} is a {type(values.item()).__name__}, but its entries are "
+                           "needed")
     return np.ascontiguousarray(values, dtype=np.float64)
 
 

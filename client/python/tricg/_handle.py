@@ -38,10 +38,14 @@ def encode(text: Union[str, "os.PathLike[str]"]) -> bytes:
     return encoded
 
 
-def _text(value: Option) -> Optional[bytes]:
+def _text(name: str, value: Option) -> Optional[bytes]:
     if value is None or isinstance(value, (str, os.PathLike)):
         return None if value is None else encode(value)
-    return format(float(value), ".17g").encode()
+    try:
+        return format(float(value), ".17g").encode()
+    except TypeError:
+        raise InvalidInput(f"{name} is no option of this call that takes a "
+                           f"{type(value).__name__}; options are numbers or text") from None
 
 
 class Handle:
@@ -115,7 +119,7 @@ class Handle:
     def _set(self, options: Mapping[str, Option]) -> None:
         for name, value in options.items():
             key = encode(name.replace("_", "-"))
-            self._check(library().tricg_client_set(self._pointer, key, _text(value)))
+            self._check(library().tricg_client_set(self._pointer, key, _text(name, value)))
 
     def _call(self, name: str, arguments: tuple[object, ...], options: Mapping[str, Option],
               progress: Optional[Watcher]) -> None:

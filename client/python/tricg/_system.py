@@ -89,6 +89,8 @@ class System:
         size = self.m + self.n
         if f is None and self.interleaved:
             raise InvalidInput(INTERLEAVED + "give the right-hand side whole, as f=")
+        if f is None and c is None and self.n > 0 and b is not None and np.shape(b) == (size,):
+            raise InvalidInput(f"b needs {self.m} values; give the whole right-hand side as f=")
         if f is None:
             f = np.concatenate([vector(b, self.m, "b"), vector(c, self.n, "c")])
         elif b is not None or c is not None:

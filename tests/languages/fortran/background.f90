@@ -27,8 +27,7 @@ program background
   f(:3) = [4, 2, 8]
   call expect(tricg_start(client, "mixed", f(1:2), f(3:3)) == tricg_ok)
   call expect_refusal(tricg_wait(client, z(1:2), z(3:3), result), "interleaved")
-  call expect_refusal(tricg_start_stacked(client, "mixed", 4, f(:3)), "m must")
-  call expect(tricg_start_stacked(client, "mixed", 2, f(:3)) == tricg_ok)
+  call expect(tricg_start_stacked(client, "mixed", f(:3)) == tricg_ok)
   call expect_refusal(tricg_wait(client, x, y, result), "tricg_wait_stacked")
   call expect_refusal(tricg_wait_stacked(client, y, result), "size")
   z = 0

@@ -18,7 +18,7 @@ program conflict
   call expect(near(z, [1, 2, 3]) .and. result%version == 4)
 
   call expect(tricg_set(client, "require-version", "3") == tricg_ok)
-  call expect(tricg_start_stacked(client, "small", 2, f) == tricg_ok)
+  call expect(tricg_start_stacked(client, "small", f) == tricg_ok)
   call expect(tricg_wait_stacked(client, z, result) == tricg_conflict)
   call tricg_close(other)
   call tricg_close(client)

@@ -12,17 +12,17 @@ program many
     f(:, j) = [j + 3, j + 1, 8, 99]
   end do
   z = 0
-  call expect(tricg_solve_many(client, "mixed", 2, f(:3, :), z(1:5:2, :), results(::2)) == tricg_ok)
+  call expect(tricg_solve_many(client, "mixed", f(:3, :), z(1:5:2, :), results(::2)) == tricg_ok)
   do j = 1, columns
     call expect(near(z(:, j), [j, 0, 3, 0, 2]))
   end do
   call expect(all(results(::2)%status == tricg_converged .and. results(::2)%version == 1))
   call expect(all(results(2::2)%version == 0))
 
-  call expect_refusal(tricg_solve_many(client, "small", 2, f(:3, :), z, results(::2)), "shape")
-  call expect_refusal(tricg_solve_many(client, "small", 2, f(:3, :), z(:3, :), results), "results")
-  call expect_refusal(tricg_solve_many(client, "small", 1, f(:3, :), z(:3, :), results(::2)), &
-                      "needs 2 and 1")
-  call expect_refusal(tricg_solve_many(client, "small", 4, f(:3, :), z(:3, :), results(::2)), "")
+  call expect_refusal(tricg_solve_many(client, "small", f(:3, :), z, results(::2)), "shape")
+  call expect_refusal(tricg_solve_many(client, "small", f(:3, :), z(:3, :), results), "results")
+  call expect_refusal(tricg_solve_many(client, "small", f(:2, :), z(:2, :), results(::2)), &
+                      "needs 3")
+  call expect(tricg_set(client, "rtol", "1d-10") == tricg_ok)
   call tricg_close(client)
 end program

@@ -35,18 +35,18 @@ program watched
   call expect(last%stage == tricg_working .and. last%iterations > 0 .and. last%residual > 0)
 
   last = tricg_progress()
-  call expect(tricg_start_stacked(client, "endless", long, f(:, 1)) == tricg_ok)
+  call expect(tricg_start_stacked(client, "endless", f(:, 1)) == tricg_ok)
   call expect(tricg_wait_stacked(client, z(:, 1), result) == tricg_interrupted)
   call expect(last%iterations > 0)
 
   ! Eight columns are a long transfer, and zero is solved at once.
   f = 0
   call expect(tricg_watch(client, never) == tricg_ok)
-  call expect(tricg_solve_many(client, "endless", long, f, z, results) == tricg_interrupted)
+  call expect(tricg_solve_many(client, "endless", f, z, results) == tricg_interrupted)
   call expect(last%stage == tricg_sending .and. last%bytes > 0)
   call expect(last%total_bytes == 8 * size(f))
   call expect(tricg_watch(client) == tricg_ok)
-  call expect(tricg_solve_many(client, "endless", long, f, z, results) == tricg_ok)
+  call expect(tricg_solve_many(client, "endless", f, z, results) == tricg_ok)
   call expect(near([maxval(abs(z))], [0]))
   call tricg_close(client)
 end program

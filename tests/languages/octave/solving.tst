@@ -120,3 +120,6 @@
 %! [z, result] = s.solve(f, 'max-iter', 1);
 %! assert({result.converged, result.status, result.iterations}, {false, 'iteration_limit', 1});
 %! assert(all(isfinite(z)) && any(z));
+
+%!error <N\(2, 2\) is -1> d.load(eye(2), [], diag([1, -1]))
+%!error <not by svd> s = d.load(eye(2), [], []); s.svd('deflate', 1)
