@@ -65,6 +65,7 @@ tricg_static = static_library(
     'image/subspace.c',
     'image/system.c',
     'input/assembled.c',
+    'input/blocks.c',
     'input/create.c',
     'input/dirichlet.c',
     'input/inherit.c',

@@ -42,6 +42,7 @@ static bool describe_findings(cJSON *reply, const tricg_system_info *info)
            json_add_number(object, "dirichlet_entries", (double)info->dirichlet_entries) &&
            json_add_number(object, "penalty_rows", (double)info->penalty_rows) &&
            json_add_number(object, "negated_rows", (double)info->negated_rows) &&
+           json_add_number(object, "unmatched_entries", (double)info->unmatched_entries) &&
            json_add_number(object, "null_vectors", info->null_vectors) &&
            cJSON_AddBoolToObject(object, "one_triangle", info->mirrored);
 }

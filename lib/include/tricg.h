@@ -139,8 +139,9 @@ typedef struct tricg_system_info {
     bool exchanged;      /* the weight takes M's place, not N's */
     tricg_weight weight; /* in use; never DEFAULT or AUTO */
     int64_t w_factor_entries;
-    int null_vectors;       /* of K that were found; solutions have no part along them */
-    int m_copies, n_copies; /* equal components that share one factor; 1 if there are none */
+    int null_vectors;          /* of K that were found; solutions have no part along them */
+    int m_copies, n_copies;    /* equal components that share one factor; 1 if there are none */
+    int64_t unmatched_entries; /* that differ from their mirrors, as in a penalty's row */
 } tricg_system_info;
 
 /* Checks and copies the blocks, in time proportional to their size. M, N (NULL: the identity)

@@ -94,6 +94,7 @@ static tricg_code import_blocks(tricg_system *system, const tricg_matrix *given_
                      entries_of(system, &M, previous ? &previous->M : NULL) +
                      entries_of(system, &N, previous ? &previous->N : NULL);
     code = tcg_check_successor(system, m, n, error);
+    code = code || !(given_A || given_M || given_N) ? code : tcg_check_separable(previous, error);
     code = code ? code : check_fit(&M, &N, m, n, error);
     code = code ? code : tcg_admit_matrices(&system->options, entries, (double)(m + n), error);
     if (code == TRICG_OK) {

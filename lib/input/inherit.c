@@ -19,6 +19,20 @@ tricg_code tcg_check_successor(const tricg_system *system, int64_t m, int64_t n,
                     n == previous->A.rows && m == previous->A.cols ? TCG_TRANSPOSE_ADVICE : "");
 }
 
+/* Only a block that has been negated leaves a diagonal in the rest. */
+tricg_code tcg_check_separable(const tricg_system *previous, tricg_error *error)
+{
+    const tcg_csr *rest = previous ? &previous->rest[TCG_OF_A] : NULL;
+    for (int i = 0; rest && rest->start && i < rest->rows; i++) {
+        if (tcg_csr_at(rest, i, i) != 0) {
+            return tcg_fail(
+                error, TRICG_INVALID,
+                "K has a tiny block of the wrong sign, so it can be updated only whole");
+        }
+    }
+    return TRICG_OK;
+}
+
 tricg_code tcg_keep_block(tricg_system *system, int block, tricg_error *error)
 {
     const tricg_system *previous = system->options.previous;

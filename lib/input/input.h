@@ -26,6 +26,9 @@ tricg_code tcg_import_weight(tricg_system *system, tricg_error *error);
 /* Taking over from options.previous. tcg_inherit comes last, with or without a previous version. */
 tricg_code tcg_check_successor(const tricg_system *system, int64_t m, int64_t n,
                                tricg_error *error);
+
+/* Whether single blocks of that system, which may be NULL, can be replaced. */
+tricg_code tcg_check_separable(const tricg_system *previous, tricg_error *error);
 tricg_code tcg_keep_block(tricg_system *system, int block, tricg_error *error);
 tricg_code tcg_keep_layout(tricg_system *system, tricg_error *error);
 tricg_code tcg_inherit(tricg_system *system, tricg_error *error);

@@ -7,7 +7,7 @@
 #include <math.h>
 
 static const double DOMINANCE = 1e4; /* of a penalty, over what its row is coupled to */
-static const double ABSOLUTE = 1e16; /* likewise, when the rest of the row is lost in rounding */
+static const double ABSOLUTE = 1e12; /* likewise, when the rest of its row hardly matters */
 static const double WEAK = 10;       /* a block, beside the Schur complement on it */
 
 /* The sum of K_ij^2 / scale_j over the row's other entries, on one side or on both. */
@@ -103,30 +103,41 @@ static double beside(const tcg_layout *L, int i)
     return sum;
 }
 
-bool tcg_cut_penalty_rows(tcg_layout *L)
+void tcg_find_units(const tcg_layout *L, double *scratch)
 {
-    tcg_csr *K = &L->K;
-    bool *cut = L->flipped;
+    find_scales(L, 1, scratch);
+    for (int i = 0; i < L->K.rows; i++) {
+        double natural = coupling(L, i, 0, scratch);
+        L->unit[i] = sqrt(natural > 0 ? fmin(scratch[i], natural) : scratch[i]);
+    }
+}
+
+/* The sides may be wrong here, so every neighbour adds to a row's scale. */
+bool tcg_find_absolute_penalties(const tcg_layout *L, double *scales)
+{
+    const tcg_csr *K = &L->K;
     bool any = false;
-    find_scales(L, 1, L->crossing);
     for (int i = 0; i < K->rows; i++) {
+        scales[i] = 0;
+        for (int64_t e = K->start[i]; e < K->start[i + 1]; e++) {
+            double diagonal = fabs(L->diagonal[K->col[e]]);
+            scales[i] += diagonal > 0 ? K->value[e] / diagonal * K->value[e] : 0;
+        }
+    }
+    for (int i = 0; i < K->rows; i++) {
+        double rest = fmax(beside(L, i), coupling(L, i, 0, scales));
+        L->absolute[i] = !tcg_layout_is_fixed(L, i) && fabs(L->diagonal[i]) > ABSOLUTE * rest;
+        any = any || L->absolute[i];
+    }
+    return any;
+}
+
+void tcg_unflip_penalties(const tcg_layout *L)
+{
+    for (int i = 0; i < L->K.rows; i++) {
         if (L->flipped[i]) {
             flip(L, i);
         }
-        cut[i] = !tcg_layout_is_fixed(L, i) && fabs(L->diagonal[i]) > ABSOLUTE * beside(L, i) &&
-                 fabs(L->diagonal[i]) > ABSOLUTE * coupling(L, i, 0, L->crossing);
-        any = any || cut[i];
+        L->flipped[i] = false;
     }
-    int64_t kept = 0;
-    int64_t e = 0;
-    for (int i = 0; i < K->rows; i++) {
-        for (; e < K->start[i + 1]; e++) {
-            if (!cut[i] || K->col[e] == i) {
-                K->col[kept] = K->col[e];
-                K->value[kept++] = K->value[e];
-            }
-        }
-        K->start[i + 1] = kept;
-    }
-    return any;
 }

@@ -5,17 +5,18 @@
 
 #include <math.h>
 
-/* Entries that should be zero come out of an assembly with any sign. */
+/* Entries that should be zero come out of an assembly with any sign, and so may an
+ * absolute penalty's. */
 static bool is_clear(const tcg_layout *L, int i, int j, double entry)
 {
-    return fabs(entry) > 1e-12 * fmin(L->largest[i], L->largest[j]);
+    return fabs(entry) > 1e-12 * fmin(L->largest[i], L->largest[j]) && !L->absolute[j];
 }
 
 /* Queues the neighbours of row i that have no sign yet, and returns the queue's new length. */
 static int colour_neighbours(const tcg_layout *L, int i, bool clear_only, int count)
 {
     const tcg_csr *K = &L->K;
-    for (int64_t e = K->start[i]; e < K->start[i + 1]; e++) {
+    for (int64_t e = K->start[i]; e < K->start[i + 1] && !L->absolute[i]; e++) {
         int j = K->col[e];
         double entry = K->value[e];
         if (L->sign[j] || (clear_only && !is_clear(L, i, j, entry))) {
@@ -63,12 +64,15 @@ bool tcg_find_signs(const tcg_layout *L)
 {
     bool any = false;
     for (int first = 0; first < L->K.rows; first++) {
-        int count = L->sign[first] ? 0 : colour_component(L, first);
+        int count = L->sign[first] || L->absolute[first] ? 0 : colour_component(L, first);
         bool exchange = should_exchange(L, count);
         for (const int32_t *i = L->queue; i < L->queue + count; i++) {
             L->sign[*i] = (int8_t)(exchange ? -L->sign[*i] : L->sign[*i]);
             any = any || L->sign[*i] < 0;
         }
+    }
+    for (int i = 0; i < L->K.rows; i++) {
+        L->sign[i] = (int8_t)(L->sign[i] ? L->sign[i] : 1);
     }
     return any;
 }
@@ -110,7 +114,8 @@ tricg_code tcg_check_layout_symmetry(const tcg_layout *L, tricg_error *error)
             int j = K->col[e];
             double mirror = tcg_csr_at(K, j, i);
             double gap = fabs(L->sign[i] * K->value[e] - L->sign[j] * mirror);
-            if (gap > 0 && !tcg_layout_is_fixed(L, j) && !is_symmetric_pair(L, i, j, gap)) {
+            bool excused = tcg_layout_is_fixed(L, j) || L->absolute[i] || L->absolute[j];
+            if (gap > 0 && !excused && !is_symmetric_pair(L, i, j, gap)) {
                 return tcg_fail(error, TRICG_NOT_SYMMETRIC,
                                 "K is not symmetric: K(%d, %d) is %.15g but K(%d, %d) is %.15g; %s",
                                 i + L->base, j + L->base, K->value[e], j + L->base, i + L->base,

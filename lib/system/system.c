@@ -191,6 +191,37 @@ static void count_rows(const tricg_system *system, tricg_system_info *info)
     }
 }
 
+/* In row i of X, whose rows and columns are K's from `first` on. Entries are judged by their own
+ * size, and by the smaller of their diagonal entries. */
+static int count_unmatched(const tricg_system *system, const tcg_csr *X, int first, int i)
+{
+    int count = 0;
+    for (int64_t e = X->start[i]; e < X->start[i + 1]; e++) {
+        int j = X->col[e];
+        double size = fmax(fabs(X->value[e]), fmin(tcg_csr_at(X, i, i), tcg_csr_at(X, j, j)));
+        count += !tcg_is_fixed(system, first + j) &&
+                 fabs(X->value[e] - tcg_csr_at(X, j, i)) > 1e-9 * size;
+    }
+    return count;
+}
+
+/* Within M and N, only a penalty's row can have passed as symmetric without being so. */
+static int64_t unmatched_entries(const tricg_system *system)
+{
+    const tcg_csr *rest = &system->rest[TCG_OF_A];
+    const bool has_penalties = system->row && system->gauge && system->gauge->penalties > 0;
+    int64_t count = 0;
+    for (int i = 0; (rest->start || has_penalties) && i < tcg_order(system); i++) {
+        int block = i >= system->A.rows;
+        int first = tcg_block_start(system, block);
+        count += rest->start ? count_unmatched(system, rest, 0, i) : 0;
+        if (has_penalties && tcg_is_penalty(system->gauge, i) && tcg_block(system, block)->start) {
+            count += count_unmatched(system, tcg_block(system, block), first, i - first);
+        }
+    }
+    return count;
+}
+
 void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
 {
     tricg_system_info ours = {
@@ -227,6 +258,7 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
         ours.null_vectors += system->weight.null_value[k] == 0;
     }
     count_rows(system, &ours);
+    ours.unmatched_entries = unmatched_entries(system);
     tcg_write_sized(info, &ours, sizeof ours);
 }
 

@@ -166,6 +166,9 @@ class Operators(unittest.TestCase):
                                            S.F[:, 0])
                     refused += 1
         self.assertEqual(refused, 5)
+        for penalty_row in [3, 0, 1e30, 0], [0, 0, 1e30, 5]:
+            inverse = tricg.factorized([[2, -1, 0, 1], [-1, 2, 0, 0], penalty_row, [1, 0, 0, -1]])
+            self.assertRaisesRegex(NotImplementedError, "do not match", inverse.rmatvec, np.ones(4))
 
         kept = M.tolil()  # a Dirichlet row in a block that is given by itself
         kept[0] = np.eye(1, 49)

@@ -68,15 +68,26 @@ class Systems(unittest.TestCase):
         coupled = np.flatnonzero((CHANNEL.K.getnnz(axis=1) > 1) & (CHANNEL.field == 0))[::9]
         for S in CHANNEL, CHANNEL.scaled("", np.where(CHANNEL.field, -1.0, 1)):
             S = S.prescribed("", coupled, 1e30, keep_row=True)
-            S.K[coupled] *= 1.5
-            S.F[coupled] *= 1.5
+            K = S.K.tocoo()
+            in_A = np.flatnonzero(np.isin(K.row, coupled) & (S.field[K.col] != 0))
+            K.data[in_A] *= np.resize([-1, 1, 1.5, 0], len(in_A))
             for method in "deflated", "direct":
-                self.check(self.daemon.load(K=S.K), S, method=method)
+                self.check(self.daemon.load(K=K), S, method=method)
 
     def test_a_row_among_penalties_is_not_taken_for_one(self):
         K = np.array([[1e30, 3, 2], [1, 1, 0], [1, 0, -1]])
         z = self.daemon.load(K=K).solve(f=[2e30, 5, 9]).z
         np.testing.assert_allclose(z, [2, 3, -7], rtol=1e-12)
+
+    def test_no_entry_is_replaced_by_its_mirror(self):
+        units = np.outer([1, 1e-12, 1], [1, 1e-12, 1])
+        for K, z in (([[2, 0, 1], [0, 1e30, 1e-6], [1, 0, -1]], [1, 1e6, 2]),
+                     (units * [[2, 0, 1], [0, 2, 1], [1, 3, -1]], [1, 1e12, 2]),
+                     ([[1e20, 0, 1, 0], [-1, 2, 0, 1], [0, 0, -1, 0.1], [0, 1, 0.1, -1]],
+                      [1, 1e18, 1e18, 1e18])):
+            for method in "deflated", "direct":
+                result = self.daemon.load(K=K).solve(f=np.dot(K, z), method=method)
+                np.testing.assert_allclose(result.z, z, rtol=1e-5)
 
     def test_a_tiny_n_of_the_wrong_sign(self):
         for S in CHANNEL, generated("cavity2d", 8):
@@ -97,6 +108,9 @@ class Systems(unittest.TestCase):
             with warnings.catch_warnings(action="ignore"):
                 result = self.daemon.load(K=K).solve(f=F[:, 0], method=method)
             self.assertEqual(result.converged, exact.error(result.z, 0) < 1e-6)
+        system = self.daemon.load(K=K)
+        self.assertRaisesRegex(ValueError, "only whole", system.update, N=0)
+        system.update(weight="diagonal")
 
     def test_update_takes_each_form(self):
         system = self.daemon.load("s", K=CHANNEL.K, deflate=7, weight="schur")

@@ -141,8 +141,9 @@ class System:
     def _symmetric_version(self) -> int:
         info = self.info()
         for finding, what in (("negated_rows", "negated rows"),
-                              ("dirichlet_entries", "Dirichlet rows whose columns were kept")):
-            if info["found"][finding]:
+                              ("dirichlet_entries", "Dirichlet rows whose columns were kept"),
+                              ("unmatched_entries", "rows that do not match their columns")):
+            if info["found"].get(finding):
                 raise NotImplementedError(f"K has {what}, so it is not symmetric, and tricg cannot "
                                           "solve with its transpose")
         return int(info["version"])
