@@ -67,16 +67,15 @@ tricg_client_code client_solve_columns(tricg_client *client, const char *name, i
 {
     cJSON *header;
     tricg_client_code code = client_begin(client, PROTO_SOLVE, name, &header);
-    code = code ? code : check_columns(client, m, n == CLIENT_STACKED ? 0 : n, columns, count);
+    code = code ? code : check_columns(client, m, n, columns, count);
     if (code != TRICG_CLIENT_OK) {
         cJSON_Delete(header);
         return code;
     }
-    n = n == 0 && !columns[0].apart ? CLIENT_STACKED : n;
-    bool sized = n == CLIENT_STACKED ? json_add_number(header, "length", (double)m)
-                                     : json_add_number(header, "m", (double)m) &&
-                                           json_add_number(header, "n", (double)n);
-    n = n == CLIENT_STACKED ? 0 : n;
+    bool whole = n == 0 && !columns[0].apart;
+    bool sized =
+        whole ? json_add_number(header, "length", (double)m)
+              : json_add_number(header, "m", (double)m) && json_add_number(header, "n", (double)n);
     if (!sized || (count > 1 && !json_add_number(header, "columns", count)) ||
         (columns[0].apart && !cJSON_AddTrueToObject(header, "apart")) ||
         (use_guess && !cJSON_AddTrueToObject(header, "guess"))) {
@@ -126,7 +125,7 @@ tricg_client_code tricg_client_solve_stacked(tricg_client *client, const char *n
                                              const double *f, double *z, bool use_guess,
                                              tricg_client_result *result)
 {
-    return client_solve_columns(client, name, length, CLIENT_STACKED,
+    return client_solve_columns(client, name, length, 0,
                                 &(client_column){f, NULL, z, NULL, result, false}, 1, use_guess);
 }
 

@@ -19,11 +19,9 @@ static inline bool client_are_apart(int64_t m, const double *b, const double *c,
            (uintptr_t)y != (uintptr_t)x + m * sizeof *x;
 }
 
-/* As n: b and x are whole vectors, of length m. */
-#define CLIENT_STACKED INT64_MIN
-
 /* One request of up to PROTO_COLUMNS_MAX columns. If there are several they are independent, and
- * use no history. client->reply has "results", an object for each. */
+ * use no history. With n = 0, vectors that are not apart are whole. client->reply has "results", an
+ * object for each. */
 tricg_client_code client_solve_columns(tricg_client *client, const char *name, int64_t m, int64_t n,
                                        const client_column *columns, int count, bool use_guess);
 
