@@ -64,8 +64,8 @@ bool column_resembles_index(const cells *table, size_t column)
     }
     const bool sorted = kind.increasing && (kind.whole || (kind.evenly_spaced && table->rows > 2));
     const bool shuffled = kind.whole && kind.balanced && kind.span == (double)table->rows - 1;
-    const bool spelt_apart = kind.integers && count_spellings(table, 0, column + 1).fractions > 0;
-    return sorted || shuffled || spelt_apart;
+    return sorted || shuffled ||
+           (kind.integers && count_spellings(table, 0, column + 1).fractions > 0);
 }
 
 bool row_is_numbering(const cells *table, const table_row *row, size_t from_column)

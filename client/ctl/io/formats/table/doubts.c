@@ -45,12 +45,15 @@ static bool could_have_header(const cells *table, const reading *how)
 /* A list of entries has several rows in it, and zeros at most to give the shape. */
 static bool could_be_triplets(const cells *table)
 {
+    if (!triplets_possible(table)) {
+        return false;
+    }
     size_t zeros = 0;
     for (size_t i = 0; i + 1 < table->rows; i++) {
         zeros += cell_number(table, &table->row[i], table->labels + 2) == 0;
     }
     const column_kind first = column_survey(table, 0, table->labels);
-    return triplets_possible(table) && first.span > 0 && (zeros == 0 || first.span > 1);
+    return first.span > 0 && (zeros == 0 || first.span > 1);
 }
 
 static void doubt_columns(const cells *table, reading *how)

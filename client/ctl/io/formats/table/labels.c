@@ -127,9 +127,10 @@ static void guess_labels(cells *table, reading *how)
         table->labels++;
     }
     const size_t cols = width_of(table) - table->labels;
-    const bool stands_out = table->rows > 1 && row_is_numbering(table, table->row, table->labels) &&
-                            count_spellings(table, 1, table->labels).integers == 0;
-    if (how->wanted != CONTENT_VECTORS && !table->header && stands_out && table->rows != cols) {
+    const bool may_lack_header =
+        how->wanted != CONTENT_VECTORS && !table->header && table->rows > 1 && table->rows != cols;
+    if (may_lack_header && row_is_numbering(table, table->row, table->labels) &&
+        count_spellings(table, 1, table->labels).integers == 0) {
         reading_guess_header(how);
         cells_raise_header(table);
     }

@@ -1,6 +1,5 @@
-/* Matrices and vectors as people, spreadsheets and scripts write them. A file that could mean two
- * things is never read in silence: it draws a warning or a refusal, with a flag for each reading.
- */
+/* Matrices and vectors as people, spreadsheets and scripts write them. A file that is seen to have
+ * two readings draws a warning or a refusal, with a flag for each. */
 #include "doubts.h"
 #include "io/formats/entries.h"
 #include "io/formats/formats.h"

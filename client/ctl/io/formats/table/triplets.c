@@ -57,24 +57,30 @@ bool triplets_shown(const cells *table)
            (table->header && is_headed(table, 0, "i", "row") && is_headed(table, 1, "j", "col"));
 }
 
-static extent measure(const cells *table, size_t from_row)
+static void extend(extent *found, double i, double j)
 {
+    found->least = fmin(found->least, fmin(i, j));
+    found->most[0] = fmax(found->most[0], i);
+    found->most[1] = fmax(found->most[1], j);
+}
+
+/* Of the rows after the first, which may give the sizes. */
+static extent measure_rest(const cells *table)
+{
+    const double first[] = {index_at(table, 0, 0), index_at(table, 0, 1)};
     extent found = {.least = INFINITY};
-    for (size_t row = from_row; row < table->rows; row++) {
+    for (size_t row = 1; row < table->rows; row++) {
         const double i = index_at(table, row, 0);
         const double j = index_at(table, row, 1);
-        found.least = fmin(found.least, fmin(i, j));
-        found.most[0] = fmax(found.most[0], i);
-        found.most[1] = fmax(found.most[1], j);
-        found.repeats_first |= i == index_at(table, 0, 0) && j == index_at(table, 0, 1);
+        extend(&found, i, j);
+        found.repeats_first |= i == first[0] && j == first[1];
     }
     return found;
 }
 
 /* "ROWS COLUMNS ENTRIES" could also be the last entry of the matrix, listed first. */
-static bool starts_with_sizes(const cells *table, reading *how)
+static bool starts_with_sizes(const cells *table, extent rest, reading *how)
 {
-    const extent rest = measure(table, 1);
     const double from_zero = rest.least == 0;
     const char *count = cell_text(table, table->row, table->labels + 2);
     const bool fits = table->rows > 1 && !count[strspn(count, "0123456789")] &&
@@ -103,8 +109,11 @@ static bool read_entry(cells *table, size_t row, double base, matrix *result)
 
 bool triplets_read(cells *table, reading *how, matrix *result)
 {
-    const bool sized = starts_with_shape(table) || starts_with_sizes(table, how);
-    const extent found = measure(table, sized);
+    extent found = measure_rest(table);
+    const bool sized = starts_with_shape(table) || starts_with_sizes(table, found, how);
+    if (!sized) {
+        extend(&found, index_at(table, 0, 0), index_at(table, 0, 1));
+    }
     const double base = found.least > 0;
     double rows = sized ? index_at(table, 0, 0) : found.most[0] + 1 - base;
     double cols = sized ? index_at(table, 0, 1) : found.most[1] + 1 - base;
