@@ -73,8 +73,9 @@ static tricg_code find_layout(tcg_splitting *S, const tricg_system_options *opti
 static tricg_code split_up(tcg_splitting *S, tricg_system *system, tricg_error *error)
 {
     tcg_layout *L = &S->L;
-    if (tcg_csr_is_one_triangle(
-            &L->K)) { /* whose first or last rows would pass for Dirichlet rows */
+
+    /* A triangle's first or last rows would pass for Dirichlet rows. */
+    if (tcg_csr_is_one_triangle(&L->K)) {
         return tcg_fail(error, TRICG_NOT_SYMMETRIC,
                         "K is not symmetric: no K(i, j) has a K(j, i)" TCG_TRIANGLE_ADVICE);
     }

@@ -6,8 +6,7 @@
 
 #include <math.h>
 
-/* Of the entries nearby: a difference between K's two copies of A that residuals
- * must see. */
+/* Of the entries nearby: a difference between K's two copies of A that residuals must see. */
 static const double SIGNIFICANT_GAP = 1e-9;
 
 /* K(i, j), with the signs that make K = [M A; A' -N]. */
@@ -23,15 +22,15 @@ static bool is_significant(const tcg_layout *L, int i, int j, double entry, doub
     return fabs(gap) > SIGNIFICANT_GAP * fmax(fabs(entry), nearby);
 }
 
-/* What A gets of K(i, j), in a row of M and a column of N. Where K(j, i) differs, A takes that if
- * it is zero, so that the rest has a place for the difference, or if row i hardly matters. */
-static double entry_of_A(const tcg_layout *L, int i, int j, double value)
+/* What A gets of K(i, j), in a row of M and a column of N. Where its mirror differs, A takes that
+ * if it is zero, so that the rest has a place for the difference, or if row i hardly matters. */
+static double entry_of_A(const tcg_layout *L, int i, int j, double value, double mirror)
 {
     if (tcg_layout_is_fixed(L, j)) {
         return 0;
     }
     double upper = signed_entry(L, i, value);
-    double lower = signed_entry(L, j, tcg_csr_at(&L->K, j, i));
+    double lower = signed_entry(L, j, mirror);
     bool yields = value != 0 && (lower == 0 || L->absolute[i]) &&
                   is_significant(L, i, j, value, upper - lower);
     return yields ? lower : upper;
@@ -53,7 +52,7 @@ static void copy_block(tcg_builder *B, const tcg_splitting *S, int block)
                 continue;
             }
             double value = block == TCG_OF_A
-                               ? entry_of_A(L, i, j, K->value[e])
+                               ? entry_of_A(L, i, j, K->value[e], tcg_csr_at(K, j, i))
                                : signed_entry(L, i, block == TCG_OF_N ? -K->value[e] : K->value[e]);
             if (value != 0) {
                 tcg_builder_add(B, row - first_row, S->position[j] - first_col, value);
@@ -68,15 +67,15 @@ static double beyond_A(const tcg_layout *L, int i, int j, double value)
     if (L->side[j] == L->side[i]) {
         return 0;
     }
+    double mirror = tcg_csr_at(&L->K, j, i);
     double in_A =
-        L->side[i] > 0 ? entry_of_A(L, i, j, value) : entry_of_A(L, j, i, tcg_csr_at(&L->K, j, i));
+        L->side[i] > 0 ? entry_of_A(L, i, j, value, mirror) : entry_of_A(L, j, i, mirror, value);
     double gap = signed_entry(L, i, value) - in_A;
     return tcg_layout_is_fixed(L, j) || is_significant(L, i, j, value, gap) ? gap : 0;
 }
 
 /* That, and what negating has lost in a penalty's row or a weak block. It takes both sides in turn,
- * to come out sorted.
- */
+ * to come out sorted. */
 static void copy_rest(tcg_builder *B, const tcg_splitting *S, int block)
 {
     (void)block;

@@ -1,7 +1,8 @@
 /* A code adds the same positive penalty to any row, whatever the sign of that row's block. Put in
  * the block of its own sign, such a row does no harm to a definite block but ruins a weak one. So
  * it goes back, with its diagonal and its f negated. What that misses is as small as the penalty is
- * large, and refinement finds it. */
+ * large, and refinement finds it. The rows' natural sizes, which tell a penalty, are found here
+ * too. */
 #include "input/layout.h"
 
 #include <math.h>
