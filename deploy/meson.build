@@ -14,6 +14,7 @@ foreach name, description : descriptions
     name: name,
     description: description,
     libraries: ['-L${libdir}', '-l' + name],
+    libraries_private: name == 'tricg' ? ['-lumfpack', '-lcholmod', '-llapacke', '-lopenblas'] : [],
   )
 endforeach
 

@@ -106,6 +106,11 @@ static PetscErrorCode solve_arrays(solve *S, double *f)
     ksp->reason = isfinite(S->residual) ? ksp->reason : KSP_DIVERGED_NANORINF;
     ksp->rnorm = isfinite(S->residual) ? S->residual : PETSC_INFINITY;
     S->P->last = S->result;
+    if (S->result.singular) {
+        PetscCall(PetscFPrintf(PetscObjectComm((PetscObject)ksp), PETSC_STDERR,
+                               "tricgdr: warning: K is singular, so a solution is not unique; is a "
+                               "boundary condition missing?\n"));
+    }
     PetscFunctionReturn(0);
 }
 

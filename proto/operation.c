@@ -18,6 +18,8 @@ const char *const PROTO_STATUSES[PROTO_STATUS_COUNT + 1] = {
 
 const char *const PROTO_BLOCKS[PROTO_BLOCK_COUNT] = {"A", "M", "N", "K", "W"};
 
+const char *const PROTO_INVERSES[] = {"tricg", "ldl", "lu", NULL};
+
 int proto_find_word(const char *const *words, const char *word)
 {
     for (int i = 0; word && words[i]; i++) {

@@ -38,6 +38,7 @@ extern const char *const PROTO_BLOCKS[];
 extern const char *const PROTO_OPS[];
 extern const char *const PROTO_LAYOUTS[];
 extern const char *const PROTO_STATUSES[];
+extern const char *const PROTO_INVERSES[]; /* in the order of tricg_inverse */
 
 /* The place of a word in such a list; -1 if it is not there, or NULL. */
 int proto_find_word(const char *const *words, const char *word);

@@ -55,8 +55,11 @@ const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT] = {
                        "most time for one request, waiting included; by default none",
                        .least = DBL_MIN, .most = DBL_MAX},
     [PROTO_METHOD] = {"method", PROTO_SOLVE, PROTO_CHOICE, "METHOD",
-                      "deflated (the default), direct, auto (the better of those) or tricg",
-                      .choices = METHODS},
+                      "deflated, direct, auto or tricg; by default deflated where it works",
+                      .choices = METHODS, .also_of_load = true},
+    [PROTO_EXPECT_SOLVES] = {"expect-solves", PROTO_SOLVE, PROTO_INTEGER, "N",
+                             "solves to come with this matrix, counting these; it guides auto",
+                             .least = 1, .most = 1e15},
     [PROTO_TWO_SIDED] = {"two-sided", PROTO_SOLVE, PROTO_FLAG, NULL,
                          "iterate on both blocks, as published; uses no history",
                          .choices = TRUTHS},
@@ -163,7 +166,8 @@ static bool write_one(const proto_options *options, int id, cJSON *object)
 static bool belongs_to(int id, proto_op op)
 {
     proto_op own = PROTO_OPTIONS[id].op;
-    return own == op || (own == PROTO_LOAD && op == PROTO_UPDATE) ||
+    bool of_load = own == PROTO_LOAD || PROTO_OPTIONS[id].also_of_load;
+    return own == op || (of_load && (op == PROTO_LOAD || op == PROTO_UPDATE)) ||
            (own == PROTO_UPDATE && op == PROTO_SOLVE);
 }
 
@@ -171,7 +175,7 @@ bool proto_options_any(const proto_options *options, proto_op op)
 {
     bool any = false;
     for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
-        any = any || (options->given[id] && PROTO_OPTIONS[id].op == op);
+        any = any || (options->given[id] && belongs_to(id, op));
     }
     return any;
 }

@@ -25,6 +25,7 @@ typedef enum proto_option_id {
     PROTO_MAX_ITER,
     PROTO_TIMEOUT,
     PROTO_METHOD,
+    PROTO_EXPECT_SOLVES,
     PROTO_TWO_SIDED,
     PROTO_STREAM,
     PROTO_HISTORY,
@@ -39,6 +40,7 @@ typedef enum proto_method {
     PROTO_METHOD_TRICG,
     PROTO_METHOD_DIRECT,
     PROTO_METHOD_AUTO,
+    PROTO_METHOD_NONE, /* none is named; it is not among the choices */
 } proto_method;
 
 typedef enum proto_option_type {
@@ -63,6 +65,7 @@ typedef struct proto_option {
     double preset; /* the default; zero where the help describes it */
     double least, most;
     const char *const *choices;
+    bool also_of_load; /* and of update */
 } proto_option;
 
 extern const proto_option PROTO_OPTIONS[PROTO_OPTION_COUNT];

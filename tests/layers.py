@@ -9,8 +9,9 @@ ROOT = Path(__file__).resolve().parent.parent
 # From the bottom. The daemon's top folder is ".".
 FOLDERS = {
     "daemon": ["base", "store", "work", "systems", "metrics", "net", "ops", "."],
-    "lib": ["base", "sparse", "layout", "kernels", "factor", "krylov", "system", "input", "setup",
-            "deflation", "direct", "solve", "solver", "image"],
+    "lib": ["base", "sparse", "layout", "kernels", "factor", "krylov", "matrix", "input", "split",
+            "setup", "system", "deflation", "ordering", "inverse", "iteration", "ldl", "lu",
+            "direct", "solve", "solver", "image"],
 }
 STRANGERS = [("daemon/work", "daemon/store"), ("daemon/net", "daemon/systems"),
              ("daemon/metrics", "daemon/systems")]
@@ -38,7 +39,8 @@ class Layers(unittest.TestCase):
 
     def test_no_circle_of_files(self):
         """A source and its header count as one."""
-        for part in "daemon", "proto", "petsc", "client/lib", "client/ctl/io", "client/octave":
+        for part in ("daemon", "lib", "proto", "petsc", "client/lib", "client/ctl/io",
+                     "client/octave"):
             order = graphlib.TopologicalSorter()
             for path, included in includes(part):
                 if path.with_suffix("") != included.with_suffix(""):

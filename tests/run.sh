@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds tricg and runs its tests. With a folder that holds sqd/, suitesparse/ and simulations/,
-# it also solves the systems in there.
+# Builds tricg and runs its tests. With a folder that holds sqd/, suitesparse/, simulations/ and
+# programs/, it also solves the systems in there.
 #
 #     tests/run.sh [DATA_FOLDER]
 set -euo pipefail

@@ -70,7 +70,8 @@ typedef struct arguments {
 
 static inline int option_group(const proto_option *option)
 {
-    return option->op == PROTO_LOAD     ? TAKES_MATRICES
+    return option->also_of_load         ? TAKES_MATRICES | TAKES_VECTORS
+           : option->op == PROTO_LOAD   ? TAKES_MATRICES
            : option->op == PROTO_UPDATE ? TAKES_VERSION
                                         : TAKES_VECTORS;
 }

@@ -9,7 +9,7 @@
 enum { ON_A_SYSTEM = TAKES_URL | TAKES_NAME };
 
 const command COMMANDS[] = {
-    {"load", command_load, "Give a system to the daemon, which factors M and N",
+    {"load", command_load, "Give a system to the daemon, which prepares to solve it",
      " flow -A A.mtx -M M.mtx -N N.mtx", ON_A_SYSTEM | TAKES_MATRICES, PROTO_LOAD, show_load},
     {"update", command_load, "Give a loaded system new values for some of its blocks",
      " flow -M M2.mtx", ON_A_SYSTEM | TAKES_MATRICES | TAKES_VERSION, PROTO_UPDATE, show_update},
@@ -96,6 +96,9 @@ bool uses_stdout(const arguments *given)
 exit_status print_reply(tricg_client *client, const arguments *given)
 {
     progress_clear();
+    if (json_text(client->reply, "notice")) {
+        complain(STATUS_DONE, "note: %s", json_text(client->reply, "notice"));
+    }
     if (given->flag[FLAG_JSON]) {
         return print_json(stdout, client, client->reply);
     }

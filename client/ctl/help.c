@@ -9,7 +9,8 @@ static void print_flag(const char *dashes, const char *name, const char *placeho
     printf("%*s%s", width < 26 ? 27 - width : 2, "", help);
 }
 
-static void print_flags(int group)
+/* Options of the groups in `shown` have been printed already. */
+static void print_flags_after(int group, int shown)
 {
     for (int id = 0; id < FLAG_COUNT; id++) {
         if (FLAGS[id].group & group) {
@@ -19,7 +20,7 @@ static void print_flags(int group)
     }
     for (int id = 0; id < PROTO_OPTION_COUNT; id++) {
         const proto_option *option = &PROTO_OPTIONS[id];
-        if (option_group(option) & group) {
+        if (option_group(option) & group && !(option_group(option) & shown)) {
             print_flag("--", option->name, option->placeholder, option->help);
             if (option->preset != 0) {
                 printf("; by default %g", option->preset);
@@ -27,6 +28,11 @@ static void print_flags(int group)
             putchar('\n');
         }
     }
+}
+
+static void print_flags(int group)
+{
+    print_flags_after(group, 0);
 }
 
 static void print_overview(void)
@@ -67,7 +73,8 @@ void help_print(const command *subject)
                                          : "An M or N that is left out is the identity.\n");
     }
     print_flags(takes & TAKES_MATRICES);
-    print_flags(takes & (TAKES_VECTORS | TAKES_SPECTRUM | TAKES_MODEL | TAKES_VERSION));
+    print_flags_after(takes & (TAKES_VECTORS | TAKES_SPECTRUM | TAKES_MODEL | TAKES_VERSION),
+                      takes & TAKES_MATRICES);
     print_flags((takes & TAKES_URL) | TAKES_ANY);
     if (takes & (TAKES_MATRICES | TAKES_VECTORS)) {
         puts("\nHow to read all plain text files, or only some, as in --dense=A,b:");

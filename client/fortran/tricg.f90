@@ -1,9 +1,10 @@
 ! libtricg-client for Fortran 2008. Compile this file with your program, and link -ltricg-client.
 !
 ! Indices count from 1. Each function returns tricg_ok or a code of tricg-client.h, and tricg_error
-! then says why. Trailing blanks are not part of a name.
+! then says why. Trailing blanks are not part of a name. Warnings and notices go to error_unit.
 module tricg
   use, intrinsic :: iso_c_binding
+  use, intrinsic :: iso_fortran_env, only: error_unit
   implicit none
   private
 
@@ -11,6 +12,7 @@ module tricg
   public :: tricg_load, tricg_load_assembled, tricg_update, tricg_update_assembled, tricg_unload
   public :: tricg_solve, tricg_solve_stacked, tricg_solve_many, tricg_start, tricg_wait
   public :: tricg_start_stacked, tricg_wait_stacked, tricg_watch, tricg_watcher, tricg_cancel
+  public :: tricg_set_warning_unit
 
   integer, parameter, public :: tricg_ok = 0, tricg_invalid = 1, tricg_no_daemon = 2, &
     tricg_not_found = 3, tricg_exists = 4, tricg_no_memory = 5, tricg_refused = 6, &
@@ -35,12 +37,17 @@ module tricg
     end function
   end interface
 
-  ! What the library refers to between calls. It stays in place from connect to close, however the
-  ! client is copied or moved.
+  ! What lasts between calls, and the library may refer to. It stays in place from connect to close,
+  ! however the client is copied or moved.
   type :: lent
     procedure(tricg_watcher), pointer, nopass :: watcher => null()
     real(c_double), allocatable :: answer(:) ! of a solve that has been started: x, a gap, then y
     integer(c_int64_t) :: m = 0, gap = 0, n = 0
+    character(len=:), allocatable :: started ! the name of that solve's system
+    character(len=:), allocatable :: method ! as tricg_set gave it
+    character(len=:), allocatable :: noticed ! the names whose notice has been written, as `listed`
+    logical :: warns = .true.
+    integer :: warning_unit = error_unit
   end type
 
   type, public :: tricg_client
@@ -66,7 +73,9 @@ module tricg
     real(c_double) :: residual = 0, relative_residual = 0, seconds = 0
     character(len=15) :: method = ""
     real(c_double) :: backward_error = 0, x_error = 0, y_error = 0, unshifted_residual = 0
-    character(len=15) :: weight = ""
+    character(len=15) :: weight = "", inverse = ""
+    logical :: diagonal_norm = .false., measured = .false., singular = .false.
+    character(len=399) :: notice = ""
   end type
 
   type, bind(c) :: c_matrix
@@ -85,7 +94,9 @@ module tricg
     character(kind=c_char) :: method(16)
     integer(c_int64_t) :: version
     real(c_double) :: backward_error, x_error, y_error, unshifted_residual
-    character(kind=c_char) :: weight(16)
+    character(kind=c_char) :: weight(16), inverse(16)
+    logical(c_bool) :: diagonal_norm, measured, singular
+    character(kind=c_char) :: notice(400)
   end type
 
   type, bind(c) :: c_progress
@@ -140,7 +151,8 @@ module tricg
     integer(c_int) function c_set(handle, option, text) bind(c, name="tricg_client_set")
       import
       type(c_ptr), value :: handle
-      character(kind=c_char), intent(in) :: option(*), text(*)
+      character(kind=c_char), intent(in) :: option(*)
+      type(c_ptr), value :: text
     end function
     integer(c_int) function c_unload(handle, name) bind(c, name="tricg_client_unload")
       import
@@ -205,6 +217,7 @@ contains
     character(len=*), intent(in), optional :: url
     character(kind=c_char), allocatable, target :: letters(:)
     allocate(client%lent)
+    client%lent%noticed = ""
     if (present(url)) then
       letters = transfer(c_text(url), [c_null_char])
       code = c_connect(client%handle, c_loc(letters))
@@ -233,12 +246,26 @@ contains
     end if
   end function
 
-  ! As tricgctl's flags: ("rtol", "1e-10").
+  ! As tricgctl's flags: ("rtol", "1e-10"). Without a text, the option gets its default again.
   integer function tricg_set(client, option, text) result(code)
     type(tricg_client), intent(inout) :: client
-    character(len=*), intent(in) :: option, text
+    character(len=*), intent(in) :: option
+    character(len=*), intent(in), optional :: text
     code = require(client, .true., "")
-    code = c_set(client%handle, c_text(option), c_text(adjustl(text)))
+    code = set_option(client, option, text)
+    if (code /= tricg_ok .or. option /= "method") return
+    if (allocated(client%lent%method)) deallocate(client%lent%method)
+    if (present(text)) client%lent%method = text
+  end function
+
+  ! Without a unit, warnings and notices are left to the result's `singular` and `notice`.
+  integer function tricg_set_warning_unit(client, unit) result(code)
+    type(tricg_client), intent(inout) :: client
+    integer, intent(in), optional :: unit
+    code = require(client, associated(client%lent), "the client is not connected")
+    if (code /= tricg_ok) return
+    client%lent%warns = present(unit)
+    if (present(unit)) client%lent%warning_unit = unit
   end function
 
   type(tricg_matrix) function tricg_csr(rows, cols, start, col, value, one_triangle) result(X)
@@ -265,37 +292,44 @@ contains
     X%complete = size(row) == size(value) .and. size(col) == size(value)
   end function
 
-  ! An absent M or N is the identity. W is a weight of your own.
-  integer function tricg_load(client, name, A, M, N, W) result(code)
+  ! An absent M or N is the identity. W is a weight of your own. The method is the default of the
+  ! system's solves.
+  integer function tricg_load(client, name, A, M, N, W, method) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
     type(tricg_matrix), intent(in), target :: A
     type(tricg_matrix), intent(in), target, optional :: M, N, W
-    code = send_matrices(client, c_load, name, A, M, N, W=W)
+    character(len=*), intent(in), optional :: method
+    code = send_matrices(client, c_load, name, A, M, N, W=W, method=method)
+    if (code == tricg_ok) call forget_notice(client%lent, name)
   end function
 
   ! An absent block is kept.
-  integer function tricg_update(client, name, A, M, N, W) result(code)
+  integer function tricg_update(client, name, A, M, N, W, method) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
     type(tricg_matrix), intent(in), target, optional :: A, M, N, W
-    code = send_matrices(client, c_update, name, A, M, N, W=W)
+    character(len=*), intent(in), optional :: method
+    code = send_matrices(client, c_update, name, A, M, N, W=W, method=method)
   end function
 
-  integer function tricg_load_assembled(client, name, K, W) result(code)
+  integer function tricg_load_assembled(client, name, K, W, method) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
     type(tricg_matrix), intent(in), target :: K
     type(tricg_matrix), intent(in), target, optional :: W
-    code = send_matrices(client, c_load, name, K=K, W=W)
+    character(len=*), intent(in), optional :: method
+    code = send_matrices(client, c_load, name, K=K, W=W, method=method)
+    if (code == tricg_ok) call forget_notice(client%lent, name)
   end function
 
-  integer function tricg_update_assembled(client, name, K, W) result(code)
+  integer function tricg_update_assembled(client, name, K, W, method) result(code)
     type(tricg_client), intent(inout) :: client
     character(len=*), intent(in) :: name
     type(tricg_matrix), intent(in), target :: K
     type(tricg_matrix), intent(in), target, optional :: W
-    code = send_matrices(client, c_update, name, K=K, W=W)
+    character(len=*), intent(in), optional :: method
+    code = send_matrices(client, c_update, name, K=K, W=W, method=method)
   end function
 
   integer function tricg_unload(client, name) result(code)
@@ -322,7 +356,9 @@ contains
                    "x and y must have the sizes of b and c")
     if (code == tricg_ok) code = solve(client%handle, c_text(name), size(b, kind=c_int64_t), &
                                        size(c, kind=c_int64_t), b, c, x, y, report)
-    if (code == tricg_ok) result = converted(report)
+    if (code /= tricg_ok) return
+    result = converted(report)
+    call tell_findings(client%lent, name, [result])
   end function
 
   ! The same for whole vectors, in the order of an assembled K.
@@ -338,7 +374,9 @@ contains
     code = require(client, size(z) == size(f), "z must have the size of f")
     if (code == tricg_ok) code = c_solve_stacked(client%handle, c_text(name), &
       size(f, kind=c_int64_t), f, z, logical(is_set(use_guess), c_bool), report)
-    if (code == tricg_ok) result = converted(report)
+    if (code /= tricg_ok) return
+    result = converted(report)
+    call tell_findings(client%lent, name, [result])
   end function
 
   ! Each column of f is a whole right-hand side, and m is the order of M. They must be unrelated.
@@ -354,12 +392,14 @@ contains
     reports%size = storage_size(reports) / 8
     code = require(client, all(shape(z) == shape(f)) .and. size(results) == size(f, 2), &
                    "z must have the shape of f, and results an element for each column")
+    if (code == tricg_ok) code = require_finite(client, f)
     if (code == tricg_ok) code = c_solve_many(client%handle, c_text(name), &
       size(f, 1, kind=c_int64_t), 0_c_int64_t, size(f, 2, kind=c_int), f, z, reports)
     if (code /= tricg_ok) return
     do i = 1, size(results)
       results(i) = converted(reports(i))
     end do
+    call tell_findings(client%lent, name, results)
   end function
 
   ! tricg_solve in two halves. An argument may be a temporary that ends with its call, so no array
@@ -436,6 +476,7 @@ contains
     if (code /= tricg_ok) return
     L => client%lent
     L%m = size(b, kind=c_int64_t)
+    L%started = name
     L%gap = gap
     L%n = size(c, kind=c_int64_t)
     allocate(L%answer(L%m + gap + L%n + 1)) ! the spare element gives an empty y an address
@@ -467,6 +508,7 @@ contains
       x = L%answer(:L%m)
       y = L%answer(L%m + L%gap + 1:L%m + L%gap + L%n)
       result = converted(report)
+      call tell_findings(L, L%started, [result])
     end if
     if (code /= tricg_pending) deallocate(L%answer)
   end function
@@ -504,20 +546,99 @@ contains
     code = merge(tricg_ok, tricg_invalid, condition)
   end function
 
-  integer function send_matrices(client, send, name, A, M, N, K, W) result(code)
+  ! The daemon counts columns only within one request.
+  integer function require_finite(client, f) result(code)
+    use, intrinsic :: ieee_arithmetic, only: ieee_is_finite, ieee_is_nan
+    type(tricg_client), intent(inout) :: client
+    real(c_double), intent(in) :: f(:, :)
+    character(len=100) :: fault
+    integer :: i, j
+    fault = ""
+    do j = 1, size(f, 2)
+      i = findloc(ieee_is_finite(f(:, j)), .false., 1)
+      if (i == 0) cycle
+      write(fault, "(3(a, i0), 2a)") "column ", j, ": f is not finite: value ", i, " of ", &
+        size(f, 1), " is ", merge("NaN", "Inf", ieee_is_nan(f(i, j)))
+      exit
+    end do
+    code = require(client, fault == "", trim(fault))
+  end function
+
+  integer function set_option(client, option, text) result(code)
+    type(tricg_client), intent(in) :: client
+    character(len=*), intent(in) :: option
+    character(len=*), intent(in), optional :: text
+    if (present(text)) then
+      code = set_text(c_text(adjustl(text)))
+    else
+      code = c_set(client%handle, c_text(option), c_null_ptr)
+    end if
+  contains
+    integer function set_text(letters)
+      character(kind=c_char), intent(in), target :: letters(*)
+      set_text = c_set(client%handle, c_text(option), c_loc(letters))
+    end function
+  end function
+
+  pure function listed(name)
+    character(len=*), intent(in) :: name
+    character(len=len_trim(name) + 2) :: listed
+    listed = c_null_char // c_text(name)
+  end function
+
+  subroutine forget_notice(L, name)
+    type(lent), intent(inout) :: L
+    character(len=*), intent(in) :: name
+    integer :: place
+    place = index(L%noticed, listed(name))
+    if (place > 0) L%noticed = L%noticed(:place - 1) // L%noticed(place + len(listed(name)):)
+  end subroutine
+
+  ! A notice once for each system, and the warning once for each call.
+  subroutine tell_findings(L, name, results)
+    type(lent), intent(inout) :: L
+    character(len=*), intent(in) :: name
+    type(tricg_result), intent(in) :: results(:)
+    integer :: i
+    do i = 1, size(results)
+      if (results(i)%notice == "" .or. index(L%noticed, listed(name)) > 0) cycle
+      L%noticed = L%noticed // listed(name)
+      call write_line(trim(results(i)%notice))
+    end do
+    if (any(results%singular)) call write_line("warning: K is singular, so a solution is not " // &
+                                               "unique; is a boundary condition missing?")
+  contains
+    subroutine write_line(text)
+      character(len=*), intent(in) :: text
+      integer :: ignored ! the answer must not be lost to a unit that has been closed
+      if (L%warns) write(L%warning_unit, "(4a)", iostat=ignored) &
+        "tricg: ", trim(name), repeat(": ", min(len_trim(name), 1)), text
+    end subroutine
+  end subroutine
+
+  integer function send_matrices(client, send, name, A, M, N, K, W, method) result(code)
     type(tricg_client), intent(inout) :: client
     procedure(sends) :: send
     character(len=*), intent(in) :: name
     type(tricg_matrix), intent(in), target, optional :: A, M, N, K, W
+    character(len=*), intent(in), optional :: method
     type(c_matrix), target :: views(5)
     type(c_matrices) :: matrices
+    integer :: restored
     code = require(client, is_complete(A) .and. is_complete(M) .and. is_complete(N) .and. &
                    is_complete(K) .and. is_complete(W), &
                    "the arrays of a matrix do not fit each other")
+    if (code == tricg_ok .and. present(method)) code = set_option(client, "method", method)
     if (code /= tricg_ok) return
     matrices = c_matrices(c_sizeof(matrices), viewed(views(1), A), viewed(views(2), M), &
                           viewed(views(3), N), viewed(views(4), K), viewed(views(5), W))
     code = send(client%handle, c_text(name), matrices)
+    if (.not. present(method)) return
+    if (allocated(client%lent%method)) then
+      restored = set_option(client, "method", client%lent%method)
+    else
+      restored = set_option(client, "method")
+    end if
   end function
 
   pure integer function compressed_entries(start, lines) result(entries)
@@ -563,8 +684,19 @@ contains
                              report%residual, report%relative_residual, report%seconds, "", &
                              report%backward_error, report%x_error, report%y_error, &
                              report%unshifted_residual, "")
-    converted%method = fortran_text(report%method(:findloc(report%method, c_null_char, 1) - 1))
-    converted%weight = fortran_text(report%weight(:findloc(report%weight, c_null_char, 1) - 1))
+    converted%method = up_to_nul(report%method)
+    converted%weight = up_to_nul(report%weight)
+    converted%inverse = up_to_nul(report%inverse)
+    converted%diagonal_norm = report%diagonal_norm
+    converted%measured = report%measured
+    converted%singular = report%singular
+    converted%notice = up_to_nul(report%notice)
+  end function
+
+  pure function up_to_nul(letters) result(text)
+    character(kind=c_char), intent(in) :: letters(:)
+    character(len=size(letters)) :: text
+    text = fortran_text(letters(:findloc(letters, c_null_char, 1) - 1))
   end function
 
   pure function c_text(text)

@@ -158,9 +158,16 @@ typedef struct tricg_client_result {
 
     /* From a daemon that is too old for these, the numbers are NaN and the name is empty. */
     double backward_error;   /* the largest |f - K z| of a row, over the size of that row's terms */
-    double x_error, y_error; /* estimates, relative to each block */
+    double x_error, y_error; /* estimates, relative to each block, in the caller's 2-norm */
     double unshifted_residual; /* against K without its shifts */
     char weight[16];           /* "n", "diagonal", "schur", "given" or "none" */
+
+    /* From a daemon that is too old for these, the texts are empty and the flags false. */
+    char inverse[16];   /* what the solve refined with: "tricg", "ldl" or "lu" */
+    bool diagonal_norm; /* M and N are not factored, so `residual` has just their diagonals */
+    bool measured;      /* the error estimates are a correction's sizes, and not bounds */
+    bool singular;      /* K has a null vector outside the multipliers' block: warn the user */
+    char notice[400];   /* why a factor of K took over, or the general route; or empty */
 } tricg_client_result;
 
 /* b and x have m values, c and y have n; a NULL b or c is zero. TRICG_CLIENT_OK means that x and

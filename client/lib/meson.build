@@ -9,6 +9,7 @@ client_static = static_library(
     'lifetime.c',
     'link.c',
     'load.c',
+    'older.c',
     'progress.c',
     'request.c',
     'retry.c',

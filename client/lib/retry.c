@@ -3,6 +3,7 @@
 #include "retry.h"
 
 #include "link.h"
+#include "older.h"
 #include "progress.h"
 
 #include <errno.h>
@@ -166,7 +167,8 @@ tricg_client_code client_request(tricg_client *client, cJSON *header, client_bod
         client->error = (proto_error){0};
         code = client_attempt(client, header, out, in, &reached);
         again = code != TRICG_CLIENT_OK && !atomic_load(&client->cancelled) &&
-                may_repeat(client, op, reached, &P);
+                (client_drop_unknown_option(header, &client->error) ||
+                 may_repeat(client, op, reached, &P));
     }
     cJSON_Delete(header);
     if (code != TRICG_CLIENT_OK && atomic_load(&client->cancelled)) {

@@ -30,6 +30,9 @@ static bool read_result(const cJSON *object, tricg_client_result *result)
     const char *status = json_text(object, "status");
     const char *method = json_text(object, "method");
     const char *weight = json_text(object, "weight");
+    const char *inverse = json_text(object, "inverse");
+    const char *norm = json_text(object, "norm");
+    const char *notice = json_text(object, "notice");
     bool shifted = !weight || json_item(object, "unshifted_residual");
     int64_t iterations;
     int64_t deflation;
@@ -55,11 +58,29 @@ static bool read_result(const cJSON *object, tricg_client_result *result)
         .x_error = json_number(object, "x_error"),
         .y_error = json_number(object, "y_error"),
         .unshifted_residual = json_number(object, shifted ? "unshifted_residual" : "residual"),
+        .diagonal_norm = norm && strcmp(norm, "diagonals") == 0,
+        .measured = json_flag(object, "measured"),
+        .singular = json_flag(object, "singular"),
     };
+    snprintf(ours.inverse, sizeof ours.inverse, "%s", inverse ? inverse : "");
+    snprintf(ours.notice, sizeof ours.notice, "%s", notice ? notice : "");
     snprintf(ours.weight, sizeof ours.weight, "%s", weight ? weight : "");
     snprintf(ours.method, sizeof ours.method, "%s", method);
     memcpy(result, &ours, result->size < sizeof ours ? result->size : sizeof ours);
     return true;
+}
+
+/* The daemon counts the request's own columns by itself. */
+static bool expect_solves(const tricg_client *client, const client_column *first, int count,
+                          cJSON *header)
+{
+    const char *name = PROTO_OPTIONS[PROTO_EXPECT_SOLVES].name;
+    cJSON *options = cJSON_GetObjectItemCaseSensitive(header, "options");
+    double told = proto_option_value(&client->options, PROTO_EXPECT_SOLVES) - (double)first->solved;
+    double known = (double)(count + first->unsent);
+    double expected = told > known ? told : known;
+    cJSON_DeleteItemFromObjectCaseSensitive(options, name);
+    return expected <= count || json_add_number(options, name, expected);
 }
 
 tricg_client_code client_solve_columns(tricg_client *client, const char *name, int64_t m, int64_t n,
@@ -78,6 +99,9 @@ tricg_client_code client_solve_columns(tricg_client *client, const char *name, i
               : json_add_number(header, "m", (double)m) && json_add_number(header, "n", (double)n);
     if (!sized || (count > 1 && !json_add_number(header, "columns", count)) ||
         (columns[0].apart && !cJSON_AddTrueToObject(header, "apart")) ||
+        (columns[0].whole_f && !cJSON_AddTrueToObject(header, "whole_f")) ||
+        (columns[0].whole_z && !cJSON_AddTrueToObject(header, "whole_z")) ||
+        !expect_solves(client, columns, count, header) ||
         (use_guess && !cJSON_AddTrueToObject(header, "guess"))) {
         cJSON_Delete(header);
         header = NULL;
@@ -109,7 +133,7 @@ tricg_client_code tricg_client_solve(tricg_client *client, const char *name, int
                                      const double *b, const double *c, double *x, double *y,
                                      tricg_client_result *result)
 {
-    client_column column = {b, c, x, y, result, client_are_apart(m, b, c, x, y)};
+    client_column column = {b, c, x, y, result, .apart = client_are_apart(m, b, c, x, y)};
     return client_solve_columns(client, name, m, n, &column, 1, false);
 }
 
@@ -117,7 +141,7 @@ tricg_client_code tricg_client_solve_from(tricg_client *client, const char *name
                                           int64_t n, const double *b, const double *c, double *x,
                                           double *y, tricg_client_result *result)
 {
-    client_column column = {b, c, x, y, result, client_are_apart(m, b, c, x, y)};
+    client_column column = {b, c, x, y, result, .apart = client_are_apart(m, b, c, x, y)};
     return client_solve_columns(client, name, m, n, &column, 1, true);
 }
 
@@ -126,7 +150,8 @@ tricg_client_code tricg_client_solve_stacked(tricg_client *client, const char *n
                                              tricg_client_result *result)
 {
     return client_solve_columns(client, name, length, 0,
-                                &(client_column){f, NULL, z, NULL, result, false}, 1, use_guess);
+                                &(client_column){f, NULL, z, NULL, result, .apart = false}, 1,
+                                use_guess);
 }
 
 /* NOLINTEND(readability-non-const-parameter) */
@@ -142,7 +167,7 @@ tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name
         return client_fail(client, TRICG_CLIENT_INVALID, "there is no column, or an array is NULL");
     }
     tricg_client_code code =
-        check_columns(client, m, n, &(client_column){f, f, z, z, results, false}, 1);
+        check_columns(client, m, n, &(client_column){f, f, z, z, results, .apart = false}, 1);
     for (int first = 0; first < count && code == TRICG_CLIENT_OK; first += PROTO_COLUMNS_MAX) {
         client_column columns[PROTO_COLUMNS_MAX];
         int group = count - first < PROTO_COLUMNS_MAX ? count - first : PROTO_COLUMNS_MAX;
@@ -150,8 +175,9 @@ tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name
             int64_t start = (first + i) * (m + n);
             tricg_client_result *result = (void *)((char *)results + (first + i) * results->size);
             result->size = results->size;
-            columns[i] =
-                (client_column){f + start, f + start + m, z + start, z + start + m, result, false};
+            columns[i] = (client_column){
+                f + start, f + start + m,   z + start,       z + start + m,
+                result,    .whole_f = true, .solved = first, .unsent = count - first - group};
         }
         client->continuing = first > 0;
         code = client->continuing && atomic_load(&client->cancelled)

@@ -9,6 +9,10 @@ typedef struct client_column {
     double *x, *y;
     tricg_client_result *result;
     bool apart; /* the caller means them as blocks */
+
+    /* These count only in a request's first column: */
+    bool whole_f, whole_z;  /* the user gave them so, which decides how a NaN is reported */
+    int64_t solved, unsent; /* columns of the same call before this request, and after it */
 } client_column;
 
 /* Whether they are anything but the halves of whole vectors. */

@@ -12,7 +12,9 @@ void release(void *object)
 {
     counted_t *count = object;
     if (count && --count->holders == 0) {
-        count->clear(object);
+        if (count->clear) {
+            count->clear(object);
+        }
         free(object);
     }
 }

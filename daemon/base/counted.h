@@ -11,7 +11,7 @@
 
 typedef struct counted {
     int holders;
-    void (*clear)(void *object); /* frees what it owns */
+    void (*clear)(void *object); /* frees what it owns; may be NULL */
 } counted_t;
 
 /* Zeroed and held once; NULL if memory ran out. */

@@ -33,8 +33,8 @@ static const char HELP[] =
     "  --listen URL              ipc:///path/to/socket or tcp://HOST:PORT; by default TRICG_URL,\n"
     "                            or else a socket in your private runtime folder\n"
     "  --workers N               cores to use; by default all\n"
-    "  --method METHOD           for solves that name none: deflated (the default), auto, direct\n"
-    "                            or tricg\n"
+    "  --method METHOD           for loads and solves that name none: deflated, auto, direct or\n"
+    "                            tricg; by default deflated where it works, and else direct\n"
     "  --memory-limit SIZE       such as 512M or 8G; by default 80% of the cgroup's or machine's\n"
     "  --state-dir DIR           keep systems and subspaces there, across restarts\n"
     "  --socket-group GROUP      let this group's members use the socket too\n"
@@ -263,6 +263,7 @@ bool settings_read(settings_t *given, int argc, char **argv, proto_error *error)
     *given = (settings_t){
         .group = NO_GROUP,
         .metrics_port = -1,
+        .method = PROTO_METHOD_NONE,
         .workers = allowed.cores,
         .memory = allowed.memory / 5 * 4,
         .most_requests = 1024,

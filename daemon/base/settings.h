@@ -19,7 +19,7 @@ typedef struct settings {
     const char *state_dir; /* or NULL */
     int metrics_port;      /* on the loopback address; -1 for none, 0 for any */
 
-    proto_method method; /* for a solve that names none */
+    proto_method method; /* for a load or solve that names none */
     int workers;
     int cores; /* that solves and their helpers may keep busy */
     int most_threads;

@@ -63,6 +63,8 @@ static bool read_matrices(tricg_matrix *views, const cJSON *header, const buffer
 static bool read_shape(arguments_t *arguments, const cJSON *header, proto_error *error)
 {
     bool whole = json_item(header, "length");
+    arguments->whole_f = whole || json_flag(header, "whole_f");
+    arguments->whole_z = whole || json_flag(header, "whole_z");
     arguments->n = -1;
     arguments->columns = 1;
     return json_integer(header, whole ? "length" : "m", 0, INT32_MAX, &arguments->m, error) &&

@@ -19,6 +19,7 @@ typedef struct arguments {
     int64_t m, n; /* n is negative if m is the length of whole vectors */
     int64_t columns;
     bool guess, apart, trace, vectors;
+    bool whole_f, whole_z; /* the user gave them so, and not as b and c, or x and y */
     proto_stamps written;
 } arguments_t;
 

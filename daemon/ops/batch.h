@@ -3,15 +3,14 @@
 #define DAEMON_BATCH_H
 
 #include "ops/column.h"
-#include "systems/loan.h"
+#include "systems/learning_call.h"
 
 typedef struct batch {
     operation_t operation; /* with no request of its own */
     learning_t *learning;
-    snapshot_t *snapshot;
-    proto_method method; /* as asked for */
-    bool direct;         /* it starts with the factor */
-    loan_t loan;
+    proto_method method;   /* as asked for */
+    bool direct;           /* it starts with the factor */
+    learning_call_t first; /* if it is the first right-hand side, which starts the learning */
     double started;
     void (*ended_early)(event_t *ended); /* gets a column back while others go on */
 
@@ -24,7 +23,7 @@ typedef struct batch {
     proto_error refusal; /* of memory */
 
     /* The loop's: */
-    bool makes_factor;
+    bool makes_factor, makes_split;
     bool gone[TRICG_BATCH_MAX];
 } batch_t;
 

@@ -3,6 +3,8 @@
 #include "base/log.h"
 #include "base/process.h"
 #include "ops/describe.h"
+#include "systems/description.h"
+#include "systems/saving.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -130,36 +132,45 @@ static bool check_learning(change_t *change, const tricg_system *system,
     return library_succeeded(code, &cause, &change->operation.job.error);
 }
 
-static bool commit(void *job)
+static proto_method method_of_load(const change_t *change, const proto_options *learning)
 {
-    return job_commit(job);
+    return method_settle(change->method, change->operation.service->settings->method, learning);
 }
 
-static bool save(change_t *change, const entry_t *entry, const learning_t *learning,
+static bool save(change_t *change, entry_t *entry, const learning_t *learning,
                  const tricg_system *system)
 {
-    job_t *job = &change->operation.job;
     const entry_t *existing = change->operation.entry;
-    record_t record = entry_record(entry, learning);
-    return store_save_system(entry->store, &record, system, commit, job,
-                             existing ? &existing->learning->abandoned : NULL, &job->error);
+    learning_t *ended = existing && existing->learning != learning ? existing->learning : NULL;
+    return saving_commit(entry, system, learning, change->method, ended, &change->operation.job);
+}
+
+/* Another user's load leaves the method as it is. */
+static bool keep_learning(change_t *change, const tricg_system *system)
+{
+    entry_t *existing = change->operation.entry;
+    return change->method == atomic_load(&existing->method) ||
+           !service_may_change(change->operation.request, existing, "change", &(proto_error){0}) ||
+           save(change, existing, existing->learning, system);
 }
 
 bool change_reuse(change_t *change)
 {
     const request_t *request = change->operation.request;
-    const entry_t *existing = change->operation.entry;
+    entry_t *existing = change->operation.entry;
     const proto_options *given = &request->arguments.options;
     proto_options merged = learning_options(&existing->learning->options, given);
     const proto_options *learning = request->op == PROTO_UPDATE ? &merged : given;
     proto_error *error = &change->operation.job.error;
     build_discard(&change->fresh);
-    if (!existing->system && !build_revive(&change->revived, existing)) {
+    proto_method method = method_of_load(change, &merged);
+    if (!(existing->system ? build_catch_up(&change->fresh, existing, method)
+                           : build_revive(&change->revived, existing, method))) {
         return false;
     }
     const tricg_system *system = existing->system ? existing->system : change->revived.system;
     if (learning_options_equal(&existing->learning->options, &merged)) {
-        return true;
+        return keep_learning(change, system);
     }
     if (!service_may_change(request, existing, "give other learning options to", error) ||
         !check_learning(change, system, learning)) {
@@ -189,17 +200,13 @@ bool change_add(change_t *change, entry_t *replaced, const proto_options *learni
     const request_t *request = change->operation.request;
     const tricg_system *system = change->fresh.system;
     build_discard(&change->revived);
-    if (!build_factor(&change->fresh) || !check_learning(change, system, learning)) {
-        return false;
-    }
     bool succeeds = replaced && request->op == PROTO_UPDATE;
     record_t record = {
         .owner = replaced ? replaced->owner : request->user,
         .version = replaced ? replaced->version + 1 : 1,
         .label = label_create(replaced ? &replaced->learning->label : NULL),
         .options = *learning,
-        .description = describe_matrices(system),
-        .direct = succeeds && atomic_load(&replaced->direct),
+        .description = description_create(system),
     };
     snprintf(record.name, sizeof record.name, "%s", request->arguments.name);
     for (int block = 0; block < PROTO_STAMPED; block++) {
@@ -214,7 +221,10 @@ bool change_add(change_t *change, entry_t *replaced, const proto_options *learni
         return proto_fail(&change->operation.job.error, PROTO_NO_MEMORY,
                           "out of memory for the system");
     }
-    if (!build_solver(&change->fresh, added, succeeds ? replaced : NULL)) {
+    added->marked_direct = succeeds && replaced->marked_direct;
+    if (!build_solver(&change->fresh, added, succeeds ? replaced : NULL,
+                      method_of_load(change, learning)) ||
+        !check_learning(change, system, learning)) {
         return false;
     }
     carry_streams(change, system);
@@ -247,7 +257,8 @@ bool change_share_or_add(change_t *change, const proto_options *learning)
     do {
         job_call_loop(job, hold_next_alike, change);
     } while (change->shared &&
-             !(learning_options_equal(&change->shared->learning->options, learning) &&
+             !(change->method == atomic_load(&change->shared->method) &&
+               learning_options_equal(&change->shared->learning->options, learning) &&
                tricg_system_equal_weights(fresh, change->shared->system) &&
                tricg_system_equal(fresh, change->shared->system)));
     if (!change->shared) {
@@ -271,6 +282,8 @@ static void publish(change_t *change, entry_t *entry)
     if (change->relearning) {
         release(entry->learning);
         entry->learning = hold(change->relearning);
+        tricg_solver_drop_learning(entry->solver, TRICG_DROP_ALL);
+        entry_recount(entry);
     }
     if (entry->name[0] && change->added) {
         registry_put(registry, entry);
@@ -296,6 +309,7 @@ static void acknowledge(change_t *change, entry_t *entry)
     double seconds = process_seconds() - request->ticket.arrived;
     build_install(&change->fresh, entry);
     publish(change, entry);
+    registry_refresh(change->operation.service->registry, entry);
     if (change->added) {
         log_info("loaded %s, version %ld, for user %lu: m = %ld, n = %ld, in %.3g s", entry->title,
                  (long)change->operation.version, (unsigned long)request->user, (long)entry->info.m,

@@ -16,6 +16,7 @@ typedef struct change {
     operation_t operation; /* whose entry is the existing one */
     size_t room;
     bool one_triangle;
+    proto_method method; /* that the system is to have */
     char fingerprint[24];
     build_t fresh, revived; /* the request's system, and the existing one if it was evicted */
 
@@ -41,10 +42,11 @@ bool change_import(change_t *change, const tricg_system *previous);
 /* The existing system, read back if need be, though not factored; NULL if that fails. */
 const tricg_system *change_current(change_t *change);
 
-/* Keeps the existing system, which equals the fresh one, and perhaps starts its learning afresh. */
+/* Keeps the existing system, which equals the fresh one, and perhaps gives it another method or
+ * starts its learning afresh. */
 bool change_reuse(change_t *change);
 
-/* Factors and saves the fresh system, to take the place of `replaced`, which may be NULL. With
+/* Sets up and saves the fresh system, to take the place of `replaced`, which may be NULL. With
  * `same_matrices` only the weight is new. */
 bool change_add(change_t *change, entry_t *replaced, const proto_options *learning,
                 bool same_matrices);

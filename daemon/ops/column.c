@@ -7,7 +7,8 @@
 bool solve_is_direct(const solve_t *solve)
 {
     return solve->method == PROTO_METHOD_DIRECT ||
-           (solve->method == PROTO_METHOD_AUTO && entry_solver_info(solve->entry).direct);
+           (solve->method == PROTO_METHOD_AUTO && entry_solver_info(solve->entry).direct) ||
+           (solve->method == PROTO_METHOD_NONE && entry_solver_info(solve->entry).notice[0]);
 }
 
 /* It ends with the true residual, and follows the solutions. Without room, it is left out. */
@@ -43,14 +44,16 @@ static void reply(solve_t *solve)
     }
     cJSON *header = cJSON_CreateObject();
     cJSON *results = cJSON_AddArrayToObject(header, "results");
-    bool built = results != NULL;
+    bool built = results != NULL && method_describe(header, solve->method);
     for (column_t *each = solve->columns; built && each < solve->columns + solve->count; each++) {
         built = results_add_solve(results, entry, solve->version, &each->result,
                                   solve->request->arguments.trace ? append_trace(solve, each) : -1);
         entry->recent[(int64_t)entry->solves++ % ENTRY_RECENT] = each->result.iterations;
     }
     tricg_solver_info solver = entry_solver_info(entry);
-    if (built && solver.advice[0] && solve->method == PROTO_METHOD_DEFLATED) {
+    bool deflated = solve->method == PROTO_METHOD_DEFLATED ||
+                    (solve->method == PROTO_METHOD_NONE && !solver.notice[0]);
+    if (built && solver.advice[0] && deflated) {
         built = cJSON_AddStringToObject(header, "advice", solver.advice);
     }
     request_answer_with_body(solve->request, json_complete(header, built), solve->first_byte,

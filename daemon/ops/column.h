@@ -25,6 +25,7 @@ typedef struct solve {
     int64_t version;
     stream_t *stream; /* NULL without history */
     proto_method method;
+    int64_t m, n;
     size_t first_byte, last_byte; /* of the solutions, in the body */
     int count, unfinished;
     bool keeps_factor;    /* from being dropped between its batches */

@@ -1,82 +1,6 @@
 #include "ops/describe.h"
 
-typedef struct block {
-    const char *name;
-    tricg_block_kind kind;
-    int64_t entries, factor_entries;
-    double shift;
-    bool singular, semidefinite;
-    int copies;
-} block_t;
-
-const char *weight_name(tricg_weight weight)
-{
-    static const char *const NAMES[] = {"", "n", "diagonal", "schur", "auto", "given", "none"};
-    return NAMES[weight];
-}
-
-static bool describe_block(cJSON *reply, block_t X)
-{
-    static const char *const KINDS[] = {"identity", "diagonal", "sparse", "zero"};
-    cJSON *object = cJSON_AddObjectToObject(reply, X.name);
-    return cJSON_AddStringToObject(object, "kind", KINDS[X.kind]) &&
-           json_add_number(object, "entries", (double)X.entries) &&
-           json_add_number(object, "factor_entries", (double)X.factor_entries) &&
-           json_add_number(object, "shift", X.shift) &&
-           cJSON_AddBoolToObject(object, "singular", X.singular) &&
-           cJSON_AddBoolToObject(object, "semidefinite", X.semidefinite) &&
-           json_add_number(object, "copies", X.copies);
-}
-
-static bool describe_layout(cJSON *reply, const tricg_system_info *info)
-{
-    cJSON *object = cJSON_AddObjectToObject(reply, "K");
-    return cJSON_AddBoolToObject(object, "negated", info->negated) &&
-           cJSON_AddBoolToObject(object, "interleaved", info->interleaved);
-}
-
-static bool describe_findings(cJSON *reply, const tricg_system_info *info)
-{
-    cJSON *object = cJSON_AddObjectToObject(reply, "found");
-    return json_add_number(object, "dirichlet_rows", (double)info->dirichlet_rows) &&
-           json_add_number(object, "dirichlet_entries", (double)info->dirichlet_entries) &&
-           json_add_number(object, "penalty_rows", (double)info->penalty_rows) &&
-           json_add_number(object, "negated_rows", (double)info->negated_rows) &&
-           json_add_number(object, "unmatched_entries", (double)info->unmatched_entries) &&
-           json_add_number(object, "null_vectors", info->null_vectors) &&
-           cJSON_AddBoolToObject(object, "one_triangle", info->mirrored);
-}
-
-static bool describe_weight(cJSON *reply, const tricg_system_info *info)
-{
-    bool named = cJSON_AddStringToObject(reply, "weight", weight_name(info->weight));
-    cJSON *object = cJSON_AddObjectToObject(reply, "W");
-    return named && cJSON_AddStringToObject(object, "block", info->exchanged ? "M" : "N") &&
-           json_add_number(object, "factor_entries", (double)info->w_factor_entries);
-}
-
-static bool describe_system(cJSON *reply, const tricg_system_info *info)
-{
-    block_t M = {"M",           info->m_kind,     info->m_entries,      info->m_factor_entries,
-                 info->shift_m, info->m_singular, info->m_semidefinite, info->m_copies};
-    block_t N = {"N",           info->n_kind,     info->n_entries,      info->n_factor_entries,
-                 info->shift_n, info->n_singular, info->n_semidefinite, info->n_copies};
-    return json_add_number(reply, "m", (double)info->m) &&
-           json_add_number(reply, "n", (double)info->n) &&
-           json_add_number(cJSON_AddObjectToObject(reply, "A"), "entries",
-                           (double)info->a_entries) &&
-           describe_block(reply, M) && describe_block(reply, N) &&
-           (!info->assembled || describe_layout(reply, info)) && describe_findings(reply, info) &&
-           describe_weight(reply, info);
-}
-
-cJSON *describe_matrices(const tricg_system *system)
-{
-    tricg_system_info info = {.size = sizeof info};
-    tricg_system_describe(system, &info);
-    cJSON *reply = cJSON_CreateObject();
-    return json_complete(reply, describe_system(reply, &info));
-}
+#include "systems/description.h"
 
 static bool describe_recent(cJSON *reply, const entry_t *entry)
 {
@@ -89,14 +13,31 @@ static bool describe_recent(cJSON *reply, const entry_t *entry)
     return json_add_numbers(reply, "recent_iterations", oldest_first, count);
 }
 
-static bool describe_learning(cJSON *reply, const learning_t *learning)
+static bool describe_learning(cJSON *reply, const entry_t *entry)
 {
     static const char *const STATES[] = {"none", "learning", "ready", "off"};
+    const learning_t *learning = entry->learning;
     cJSON *object = cJSON_AddObjectToObject(reply, "subspace");
-    return cJSON_AddStringToObject(object, "state", STATES[learning->state]) &&
+    return cJSON_AddStringToObject(object, "state", STATES[entry_learning_state(entry)]) &&
            summary_describe(&learning->summary, object) &&
            (!learning->unsaved.code ||
             cJSON_AddStringToObject(object, "unsaved", learning->unsaved.message));
+}
+
+static bool describe_inertia(cJSON *direct, const tricg_direct_info *factor)
+{
+    cJSON *object = cJSON_AddObjectToObject(direct, "inertia");
+    return json_add_number(object, "positive", (double)factor->positive) &&
+           json_add_number(object, "negative", (double)factor->negative);
+}
+
+static bool describe_rung(cJSON *direct, const tricg_direct_info *factor)
+{
+    return cJSON_AddStringToObject(direct, "rung", PROTO_INVERSES[factor->rung]) &&
+           json_add_number(direct, "raised_pivots", (double)factor->raised_pivots) &&
+           json_add_number(direct, "null_vectors", factor->null_vectors) &&
+           json_add_number(direct, "contraction", factor->contraction) &&
+           (factor->positive + factor->negative == 0 || describe_inertia(direct, factor));
 }
 
 static bool describe_factor(cJSON *reply, const tricg_solver_info *info)
@@ -104,7 +45,8 @@ static bool describe_factor(cJSON *reply, const tricg_solver_info *info)
     cJSON *object = cJSON_AddObjectToObject(reply, "direct");
     return cJSON_AddBoolToObject(object, "factored", info->factored) &&
            json_add_number(object, "factor_entries", (double)info->factor_entries) &&
-           json_add_number(object, "flops", info->flops);
+           json_add_number(object, "flops", info->flops) &&
+           (!info->factored || describe_rung(object, &info->factor));
 }
 
 static bool describe_method(cJSON *reply, const tricg_solver_info *info)
@@ -119,29 +61,43 @@ static bool describe_method(cJSON *reply, const tricg_solver_info *info)
 static bool describe_solver(cJSON *reply, const entry_t *entry)
 {
     tricg_solver_info info = entry_solver_info(entry);
-    return (!info.analysed || describe_factor(reply, &info)) &&
+    proto_method method = atomic_load(&entry->method);
+    bool only_iterates =
+        method_only_iterates(method_settle(method, PROTO_METHOD_NONE, &entry->learning->options));
+    return method_describe(reply, method) &&
+           (!info.notice[0] || only_iterates ||
+            cJSON_AddStringToObject(reply, "notice", info.notice)) &&
+           (!info.analysed || describe_factor(reply, &info)) &&
            (!info.reason[0] || describe_method(reply, &info)) &&
            (!info.advice[0] || cJSON_AddStringToObject(reply, "advice", info.advice));
 }
 
 /* The stored description may be an earlier release's, so it serves only until the system is read.
  */
+static bool describe_system(cJSON *reply, const entry_t *entry)
+{
+    if (entry->info.size) {
+        return description_add(reply, &entry->info);
+    }
+    return json_add_copy(reply, NULL, entry->description) &&
+           (json_item(reply, "factored") || cJSON_AddTrueToObject(reply, "factored"));
+}
+
 cJSON *describe_entry(const entry_t *entry, int64_t version)
 {
     cJSON *reply = cJSON_CreateObject();
     return json_complete(reply,
                          cJSON_AddStringToObject(reply, "name", entry->name) &&
                              (entry->name[0] || cJSON_AddTrueToObject(reply, "private")) &&
-                             (entry->info.size ? describe_system(reply, &entry->info)
-                                               : json_add_copy(reply, NULL, entry->description)) &&
+                             describe_system(reply, entry) &&
                              json_add_number(reply, "version", (double)version) &&
                              json_add_number(reply, "bytes", (double)entry_bytes(entry)) &&
                              json_add_number(reply, "solves", entry->solves) &&
                              json_add_number(reply, "owner", (double)entry->owner) &&
                              cJSON_AddBoolToObject(reply, "stored", entry->store != NULL) &&
                              cJSON_AddBoolToObject(reply, "resident", entry->system != NULL) &&
-                             describe_learning(reply, entry->learning) &&
-                             describe_solver(reply, entry) && describe_recent(reply, entry));
+                             describe_learning(reply, entry) && describe_solver(reply, entry) &&
+                             describe_recent(reply, entry));
 }
 
 cJSON *describe_registry(const registry_t *registry)

@@ -4,11 +4,6 @@
 
 #include "systems/registry.h"
 
-const char *weight_name(tricg_weight weight);
-
-/* The part of `info` that never changes. */
-cJSON *describe_matrices(const tricg_system *system);
-
 /* The replies to `info` and `list`. */
 cJSON *describe_entry(const entry_t *entry, int64_t version);
 cJSON *describe_registry(const registry_t *registry);

@@ -34,12 +34,6 @@ static bool is_ready(const job_t *job)
     return !entry_is_being_factored(((const operation_t *)job)->entry);
 }
 
-static job_t *claim(job_t *job)
-{
-    OWNER_OF(job, operation_t, job)->entry->factor_makers++;
-    return job;
-}
-
 /* After a failure the solves try for themselves, and report it. */
 static void run(job_t *job)
 {
@@ -54,7 +48,6 @@ static void finish(job_t *job)
 {
     factoring_t *factoring = OWNER_OF(job, factoring_t, operation.job);
     factoring->operation.entry->factor_ahead = false;
-    factoring->operation.entry->factor_makers -= job->worker != NULL;
     factoring->operation.entry->solving--;
     ticket_end(&factoring->ticket);
     release(factoring->learning);
@@ -64,7 +57,7 @@ static void finish(job_t *job)
 /* It has a share beside its client's, so that it cannot keep that from its turn. */
 static bool start(service_t *service, const ticket_t *asking, entry_t *entry)
 {
-    static const job_kind_t KIND = {run, finish, is_ready, claim};
+    static const job_kind_t KIND = {run, finish, is_ready, NULL};
     const share_t *process = share_process(asking->share);
     queue_t *queue = &service->scheduler->queue;
     factoring_t *factoring = calloc(1, sizeof *factoring);

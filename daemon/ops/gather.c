@@ -6,16 +6,19 @@
 /* Learning may keep jobs waiting for this share of the time that its system's solves have taken. */
 static const double LEARNING_SHARE = 0.5;
 
-/* A stream serves one solve at a time, a request's columns wait for its learning one, and direct
- * solves wait for a factor that is being made, until their deadline. */
+/* A stream serves one solve at a time, a request's columns wait for its learning one, and
+ * solves wait for the factors that they need and that are being made, until their deadline. */
 bool gather_is_ready(const job_t *job)
 {
     const solve_t *solve = ((const column_t *)job)->solve;
     const entry_t *entry = solve->entry;
     double deadline = job->ticket->deadline;
-    return !(solve->stream && solve->stream->busy) && entry->learning->borrower != solve->request &&
-           !(solve_is_direct(solve) && (entry->factor_ahead || entry_is_being_factored(entry)) &&
-             (deadline == 0 || process_seconds() < deadline));
+    bool awaits_factors = solve_is_direct(solve)
+                              ? entry->factor_ahead || entry_is_being_factored(entry)
+                              : entry_is_being_split(entry);
+    return !(solve->stream && solve->stream->busy) &&
+           entry->learning->first_request != solve->request &&
+           !(awaits_factors && (deadline == 0 || process_seconds() < deadline));
 }
 
 static void end(column_t *column)
@@ -45,15 +48,14 @@ static void ended_early(event_t *ended)
 static void finish(job_t *job)
 {
     batch_t *batch = OWNER_OF(job, batch_t, operation.job);
-    loan_end(&batch->loan);
+    learning_call_end(&batch->first);
     if (batch->method != PROTO_METHOD_TRICG && !batch->direct) {
         batch->learning->method = batch->method;
         batch->learning->credit += LEARNING_SHARE * (process_seconds() - batch->started);
     }
     batch->operation.entry->solving--;
     batch->operation.entry->factor_makers -= batch->makes_factor;
-    snapshot_recount(batch->snapshot);
-    release(batch->snapshot);
+    batch->operation.entry->split_makers -= batch->makes_split;
     release(batch->learning);
     end(batch->last);
     operation_end(&batch->operation);
@@ -111,21 +113,6 @@ static void gather(batch_t *batch, job_t *first)
     }
 }
 
-/* A two-sided solve needs the triplets' other side too. Without room for it, it goes undeflated. */
-static snapshot_t *hold_snapshot(const entry_t *entry, bool two_sided)
-{
-    snapshot_t *current = hold(entry->learning->snapshot);
-    size_t bytes = current && two_sided
-                       ? (entry->info.m + entry->info.n) * current->info.triplets * sizeof(double)
-                       : 0;
-    if (current && bytes > current->memory.bytes &&
-        !charge_reserve(&current->memory, bytes, FOR_SPEED)) {
-        release(current);
-        return NULL;
-    }
-    return current;
-}
-
 /* A batch that may have to wait for its workspace, or for the factor's memory, holds nothing that
  * it could do without. */
 job_t *gather_batch(job_t *job)
@@ -150,16 +137,20 @@ job_t *gather_batch(job_t *job)
     entry->solving++;
     batch->makes_factor = batch->direct && !entry_solver_info(entry).factored;
     entry->factor_makers += batch->makes_factor;
+    batch->makes_split = !batch->direct && !entry->info.factored && entry_lacks_split(entry);
+    entry->split_makers += batch->makes_split;
     bool has_room = job->worker->memory.bytes >= job->need;
-    bool deflates = has_room && !batch->direct && batch->method != PROTO_METHOD_TRICG;
-    batch->snapshot = deflates ? hold_snapshot(entry, column->asked.two_sided) : NULL;
+    bool may_learn = has_room && !batch->direct && batch->method != PROTO_METHOD_TRICG;
     add(batch, column, has_room);
-    if (deflates && batch->learning->state == LEARNING_NONE &&
-        tricg_solver_wants_learning(entry->solver, (tricg_method)batch->method)) {
-        batch->loan = loan_begin(entry, ledger, ledger_available(ledger, FOR_SPEED));
-        batch->loan.options.two_sided = column->asked.two_sided;
-        batch->learning->borrower = solve->request;
-    } else if (has_room && !batch->makes_factor && job->next && !column->asked.two_sided) {
+    if (may_learn && entry_learning_state(entry) == LEARNING_NONE &&
+        (batch->makes_split ||
+         tricg_solver_wants_learning(entry->solver, (tricg_method)batch->method))) {
+        batch->first = learning_call_begin(entry, &batch->operation.job, ledger,
+                                           ledger_available(ledger, FOR_SPEED));
+        batch->first.options.two_sided = column->asked.two_sided;
+        batch->learning->first_request = solve->request;
+    } else if (has_room && !batch->makes_factor && !batch->makes_split && job->next &&
+               !column->asked.two_sided) {
         gather(batch, job);
     }
     return &batch->operation.job;

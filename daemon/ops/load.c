@@ -15,6 +15,7 @@ static bool keep_matrices(change_t *change, const tricg_system *current)
     entry_t *existing = change->operation.entry;
     proto_options learning = learning_options(&existing->learning->options, &given->options);
     bool names_weight = given->options.given[PROTO_WEIGHT] || arguments_matrix(given, PROTO_W);
+    change->method = method_named(&given->options, atomic_load(&existing->method));
     if (!names_weight || tricg_system_equal_weights(change->fresh.system, current)) {
         return change_reuse(change);
     }
@@ -28,6 +29,7 @@ static bool load(change_t *change, proto_error *error)
     const request_t *request = change->operation.request;
     const proto_options *options = &request->arguments.options;
     entry_t *existing = change->operation.entry;
+    change->method = method_named(options, PROTO_METHOD_NONE);
     if (!change_import(change, NULL)) {
         return false;
     }
@@ -61,6 +63,7 @@ static bool update(change_t *change, proto_error *error)
     }
     proto_options learning =
         learning_options(&existing->learning->options, &request->arguments.options);
+    change->method = method_named(&request->arguments.options, atomic_load(&existing->method));
     return !existing->name[0] ? change_share_or_add(change, &learning)
            : tricg_system_equal(change->fresh.system, current)
                ? keep_matrices(change, current)

@@ -31,7 +31,13 @@ static job_t *claim(job_t *job)
 static bool read_back(restore_t *restore)
 {
     const entry_t *entry = restore->operation.entry;
-    return build_read(&restore->build, entry) && build_revive(&restore->build, entry);
+    proto_method method = atomic_load(&entry->method);
+    method = method == PROTO_METHOD_NONE ? restore->operation.service->settings->method : method;
+
+    /* What iterating cannot solve is refused by the solve, which may name another method. */
+    return build_read(&restore->build, entry) &&
+           build_revive(&restore->build, entry,
+                        method_only_iterates(method) ? PROTO_METHOD_NONE : method);
 }
 
 /* Factoring takes more than the system keeps, so it may fit only without the request's body. */

@@ -1,6 +1,6 @@
 #include "ops/results.h"
 
-#include "ops/describe.h"
+#include "systems/description.h"
 
 #include <float.h>
 #include <math.h>
@@ -23,6 +23,12 @@ bool results_add_solve(cJSON *results, const entry_t *entry, int64_t version,
            json_add_number(object, "x_error", result->x_error) &&
            json_add_number(object, "y_error", result->y_error) &&
            cJSON_AddStringToObject(object, "weight", weight_name(result->weight)) &&
+           cJSON_AddStringToObject(object, "inverse", PROTO_INVERSES[result->inverse]) &&
+           cJSON_AddStringToObject(object, "norm",
+                                   result->diagonal_norm ? "diagonals" : "blocks") &&
+           cJSON_AddBoolToObject(object, "measured", result->measured) &&
+           cJSON_AddBoolToObject(object, "singular", result->singular) &&
+           (!result->notice[0] || cJSON_AddStringToObject(object, "notice", result->notice)) &&
            ((info->shift_m == 0 && info->shift_n == 0) ||
             json_add_number(object, "unshifted_residual", result->unshifted_residual)) &&
            json_add_number(object, "version", (double)version) &&
@@ -54,9 +60,12 @@ static bool add_eigenvalues(cJSON *reply, const tricg_subspace_info *info)
            json_add_numbers(reply, "eigenvalue_errors", values[1], info->triplets);
 }
 
-cJSON *results_of_svd(const entry_t *entry, int64_t version, const snapshot_t *learnt)
+cJSON *results_of_svd(const entry_t *entry, int64_t version, const tricg_subspace *learnt)
 {
-    tricg_subspace_info info = learnt ? learnt->info : (tricg_subspace_info){0};
+    tricg_subspace_info info = {.size = sizeof info};
+    if (learnt) {
+        tricg_subspace_describe(learnt, &info);
+    }
     double errors[PROTO_TRIPLETS_MAX] = {0};
     info.errors = above_rounding(&info, errors);
     cJSON *reply = cJSON_CreateObject();

@@ -32,6 +32,7 @@ static bool route_to_system(service_t *service, request_t *request, proto_error 
     }
     switch (request->op) {
     case PROTO_INFO:
+        registry_refresh(service->registry, entry);
         request_answer(request, describe_entry(entry, version));
         return true;
     case PROTO_UPDATE:

@@ -86,6 +86,9 @@ void operation_end(operation_t *operation)
     if (operation->job.error.code) {
         request_refuse(operation->request, &operation->job.error);
     }
+    if (operation->entry) {
+        registry_refresh(operation->service->registry, operation->entry);
+    }
     release(operation->entry);
     free(operation);
 }

@@ -55,10 +55,11 @@ static tricg_request column_request(const solve_t *solve, int index)
 {
     const request_t *request = solve->request;
     const proto_options *options = &request->arguments.options;
-    int64_t m = solve->entry->info.m;
-    int64_t start = index * (m + solve->entry->info.n);
+    int64_t m = solve->m;
+    int64_t start = index * (m + solve->n);
     double *f = (double *)(void *)request->body.bytes + start;
     double *z = (double *)(void *)(request->body.bytes + solve->first_byte) + start;
+    int64_t expected = (int64_t)proto_option_value(options, PROTO_EXPECT_SOLVES);
     return (tricg_request){
         .size = sizeof(tricg_request),
         .b = f,
@@ -70,8 +71,9 @@ static tricg_request column_request(const solve_t *solve, int index)
                      proto_option_value(options, PROTO_TWO_SIDED) != 0,
         .rtol = proto_option_value(options, PROTO_RTOL),
         .atol = proto_option_value(options, PROTO_ATOL),
-        .max_iterations = (int64_t)proto_option_value(options, PROTO_MAX_ITER),
+        .max_iterations = (int64_t)options->number[PROTO_MAX_ITER], /* 0 unless it is given */
         .criterion = (tricg_criterion)proto_option_value(options, PROTO_CRITERION),
+        .expect_solves = (expected > solve->count ? expected : solve->count) - index,
     };
 }
 
@@ -92,6 +94,23 @@ static void queue_columns(solve_t *solve)
     queue_add(&solve->service->scheduler->queue, &solve->columns[0].job);
 }
 
+static proto_method method_of_solve(const service_t *service, const proto_options *options,
+                                    const entry_t *entry)
+{
+    proto_method method = method_settle(method_named(options, atomic_load(&entry->method)),
+                                        service->settings->method, &entry->learning->options);
+    bool two_sided = proto_option_value(options, PROTO_TWO_SIDED) != 0;
+    return method == PROTO_METHOD_NONE && two_sided ? PROTO_METHOD_DEFLATED : method;
+}
+
+/* A factor whose first sweep meets the tolerance gains nothing from earlier solutions. */
+static bool gains_from_history(const solve_t *solve)
+{
+    tricg_solver_info info = entry_solver_info(solve->entry);
+    return !solve_is_direct(solve) ||
+           (info.factored && info.factor.contraction > solve->columns[0].asked.rtol);
+}
+
 bool op_solve(service_t *service, request_t *request, entry_t *entry, int64_t version,
               proto_error *error)
 {
@@ -109,9 +128,9 @@ bool op_solve(service_t *service, request_t *request, entry_t *entry, int64_t ve
                        request,
                        hold(entry),
                        version,
-                       .method = options->given[PROTO_METHOD]
-                                     ? (proto_method)options->number[PROTO_METHOD]
-                                     : service->settings->method,
+                       .method = method_of_solve(service, options, entry),
+                       .m = entry->info.m,
+                       .n = entry->info.n,
                        .first_byte = given->guess ? request->body.length / 2 : 0,
                        .last_byte = request->body.length,
                        .count = (int)given->columns,
@@ -120,7 +139,9 @@ bool op_solve(service_t *service, request_t *request, entry_t *entry, int64_t ve
     int window = (int)proto_option_value(options, PROTO_HISTORY);
     if (solve_is_direct(solve)) {
         factor_ahead(service, &request->ticket, entry);
-    } else if (solve->count == 1 && !solve->columns[0].asked.two_sided && window > 0) {
+    }
+    if (solve->count == 1 && !solve->columns[0].asked.two_sided && window > 0 &&
+        gains_from_history(solve)) {
         solve->stream = streams_get(&entry->streams, options->stream,
                                     options->stream[0] ? request->user : request->client, window);
     }

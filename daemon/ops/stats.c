@@ -55,9 +55,10 @@ static bool add_system(cJSON *systems, const entry_t *entry)
     for (const stream_t *each = entry->streams; each; each = each->next) {
         histories += each->memory.bytes;
     }
-    size_t learnt = learning_bytes(entry->learning);
+    tricg_solver_info info = entry_solver_info(entry);
+    size_t learnt = info.learning_bytes;
     cJSON *object = cJSON_AddObjectToObject(systems, entry->name);
-    return json_add_number(object, "system", (double)(entry_bytes(entry) - learnt)) &&
+    return json_add_number(object, "system", (double)entry_system_bytes(entry, &info)) &&
            json_add_number(object, "subspace", (double)learnt) &&
            json_add_number(object, "histories", (double)histories);
 }

@@ -8,7 +8,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-enum { FORMAT_VERSION = 2, HEADER_MAX = 1 << 20, PIECE_BYTES = 256 << 10 };
+enum { FORMAT_VERSION = 3, HEADER_MAX = 1 << 20, PIECE_BYTES = 256 << 10 };
 
 typedef struct prefix {
     char magic[8];

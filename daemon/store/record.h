@@ -22,9 +22,8 @@ typedef struct record {
     int64_t version;
     label_t label;
     proto_stamps written;  /* the load or update that last gave each block */
-    proto_options options; /* of learning */
-    cJSON *description;    /* the fields of `info` that never change */
-    bool direct;           /* `auto` chose the factor; kept as a file of its own */
+    proto_options options; /* of learning, and the method */
+    cJSON *description;    /* the fields of `info` that follow from the system alone */
 } record_t;
 
 typedef struct summary {

@@ -92,16 +92,19 @@ static bool refuse_saving(const store_t *store, file_kind_t kind, int failure, p
                       store->path, strerror(failure));
 }
 
-/* Gives the draft its name if `is_wanted` says so once it is on the disk. */
+/* Gives the draft its name if it is still wanted once it is on the disk. A load is abandoned under
+ * the same lock, so that it cannot put its own file back. */
 static bool commit(store_t *store, draft_t *draft, const label_t *of, file_kind_t kind,
-                   bool (*is_wanted)(void *), void *context, proto_error *error)
+                   store_consent_t consent, proto_error *error)
 {
     int failure = file_seal(&draft->file, kind);
     pthread_mutex_lock(&store->renaming);
-    bool wanted = !failure && is_wanted(context);
+    bool wanted = !failure && consent.is_wanted(consent.context);
     if (wanted &&
         renameat(store->folder, draft->name.text, store->folder, store_name(of->file, kind).text)) {
         failure = errno;
+    } else if (wanted && consent.abandoned) {
+        atomic_store(consent.abandoned, true);
     }
     pthread_mutex_unlock(&store->renaming);
     if (failure || !wanted) {
@@ -112,22 +115,18 @@ static bool commit(store_t *store, draft_t *draft, const label_t *of, file_kind_
     return failure ? refuse_saving(store, kind, failure, error) : wanted;
 }
 
-static void end_load(store_t *store, const label_t *of, atomic_bool *abandoned)
+static void remove_subspace(store_t *store, const label_t *of)
 {
-    if (abandoned) {
-        atomic_store(abandoned, true);
-    }
     pthread_mutex_lock(&store->renaming);
     unlinkat(store->folder, store_name(of->file, FILE_SUBSPACE).text, 0);
     pthread_mutex_unlock(&store->renaming);
 }
 
 bool store_save_system(store_t *store, const record_t *record, const tricg_system *system,
-                       bool (*is_wanted)(void *), void *context, atomic_bool *abandoned,
-                       proto_error *error)
+                       store_consent_t consent, proto_error *error)
 {
     if (!store) {
-        return is_wanted(context);
+        return consent.is_wanted(consent.context);
     }
     draft_t draft;
     begin_draft(store, &draft, record_header(record));
@@ -135,14 +134,14 @@ bool store_save_system(store_t *store, const record_t *record, const tricg_syste
         !draft.file.failure) {
         draft.file.failure = EINVAL;
     }
-    bool saved = commit(store, &draft, &record->label, FILE_SYSTEM, is_wanted, context, error);
-    if (saved) {
-        end_load(store, &record->label, abandoned);
+    bool saved = commit(store, &draft, &record->label, FILE_SYSTEM, consent, error);
+    if (saved && consent.abandoned) {
+        remove_subspace(store, &record->label);
     }
     return saved;
 }
 
-static bool is_current(void *abandoned)
+bool store_is_current(void *abandoned)
 {
     return !atomic_load((atomic_bool *)abandoned);
 }
@@ -150,11 +149,12 @@ static bool is_current(void *abandoned)
 void store_save_subspace(store_t *store, const label_t *of, const summary_t *learnt,
                          const tricg_subspace *subspace, atomic_bool *abandoned, proto_error *error)
 {
-    if (store && is_current(abandoned)) {
+    if (store && store_is_current(abandoned)) {
         draft_t draft;
         begin_draft(store, &draft, summary_header(learnt, of));
         tricg_subspace_save(subspace, file_write, &draft.file, NULL);
-        commit(store, &draft, of, FILE_SUBSPACE, is_current, abandoned, error);
+        commit(store, &draft, of, FILE_SUBSPACE,
+               (store_consent_t){store_is_current, abandoned, NULL}, error);
     }
 }
 
@@ -163,13 +163,19 @@ bool store_remove(store_t *store, const label_t *of, atomic_bool *abandoned, pro
     if (!store) {
         return true;
     }
-    if ((unlinkat(store->folder, store_name(of->file, FILE_SYSTEM).text, 0) != 0 &&
-         errno != ENOENT) ||
-        fsync(store->folder) != 0) {
-        return proto_fail(error, PROTO_STORAGE, "cannot remove the system from %s: %s", store->path,
-                          strerror(errno));
+    pthread_mutex_lock(&store->renaming);
+    bool gone =
+        unlinkat(store->folder, store_name(of->file, FILE_SYSTEM).text, 0) == 0 || errno == ENOENT;
+    int failure = gone ? 0 : errno;
+    if (gone && abandoned) {
+        atomic_store(abandoned, true);
     }
-    end_load(store, of, abandoned);
+    pthread_mutex_unlock(&store->renaming);
+    if (!gone || fsync(store->folder) != 0) {
+        return proto_fail(error, PROTO_STORAGE, "cannot remove the system from %s: %s", store->path,
+                          strerror(gone ? errno : failure));
+    }
+    remove_subspace(store, of);
     store_mark_direct(store, of, false, NULL);
     return true;
 }

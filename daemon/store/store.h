@@ -2,7 +2,8 @@
  *
  * A file is written under another name, synced, renamed, and its folder synced, so at any moment
  * the old one or the new one is there in full. Any thread may call these, but those that change a
- * system's file must take turns by name. With a NULL store, saving and removing succeed at once.
+ * system's file must take turns by name, or ask store_is_current. With a NULL store, saving and
+ * removing succeed at once.
  */
 #ifndef DAEMON_STORE_H
 #define DAEMON_STORE_H
@@ -24,11 +25,18 @@ typedef struct store {
 bool store_open(store_t *store, const char *path, proto_error *error);
 void store_close(store_t *store);
 
-/* These two end the load before, if there is one: they set its `abandoned` and remove its subspace.
- * `is_wanted` is asked at the last moment; false fails the call with no error and no change. */
+typedef struct store_consent {
+    bool (*is_wanted)(void *); /* asked last; false fails the call with no error and no change */
+    void *context;
+    atomic_bool *abandoned; /* of the load that the new file ends, or NULL */
+} store_consent_t;
+
+/* An `is_wanted` whose context is the `abandoned` of the load that is saving. */
+bool store_is_current(void *abandoned);
+
+/* These two end a load by setting its `abandoned` and removing its subspace. */
 bool store_save_system(store_t *store, const record_t *record, const tricg_system *system,
-                       bool (*is_wanted)(void *), void *context, atomic_bool *abandoned,
-                       proto_error *error);
+                       store_consent_t consent, proto_error *error);
 bool store_remove(store_t *store, const label_t *of, atomic_bool *abandoned, proto_error *error);
 
 /* Does nothing once `abandoned` is set, so it cannot undo a later load or an unload. */

@@ -2,13 +2,11 @@
 
 #include "base/log.h"
 
-build_t build_begin(job_t *job, int cores, const entry_t *evicted)
+build_t build_begin(job_t *job, int cores, entry_t *evicted)
 {
     build_t build = {.job = job, .cores = cores};
     if (evicted && evicted->learning->saved) {
-        build.loan = loan_begin(evicted, job->memory.ledger, 0);
-        build.loan.tried_reading = true;
-        build.loan.saved_bytes = evicted->learning->saved_bytes;
+        build.reading = learning_call_begin(evicted, job, job->memory.ledger, 0);
     }
     return build;
 }
@@ -63,30 +61,75 @@ void build_recount(build_t *build)
     set_bytes(build, info.bytes);
 }
 
-bool build_factor(build_t *build)
+bool build_solver(build_t *build, const entry_t *entry, entry_t *previous, proto_method method)
 {
-    tricg_error cause;
-    if (!build_succeeded(build, tricg_system_factor(build->system, &cause), &cause)) {
-        return false;
-    }
-    build_recount(build);
-    return true;
-}
-
-bool build_solver(build_t *build, const entry_t *entry, entry_t *previous)
-{
-    tricg_solver_options options = {sizeof options, .no_learning = learning_is_off(entry->learning),
-                                    .start_direct = atomic_load(&entry->direct), .shared = true};
+    tricg_solver_options options = {
+        sizeof options, (tricg_method)method, .no_learning = learning_is_off(entry->learning),
+        .start_direct = atomic_load(&entry->marked_direct), .shared = true};
     tricg_error cause;
     if (previous) {
-        pthread_mutex_lock(&previous->lock);
+        pthread_mutex_lock(&previous->factor_lock);
         options.previous = previous->solver;
     }
     tricg_code code = tricg_solver_create(&build->solver, build->system, &options, &cause);
     if (previous) {
-        pthread_mutex_unlock(&previous->lock);
+        pthread_mutex_unlock(&previous->factor_lock);
     }
+    build_recount(build);
     return build_succeeded(build, code, &cause);
+}
+
+static bool admit_to_solver(void *context, size_t bytes, const char *what, bool optional)
+{
+    (void)optional;
+    return admit(context, bytes, what);
+}
+
+static bool is_still_wanted(void *context, const tricg_progress *progress)
+{
+    (void)progress;
+    const build_t *build = context;
+    job_yield(build->job);
+    return !ticket_is_cancelled(build->job->ticket);
+}
+
+static tricg_subspace *restore_nothing(void *context, bool *finished)
+{
+    (void)context;
+    *finished = false;
+    return NULL;
+}
+
+/* On the loop. M may be factored in the order that the factor of K has. */
+static void keep_factor(void *entry)
+{
+    ((entry_t *)entry)->solving++;
+}
+
+static void let_factor_go(void *entry)
+{
+    ((entry_t *)entry)->solving--;
+}
+
+/* Asking the solver to restore no subspace has it do only what learning needs first. */
+bool build_catch_up(build_t *build, entry_t *entry, proto_method method)
+{
+    if (method_defers_factoring(method) || !entry_lacks_split(entry)) {
+        return true;
+    }
+    tricg_call call = {sizeof call, .workspace = job_workspace(build->job, 0, &build->job->error),
+                       .context = build, admit_to_solver, .restore = restore_nothing};
+    if (!call.workspace) {
+        return false;
+    }
+    tricg_error cause;
+    job_call_loop(build->job, keep_factor, entry);
+    tricg_code code = tricg_solver_learn(entry->solver, &call, is_still_wanted, &cause);
+    job_call_loop(build->job, let_factor_go, entry);
+    entry_recount(entry);
+    set_bytes(build, 0);
+    return code == TRICG_STOPPED || !method_only_iterates(method) ||
+           build_succeeded(build, code, &cause);
 }
 
 bool build_read(build_t *build, const entry_t *entry)
@@ -99,11 +142,13 @@ bool build_read(build_t *build, const entry_t *entry)
     return found == FILE_GOOD || explain(build);
 }
 
-bool build_revive(build_t *build, const entry_t *entry)
+/* A stored subspace needs M and N factored, whatever the method. */
+bool build_revive(build_t *build, const entry_t *entry, proto_method method)
 {
-    bool ok = build_factor(build) && build_solver(build, entry, NULL);
-    if (ok && build->loan.learning) {
-        loan_read(&build->loan, build->job, build->system);
+    bool must_factor = build->reading.learning && method_defers_factoring(method);
+    bool ok = build_solver(build, entry, NULL, must_factor ? PROTO_METHOD_NONE : method);
+    if (ok && build->reading.learning) {
+        learning_call_read(&build->reading, build->solver, build->system);
     }
     return ok;
 }
@@ -131,16 +176,17 @@ void build_install(build_t *build, entry_t *entry)
 
 void build_hand_over(build_t *build, registry_t *registry, entry_t *entry)
 {
-    loan_end(&build->loan);
     if (build->lost && registry_find(registry, entry->name, 0, NULL) == entry) {
         log_error("%s is no longer in the state folder, and must be loaded again", entry->title);
         registry_remove(registry, entry);
     }
-    if (build->solver) {
-        const snapshot_t *read = entry->learning->snapshot;
-        log_info("restored %s with %d triplets", entry->title, read ? read->info.triplets : 0);
+    bool restored = build->solver != NULL;
+    build_install(build, entry);
+    learning_call_end(&build->reading);
+    if (restored) {
+        log_info("restored %s with %d triplets", entry->title,
+                 entry_solver_info(entry).has_subspace ? entry->learning->summary.triplets : 0);
         registry->restores++;
     }
-    build_install(build, entry);
     build_discard(build);
 }

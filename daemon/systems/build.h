@@ -3,7 +3,7 @@
 #ifndef DAEMON_BUILD_H
 #define DAEMON_BUILD_H
 
-#include "systems/loan.h"
+#include "systems/learning_call.h"
 #include "systems/registry.h"
 
 typedef struct build {
@@ -16,8 +16,8 @@ typedef struct build {
     tricg_solver *solver;
 
     /* Of an entry that is read back: */
-    loan_t loan;
-    bool lost; /* its file is gone, or has been set aside */
+    learning_call_t reading; /* of its subspace */
+    bool lost;               /* its file is gone, or has been set aside */
 } build_t;
 
 /* ---- On the worker ---- */
@@ -31,15 +31,17 @@ bool build_succeeded(const build_t *build, tricg_code code, const tricg_error *c
 /* Lowers the charge from what was foreseen to what the system holds. */
 void build_recount(build_t *build);
 
-bool build_factor(build_t *build);
+/* For the system that the entry is to get, whose M and N it factors unless the method defers that.
+ * `previous` may be NULL. */
+bool build_solver(build_t *build, const entry_t *entry, entry_t *previous, proto_method method);
 
-/* For the system that the entry is to get. `previous` may be NULL. */
-bool build_solver(build_t *build, const entry_t *entry, entry_t *previous);
+/* Factors M and N of an entry that has its solver, if a load under that method would have. */
+bool build_catch_up(build_t *build, entry_t *entry, proto_method method);
 
 /* An evicted entry comes back in three steps: its matrices; the factors, and the subspace if there
  * is room; and then, on the loop, build_hand_over. */
 bool build_read(build_t *build, const entry_t *entry);
-bool build_revive(build_t *build, const entry_t *entry);
+bool build_revive(build_t *build, const entry_t *entry, proto_method method);
 
 /* Frees what has not been taken. */
 void build_discard(build_t *build);
@@ -47,7 +49,7 @@ void build_discard(build_t *build);
 /* ---- On the loop ---- */
 
 /* `evicted` is the entry that may be read back, or NULL. */
-build_t build_begin(job_t *job, int cores, const entry_t *evicted);
+build_t build_begin(job_t *job, int cores, entry_t *evicted);
 
 /* Gives the entry the system and its solver, if the build got that far. */
 void build_install(build_t *build, entry_t *entry);

@@ -1,15 +1,5 @@
 #include "systems/learning.h"
 
-#include "base/process.h"
-
-static const double RESUME_SECONDS = 5; /* after it has had to make room */
-
-static void clear_learning(void *object)
-{
-    learning_drop_snapshot(object);
-    learning_drop_learner(object);
-}
-
 bool learning_is_off(const learning_t *learning)
 {
     return learning->options.given[PROTO_DEFLATE] && learning->options.number[PROTO_DEFLATE] == 0;
@@ -17,11 +7,10 @@ bool learning_is_off(const learning_t *learning)
 
 learning_t *learning_create(const proto_options *options, label_t of)
 {
-    learning_t *learning = counted_create(sizeof *learning, clear_learning);
+    learning_t *learning = counted_create(sizeof *learning, NULL);
     if (learning) {
         learning->options = learning_options(options, options);
         learning->label = of;
-        learning_recall(learning, NULL);
     }
     return learning;
 }
@@ -63,39 +52,5 @@ void learning_recall(learning_t *learning, const summary_t *stored)
 {
     learning->saved = stored != NULL;
     learning->summary = stored ? *stored : (summary_t){0};
-    learning->state = learning_is_off(learning) ? LEARNING_OFF
-                      : !stored                 ? LEARNING_NONE
-                      : stored->finished        ? LEARNING_READY
-                                                : LEARNING_BEGUN;
-}
-
-void learning_drop_learner(learning_t *learning)
-{
-    if (learning->learner) {
-        tricg_learner_free(learning->learner);
-        learning->learner = NULL;
-        charge_set(&learning->learner_memory, 0);
-        learning->retry_at = process_seconds() + RESUME_SECONDS;
-        learning->state = learning->snapshot || learning->saved ? learning->state : LEARNING_NONE;
-    }
-}
-
-void learning_drop_snapshot(learning_t *learning)
-{
-    if (learning->snapshot) {
-        learning->saved_bytes = learning->snapshot->info.bytes;
-        release(learning->snapshot);
-        learning->snapshot = NULL;
-        learning->unsaved = (proto_error){0};
-    }
-    if (!learning->saved) {
-        learning_drop_learner(learning);
-        learning_recall(learning, NULL);
-    }
-}
-
-size_t learning_bytes(const learning_t *learning)
-{
-    return learning->learner_memory.bytes +
-           (learning->snapshot ? learning->snapshot->memory.bytes : 0);
+    learning->unsaved = (proto_error){0};
 }

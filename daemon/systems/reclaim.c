@@ -3,6 +3,8 @@
 #include "base/log.h"
 #include "base/process.h"
 
+static const double RESUME_SECONDS = 5; /* for learning, after it has had to make room */
+
 static bool is_evictable(const entry_t *entry)
 {
     return entry->store && entry->system && entry->count.holders == 1 &&
@@ -11,7 +13,6 @@ static bool is_evictable(const entry_t *entry)
 
 static size_t reclaimable(const entry_t *entry, int kinds)
 {
-    const learning_t *learning = entry->learning;
     bool evicted =
         kinds & RECLAIM_STORED && is_evictable(entry) &&
         (kinds & IN_TRANSIT || entry->kept_until == 0 || process_seconds() > entry->kept_until);
@@ -23,12 +24,17 @@ static size_t reclaimable(const entry_t *entry, int kinds)
     if (evicted) {
         return bytes + entry_bytes(entry);
     }
-    if (kinds & RECLAIM_SUBSPACES && !learning->lent && learning->snapshot &&
-        learning->snapshot->count.holders == 1) {
-        bytes += learning->snapshot->memory.bytes;
+    if (!(kinds & (RECLAIM_SUBSPACES | RECLAIM_LEARNERS | RECLAIM_FACTORS))) {
+        return bytes;
     }
-    return bytes + (kinds & RECLAIM_LEARNERS ? learning->learner_memory.bytes : 0) +
-           (kinds & RECLAIM_FACTORS && entry->solving == 0 ? atomic_load(&entry->factor_bytes) : 0);
+    tricg_solver_info info = entry_solver_info(entry);
+    bool idle = !entry->learning->has_job;
+
+    /* A job that learns may first factor M and N, in the order that the factor of K has. */
+    bool factor_is_idle = entry->solving == 0 && (idle || entry->info.factored);
+    return bytes + (kinds & RECLAIM_SUBSPACES && idle ? info.idle_subspace_bytes : 0) +
+           (kinds & RECLAIM_LEARNERS && idle ? info.idle_learner_bytes : 0) +
+           (kinds & RECLAIM_FACTORS && factor_is_idle ? info.factor_bytes : 0);
 }
 
 static size_t count(reclaimer_t *owner, int kinds)
@@ -61,14 +67,30 @@ static bool drop_history(registry_t *registry)
 /* An update that has the lock is copying the analysis. */
 static bool drop_factor(entry_t *entry)
 {
-    if (pthread_mutex_trylock(&entry->lock) != 0) {
+    if (pthread_mutex_trylock(&entry->factor_lock) != 0) {
         return false;
     }
     tricg_solver_drop_factor(entry->solver);
-    pthread_mutex_unlock(&entry->lock);
+    pthread_mutex_unlock(&entry->factor_lock);
     entry_recount(entry);
     log_info("dropped the factor of K of %s to make room", entry->title);
     return true;
+}
+
+/* A subspace that the state folder does not have is learnt again from the start. */
+static void drop_learning(entry_t *entry, tricg_drop what)
+{
+    learning_t *learning = entry->learning;
+    log_info("dropped the %s of %s to make room",
+             what == TRICG_DROP_LEARNER ? "learner" : "subspace", entry->title);
+    if (what == TRICG_DROP_LEARNER) {
+        learning->retry_at = process_seconds() + RESUME_SECONDS;
+    } else if (!learning->saved) {
+        what = TRICG_DROP_ALL;
+        learning_recall(learning, NULL);
+    }
+    tricg_solver_drop_learning(entry->solver, what);
+    entry_recount(entry);
 }
 
 static bool reclaim(reclaimer_t *owner, int kind)
@@ -91,10 +113,7 @@ static bool reclaim(reclaimer_t *owner, int kind)
         entry_evict(oldest);
         registry->evictions++;
     } else {
-        log_info("dropped the %s of %s to make room",
-                 kind == RECLAIM_LEARNERS ? "learner" : "subspace", oldest->title);
-        (kind == RECLAIM_LEARNERS ? learning_drop_learner
-                                  : learning_drop_snapshot)(oldest->learning);
+        drop_learning(oldest, kind == RECLAIM_LEARNERS ? TRICG_DROP_LEARNER : TRICG_DROP_SUBSPACE);
     }
     return true;
 }

@@ -59,6 +59,36 @@ void registry_remove(registry_t *registry, entry_t *removed)
     release(removed);
 }
 
+static bool is_listed(const registry_t *registry, const entry_t *entry)
+{
+    const entry_t *each = registry->first;
+    while (each && each != entry) {
+        each = each->next;
+    }
+    return each != NULL;
+}
+
+void registry_refresh(registry_t *registry, entry_t *entry)
+{
+    if (!entry->system || entry->info.factored) {
+        return;
+    }
+    size_t before = entry->info.bytes;
+    tricg_system_info info = {.size = sizeof info};
+    tricg_system_describe(entry->system, &info);
+    if (!info.factored) {
+        return;
+    }
+    size_t grown = info.bytes > before ? info.bytes - before : 0;
+    entry->info = info;
+    charge_set(&entry->memory, entry->memory.bytes + grown);
+    registry->ledger->permanent += !entry->store && is_listed(registry, entry) ? grown : 0;
+    pthread_mutex_lock(&entry->lock);
+    entry->late_bytes = grown;
+    pthread_mutex_unlock(&entry->lock);
+    entry_recount(entry);
+}
+
 private_system_t *registry_private(registry_t *registry, uint64_t client)
 {
     private_system_t *place = find_private(registry, client);
@@ -118,12 +148,12 @@ static file_status_t register_stored(void *context, record_t *found, const summa
                                      proto_error *why)
 {
     registry_t *registry = context;
-    found->direct = store_is_marked_direct(registry->store, &found->label);
     entry_t *entry = entry_create(found, registry->store);
     file_status_t status = !entry                                          ? FILE_UNREADABLE
                            : registry_find(registry, entry->name, 0, NULL) ? FILE_BAD
                                                                            : FILE_GOOD;
     if (status == FILE_GOOD) {
+        entry->marked_direct = store_is_marked_direct(registry->store, &found->label);
         learning_recall(entry->learning, learnt);
         registry_put(registry, entry);
     }

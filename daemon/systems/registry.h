@@ -41,6 +41,10 @@ entry_t *registry_find(const registry_t *registry, const char *name, uint64_t cl
 void registry_put(registry_t *registry, entry_t *added);
 void registry_remove(registry_t *registry, entry_t *removed);
 
+/* If the solver has factored M and N since the entry was loaded, brings its `info` up to date, and
+ * counts those bytes as the system's. */
+void registry_refresh(registry_t *registry, entry_t *entry);
+
 /* The client's place for a private system, made if need be; NULL if memory ran out. */
 private_system_t *registry_private(registry_t *registry, uint64_t client);
 

@@ -62,6 +62,12 @@ void *tcg_take(tcg_arena *arena, size_t count, size_t size)
     return array;
 }
 
+void *tcg_take_copy(tcg_arena *arena, const void *object, size_t size)
+{
+    void *copy = tcg_take(arena, 1, size);
+    return copy ? memcpy(copy, object, size) : NULL;
+}
+
 bool tcg_arena_allocate(tcg_arena *arena)
 {
     arena->base = tcg_alloc(arena->used, 1);

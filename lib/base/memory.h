@@ -27,6 +27,9 @@ typedef struct tcg_arena {
 
 void *tcg_take(tcg_arena *arena, size_t count, size_t size);
 
+/* Room for one object, which on the second run gets a copy of that one. */
+void *tcg_take_copy(tcg_arena *arena, const void *object, size_t size);
+
 static inline double *tcg_take_doubles(tcg_arena *arena, size_t count)
 {
     return tcg_take(arena, count, sizeof(double));

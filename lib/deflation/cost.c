@@ -13,12 +13,12 @@ static const double RESOLVED = 1e-2;   /* a relative error that soon converges *
 
 static double vector_bytes(const tricg_learner *learner)
 {
-    return (double)learner->system->short_total * sizeof(double);
+    return (double)learner->system->split.short_total * sizeof(double);
 }
 
 static double step_bytes(const tricg_learner *learner)
 {
-    return tcg_system_step_bytes(learner->system) + VECTORS_PER_STEP * vector_bytes(learner);
+    return tcg_split_step_bytes(&learner->system->split) + VECTORS_PER_STEP * vector_bytes(learner);
 }
 
 /* A solve to eight digits, with k values deflated. */

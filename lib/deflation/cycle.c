@@ -13,14 +13,15 @@ enum { REVIEW_STEPS = 48 };
 
 double tcg_learner_tolerance(const tricg_learner *learner, double first)
 {
-    double largest = learner->both_ends ? sqrt(learner->system->weight.largest) : first;
+    double largest = learner->both_ends ? sqrt(learner->system->split.weight.largest) : first;
     double given = learner->options.tolerance;
     return given > 0 ? given : RELATIVE_TOLERANCE * largest;
 }
 
 void tcg_learner_ritz(tricg_learner *learner, const tcg_gssy *P)
 {
-    double rounding = 1000 * DBL_EPSILON * learner->system->weight.largest; /* of an eigenvalue */
+    double rounding =
+        1000 * DBL_EPSILON * learner->system->split.weight.largest; /* of an eigenvalue */
     tcg_ritz_compute(&learner->ritz, P, learner->both_ends, sqrt(rounding));
 }
 
@@ -119,7 +120,7 @@ void tcg_end_cycle(const tcg_operator *op, tricg_learner *learner)
     learner->futile = learner->thrifty && !done &&
                       ((learner->futile && learner->phase == TCG_CYCLING) ||
                        !tcg_learning_pays(learner, learner->options.p - wanted));
-    bool spans_all = P->size >= learner->system->short_total;
+    bool spans_all = P->size >= learner->system->split.short_total;
     bool last = ++learner->cycles >= learner->options.max_cycles || spans_all || P->overflowed;
 
     /* Unconverged triplets are kept only to be improved. */

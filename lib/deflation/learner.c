@@ -21,7 +21,7 @@ static int at_most(int value, int limit)
 
 static int most_triplets(const tricg_system *system)
 {
-    return system->short_total < INT32_MAX ? (int)system->short_total : INT32_MAX;
+    return system->split.short_total < INT32_MAX ? (int)system->split.short_total : INT32_MAX;
 }
 
 static tricg_code check_options(const tricg_learner_options *options, int n, tricg_error *error)
@@ -60,9 +60,9 @@ static void choose_sizes(tricg_learner_options *chosen, const tricg_learner_opti
 static void lay_out(tricg_learner *learner, tcg_arena *arena)
 {
     const tricg_learner_options *options = &learner->options;
-    const tcg_csr *B = &learner->system->B;
+    const tcg_csr *B = &learner->system->split.B;
     learner->process = tcg_gssy_take(arena, B->rows, B->cols, options->p, options->two_sided);
-    learner->ritz = tcg_ritz_take(arena, options->p, options->k, learner->system->parts);
+    learner->ritz = tcg_ritz_take(arena, options->p, options->k, learner->system->K->parts);
     learner->error = tcg_take_doubles(arena, options->k);
     learner->pivot = tcg_take(arena, options->p, sizeof *learner->pivot);
     learner->xi = tcg_take(arena, options->p, sizeof *learner->xi);
@@ -71,7 +71,7 @@ static void lay_out(tricg_learner *learner, tcg_arena *arena)
 
 size_t tricg_learner_subspace_bytes(const tricg_learner *learner)
 {
-    const tcg_csr *B = &learner->system->B;
+    const tcg_csr *B = &learner->system->split.B;
     size_t length = (size_t)B->cols + (learner->options.two_sided ? B->rows : 0);
     return learner->options.k * length * sizeof(double);
 }
@@ -101,7 +101,6 @@ tricg_code tricg_learner_create(tricg_learner **learner, const tricg_system *sys
     *learner = NULL;
     tricg_learner_options given;
     tricg_code code = tcg_read_sized(&given, sizeof given, options, "the options", error);
-    code = code ? code : tcg_system_check(system, error);
     code = code ? code : tcg_system_check_iteration(system, given.two_sided, error);
     code = code ? code : check_options(&given, most_triplets(system), error);
     tricg_learner plan = {.system = system, .options = given, .automatic = given.k == 0};
@@ -111,9 +110,9 @@ tricg_code tricg_learner_create(tricg_learner **learner, const tricg_system *sys
     }
     plan.floor = INFINITY;
     plan.rest = TCG_NO_RANGE;
-    plan.both_ends = system->weight.kind != TRICG_WEIGHT_N;
-    plan.thrifty =
-        plan.automatic && !given.p && !given.max_cycles && plan.options.p < system->short_total;
+    plan.both_ends = system->split.weight.kind != TRICG_WEIGHT_N;
+    plan.thrifty = plan.automatic && !given.p && !given.max_cycles &&
+                   plan.options.p < system->split.short_total;
     if (given.max_cycles == 0) {
         plan.options.max_cycles = plan.automatic ? AUTOMATIC_CYCLES : REQUESTED_CYCLES;
     }

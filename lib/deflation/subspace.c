@@ -30,15 +30,15 @@ bool tcg_subspace_draft(tricg_subspace **subspace, tcg_draft *arrays, const tric
     int count = info.triplets;
     tcg_arena arena = {0};
     *arrays = (tcg_draft){0};
-    lay_out(&arena, arrays, system->B.cols, count);
+    lay_out(&arena, arrays, system->split.B.cols, count);
     tricg_subspace *made = tcg_alloc(1, sizeof *made);
     if (!made || !tcg_arena_allocate(&arena) ||
-        (with_U && !allocate_basis(&arrays->U, system->B.rows, count))) {
+        (with_U && !allocate_basis(&arrays->U, system->split.B.rows, count))) {
         free(made);
         free(arena.base);
         return false;
     }
-    tcg_long_side *long_side = lay_out(&arena, arrays, system->B.cols, count);
+    tcg_long_side *long_side = lay_out(&arena, arrays, system->split.B.cols, count);
     tcg_prefer_huge_pages(arena.base, arena.used); /* at once, since no solve is waiting */
     long_side->U = arrays->U;
     atomic_init(&long_side->bytes, (size_t)arrays->U.stride * count * sizeof(double));

@@ -1,95 +1,69 @@
-/* K as one matrix, and solves with its factor. */
+/* A factor of K as an inverse: one sweep for each correction. */
 #include "direct/direct.h"
 
-#include "base/error.h"
+#include "krylov/vector.h"
+#include "matrix/residual.h"
 
-#include <stdlib.h>
-
-static void append(tcg_csr *K, int row, int col, double value)
+static void open_factor(tcg_inverse *inverse, tcg_arena *arena, tcg_lane *const *lanes, int count)
 {
-    int64_t slot = K->start[row + 1]++;
-    K->col[slot] = col;
-    K->value[slot] = value;
+    const tricg_direct *direct = lanes[0]->request->direct;
+    size_t of_sweep = direct->factor.scratch * tcg_lanes_for(inverse->K->kernels, count)->lanes;
+    inverse->name = direct->rung ? direct->rung->name : TRICG_INVERSE_LDL;
+    inverse->method = "direct";
+    inverse->weight = TRICG_WEIGHT_NONE;
+    inverse->null = &direct->found.null;
+    inverse->trusted = direct->found.trusted;
+    inverse->own = tcg_take_doubles(arena, of_sweep + inverse->K->order);
 }
 
-/* Appends that row of M or of -N. */
-static void append_block(tcg_csr *K, const tricg_system *system, int block, int row)
+/* |e| <= |inv(K)| |r|, both scaled by D. */
+static tcg_estimate estimate(const tcg_inverse *inverse, tcg_lane *lane)
 {
-    const tcg_csr *W = tcg_block(system, block);
-    int offset = tcg_block_start(system, block);
-    int i = row - offset;
-    double sign = block == TCG_OF_M ? 1 : -1;
-    if (!W->start || W->start[i] == W->start[i + 1]) {
-        append(K, row, row, W->start ? 0 : sign);
-        return;
-    }
-    for (int64_t e = W->start[i]; e < W->start[i + 1]; e++) {
-        append(K, row, offset + W->col[e], sign * W->value[e]);
+    const tcg_matrix *K = inverse->K;
+    double bound = lane->request->direct->found.inverse_norm *
+                   tcg_norm_over(K, K->gauge->root, lane->vector, inverse->own);
+    return (tcg_estimate){-1, {bound, bound}};
+}
+
+static void begin(const tcg_inverse *inverse, tcg_lane *lane)
+{
+    lane->thorough = tcg_may_step(lane->control, 1);
+    lane->done = !lane->thorough;
+    if (lane->done) {
+        tcg_zero(inverse->K->order, lane->vector);
     }
 }
 
-bool tcg_assemble(tcg_csr *K, const tricg_system *system)
+/* The loop cannot take from r what lies along null vectors that are unknown on that side. F makes
+ * a null vector of it, which K then removes: so the inverse is F K F. */
+static void advance(const tcg_inverse *inverse, tcg_lane *const *lanes, int count)
 {
-    int m = system->A.rows;
-    int order = tcg_order(system);
-    int64_t entries = 2 * tcg_csr_entries(&system->A) + tcg_csr_entries(&system->M) +
-                      tcg_csr_entries(&system->N) + order;
-    tcg_csr At;
-    *K = (tcg_csr){0};
-    bool ok =
-        tcg_csr_transpose(&At, &system->A, NULL, NULL) && tcg_csr_alloc(K, order, order, entries);
-    for (int row = 0; ok && row < order; row++) {
-        const tcg_csr *coupling = row < m ? &system->A : &At;
-        int i = row < m ? row : row - m;
-        K->start[row + 1] = K->start[row];
-        for (int64_t e = coupling->start[i]; e < coupling->start[i + 1]; e++) {
-            append(K, row, coupling->col[e] + (row < m ? m : 0), coupling->value[e]);
-        }
-        append_block(K, system, row < m ? TCG_OF_M : TCG_OF_N, row);
+    const tricg_direct *direct = lanes[0]->request->direct;
+    const tcg_matrix *K = inverse->K;
+    const tcg_null *null = inverse->null;
+    double *vectors[TCG_MAX_LANES] = {0};
+    for (int l = 0; l < count; l++) {
+        vectors[l] = lanes[l]->vector;
+        lanes[l]->done = true;
     }
-    tcg_csr_free(&At);
-    return ok;
-}
-
-void tcg_direct_solve(const tricg_direct *direct, const tcg_team *team, int count,
-                      double *const *vectors, double *scratch)
-{
-    const tcg_root *R = &direct->root;
-    const tcg_kernels *kernels = direct->system->kernels;
-    int lanes = tcg_lanes_for(kernels, count)->lanes;
-    for (ptrdiff_t i = 0; i < R->n; i++) {
-        for (int l = 0; l < lanes; l++) {
-            scratch[i * lanes + l] = l < count ? vectors[l][R->order[i]] : 0;
-        }
-    }
-    tcg_forward(team, kernels, lanes, &R->L, scratch);
-    for (ptrdiff_t i = 0; i < R->n; i++) {
-        for (int l = 0; l < lanes; l++) {
-            scratch[i * lanes + l] *= direct->sign[i];
-        }
-    }
-    tcg_backward(team, kernels, lanes, &R->L, scratch);
-    for (ptrdiff_t i = 0; i < R->n; i++) {
+    direct->rung->solve(&direct->factor, &inverse->team, count, vectors, inverse->own);
+    if (null->more || (null->count > 0 && !K->census.symmetric)) {
         for (int l = 0; l < count; l++) {
-            vectors[l][R->order[i]] = scratch[i * lanes + l];
+            double *negated = inverse->own;
+            for (int i = 0; i < K->order; i++) {
+                negated[i] = -vectors[l][i];
+            }
+            tcg_residual(K, &inverse->team, NULL, (tcg_doubled){negated, NULL}, vectors[l], NULL,
+                         NULL);
         }
+        direct->rung->solve(&direct->factor, &inverse->team, count, vectors, inverse->own);
     }
 }
 
-void tricg_direct_describe(const tricg_direct *direct, tricg_direct_info *info)
+static void deliver(const tcg_inverse *inverse, tcg_lane *lane)
 {
-    tricg_direct_info ours = direct->info;
-    ours.bytes = tcg_root_bytes(&direct->root) + direct->supernodes.bytes +
-                 (direct->sign ? direct->root.n : 0);
-    tcg_write_sized(info, &ours, sizeof ours);
+    (void)inverse;
+    lane->cut_short = false;
 }
 
-void tricg_direct_free(tricg_direct *direct)
-{
-    if (direct) {
-        tcg_root_free(&direct->root);
-        tcg_supernodes_free(&direct->supernodes);
-        free(direct->sign);
-        free(direct);
-    }
-}
+const tcg_inverse_kind TCG_FACTOR_INVERSE = {open_factor, estimate, begin, advance, deliver};

@@ -28,15 +28,6 @@ bool tcg_has_zero_row(const tcg_csr *W)
     return false;
 }
 
-bool tcg_root_of_values(tcg_root *R, const double *root)
-{
-    R->scale = tcg_alloc(R->n, sizeof *R->scale);
-    for (int i = 0; R->scale && i < R->n; i++) {
-        R->scale[i] = 1 / root[i];
-    }
-    return R->scale != NULL;
-}
-
 bool tcg_root_of_diagonal(tcg_root *R, const tcg_csr *W)
 {
     R->scale = tcg_alloc(R->n, sizeof *R->scale);

@@ -26,9 +26,8 @@ tricg_block_kind tcg_weight_kind(const tcg_csr *W);
 
 bool tcg_has_zero_row(const tcg_csr *W);
 
-/* Of a diagonal W, and of diag(root)^2. False if memory ran out. */
+/* Of a diagonal W. False if memory ran out. */
 bool tcg_root_of_diagonal(tcg_root *R, const tcg_csr *W);
-bool tcg_root_of_values(tcg_root *R, const double *root);
 
 size_t tcg_root_bytes(const tcg_root *R);
 

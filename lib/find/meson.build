@@ -1,4 +1,4 @@
-# CHOLMOD, OpenBLAS and LAPACKE: by pkg-config, or else by the names that systems give their files.
+# CHOLMOD, UMFPACK, OpenBLAS and LAPACKE: by pkg-config, or else by the names that systems give their files.
 #
 # SuiteSparse has pkg-config files only from version 7.2, and Fedora's OpenBLAS has none. There
 # libopenblasp is the build with threads, and holds LAPACKE too.
@@ -9,6 +9,12 @@ foreach need : [
     'libraries': ['cholmod'],
     'headers': ['suitesparse/cholmod.h', 'cholmod.h'],
     'function': 'cholmod_l_start',
+  },
+  {
+    'name': 'UMFPACK',
+    'libraries': ['umfpack'],
+    'headers': ['suitesparse/umfpack.h', 'umfpack.h'],
+    'function': 'umfpack_dl_numeric',
   },
   {
     'name': 'openblas',
@@ -65,5 +71,6 @@ foreach need : [
 endforeach
 
 cholmod_dep = numerics['CHOLMOD']
+umfpack_dep = numerics['UMFPACK']
 openblas_dep = numerics['openblas']
 lapacke_dep = numerics['lapacke']

@@ -5,7 +5,7 @@
 
 #include "tricg.h"
 
-enum { TCG_SYSTEM_VERSION = 2, TCG_SUBSPACE_VERSION = 1 };
+enum { TCG_SYSTEM_VERSION = 3, TCG_SUBSPACE_VERSION = 1 };
 
 typedef struct tcg_image {
     tricg_writer write;

@@ -47,13 +47,16 @@ tricg_code tricg_subspace_restore(tricg_subspace **subspace, const tricg_system 
                                   tricg_error *error)
 {
     *subspace = NULL;
-    tricg_code code = tcg_system_check(system, error);
-    if (code != TRICG_OK) {
+    tricg_code code = system && tcg_split_of(system)
+                          ? TRICG_OK
+                          : tcg_system_check_iteration(system, false, error);
+    if (!system || code != TRICG_OK) {
         return code;
     }
     tcg_image image = tcg_image_to_read(read, context, bytes, TCG_SUBSPACE_VERSION, error);
     int n = (int)tcg_get_integer(&image, TCG_MAX_DIMENSION);
-    tcg_image_require(&image, n == system->B.cols && system->weight.kind != TRICG_WEIGHT_NONE,
+    tcg_image_require(&image,
+                      n == system->split.B.cols && system->split.weight.kind != TRICG_WEIGHT_NONE,
                       "it is of another system");
     tricg_subspace_info info = {0};
     info.p = (int)tcg_get_integer(&image, n);

@@ -1,40 +1,42 @@
-/* The image of a system: its matrices, what was decided about them, and the orderings of its
- * factors. A Cholesky factor is unique for its ordering, so these fix the coordinates in which a
- * subspace is stored. Version 1 ends after the orderings, and has two definite blocks. */
-#include "base/error.h"
+/* The image of a system: K, what was found in it, and if it is factored the orderings and the
+ * weight. A Cholesky factor is unique for its ordering, so these fix the coordinates in which a
+ * subspace is stored. */
+#include "image/system.h"
+
+#include "base/budget.h"
 #include "base/memory.h"
-#include "image/matrix.h"
 #include "input/input.h"
 
-#include <math.h>
-#include <stdlib.h>
-
-/* Version 2 has one of these for M and one for N, before the matrices. */
-enum { DEFINITE, SEMIDEFINITE, ZERO };
-
-static void put_preparation(tcg_image *image, const tricg_system *system)
+static void put_matrix(tcg_image *image, const tricg_system *system)
 {
-    tcg_put_integer(image, system->split);
-    tcg_put_integer(image, system->options.one_triangle);
-    tcg_put_integer(image, system->mirrored);
-    tcg_put_array(image, system->row, tcg_order(system), sizeof *system->row);
-    for (const tcg_csr *rest = system->rest; rest < system->rest + 3; rest++) {
-        tcg_put_integer(image, tcg_csr_entries(rest));
-        tcg_put_matrix(image, rest);
+    const tcg_matrix *K = system->K;
+    tcg_put_integer(image, K->order);
+    tcg_put_integer(image, tcg_csr_entries(&K->entries));
+    tcg_put_matrix(image, &K->entries);
+    tcg_put_array(image, K->shift, 2, sizeof *K->shift);
+    const int64_t given[] = {
+        K->assembled, K->negated,        K->split,         system->options.one_triangle,
+        K->mirrored,  K->base[TCG_OF_M], K->base[TCG_OF_N]};
+    tcg_put_array(image, given, sizeof given / sizeof *given, sizeof *given);
+    tcg_put_array(image, K->row, K->order, sizeof *K->row);
+    tcg_put_integer(image, system->split.asked);
+    if (system->split.asked == TRICG_WEIGHT_GIVEN) {
+        tcg_put_integer(image, system->split.given_for_M);
+        tcg_put_integer(image, tcg_csr_entries(&system->split.given_W));
+        tcg_put_matrix(image, &system->split.given_W);
     }
 }
 
-static void put_weight(tcg_image *image, const tricg_system *system)
+static void put_split(tcg_image *image, const tcg_split *split)
 {
-    const tcg_weight *W = &system->weight;
-    tcg_put_integer(image, system->options.weight);
-    tcg_put_integer(image, W->kind);
-    tcg_put_integer(image, system->turned);
-    if (system->options.weight == TRICG_WEIGHT_GIVEN) {
-        tcg_put_integer(image, system->given_for_M);
-        tcg_put_integer(image, tcg_csr_entries(&system->given_W));
-        tcg_put_matrix(image, &system->given_W);
+    const tcg_weight *W = &split->weight;
+    for (const tcg_root *R = split->root; R < split->root + 2; R++) {
+        tcg_put_integer(image, R->semidefinite);
+        tcg_put_integer(image, R->order != NULL);
+        tcg_put_order(image, R->order, R->n);
     }
+    tcg_put_integer(image, W->kind);
+    tcg_put_integer(image, split->turned);
     tcg_put_integer(image, W->surveyed);
     if (W->surveyed) {
         tcg_put_integer(image, W->root.order != NULL);
@@ -43,8 +45,7 @@ static void put_weight(tcg_image *image, const tricg_system *system)
                       sizeof(double));
         tcg_put_integer(image, W->more_null);
         tcg_put_integer(image, W->nullity);
-        tcg_put_array(image, W->null, (size_t)W->nullity * tcg_short_order(system),
-                      sizeof *W->null);
+        tcg_put_array(image, W->null, (size_t)W->nullity * tcg_short_order(split), sizeof *W->null);
     }
 }
 
@@ -55,170 +56,58 @@ tricg_code tricg_system_save(const tricg_system *system, tricg_writer write, voi
     if (code != TRICG_OK) {
         return code;
     }
-    const tcg_csr *blocks[] = {&system->A, &system->M, &system->N};
+    const tcg_split *split = tcg_split_of(system);
     tcg_image image = tcg_image_to_write(write, context, TCG_SYSTEM_VERSION, error);
-    tcg_put_integer(&image, system->A.rows);
-    tcg_put_integer(&image, system->A.cols);
-    for (int i = 0; i < 3; i++) {
-        tcg_put_integer(&image, tcg_csr_entries(blocks[i]));
+    put_matrix(&image, system);
+    tcg_put_integer(&image, split != NULL);
+    if (split) {
+        put_split(&image, split);
     }
-    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-        bool zero = tcg_weight_kind(tcg_block(system, block)) == TRICG_ZERO;
-        tcg_put_integer(&image, zero ? ZERO : system->root[block].semidefinite);
-    }
-    for (int i = 0; i < 3; i++) {
-        tcg_put_matrix(&image, blocks[i]);
-    }
-    tcg_put_array(&image, (double[]){system->options.shift_m, system->options.shift_n}, 2,
-                  sizeof(double));
-    tcg_put_integer(&image, system->assembled);
-    tcg_put_integer(&image, system->negated);
-    tcg_put_integer(&image, system->place != NULL);
-    tcg_put_order(&image, system->place, tcg_order(system));
-    tcg_put_order(&image, system->root[TCG_OF_M].order, system->A.rows);
-    tcg_put_order(&image, system->root[TCG_OF_N].order, system->A.cols);
-    put_preparation(&image, system);
-    put_weight(&image, system);
     return image.code;
 }
 
-static void get_symmetric(tcg_image *image, tcg_csr *W, int n, int64_t entries, const char *name)
+static void get_matrix(tcg_image *image, tricg_system *system)
 {
-    tcg_get_matrix(image, W, n, n, entries);
-    image->code = image->code ? image->code : tcg_csr_check_diagonal(W, name, 0, image->error);
-}
-
-static void get_blocks(tcg_image *image, tricg_system *system)
-{
-    int m = (int)tcg_get_integer(image, TCG_MAX_DIMENSION);
-    int n = (int)tcg_get_integer(image, TCG_MAX_DIMENSION);
-    int64_t entries[3];
-    int64_t state[2] = {DEFINITE, DEFINITE};
-    for (int i = 0; i < 3; i++) {
-        entries[i] = tcg_get_entries(image);
-    }
-    for (int block = TCG_OF_M; block <= TCG_OF_N && image->version > 1; block++) {
-        state[block] = tcg_get_integer(image, ZERO);
-    }
-    if (!image->code) {
-        image->code =
-            tcg_admit_matrices(&system->options, (double)(entries[0] + entries[1] + entries[2]),
-                               (double)m + n, image->error);
-    }
-    tcg_get_matrix(image, &system->A, m, n, entries[0]);
-    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-        bool is_M = block == TCG_OF_M;
-        tcg_csr *W = is_M ? &system->M : &system->N;
-        if (entries[1 + block] > 0 || state[block] == ZERO) {
-            get_symmetric(image, W, is_M ? m : n, entries[1 + block], is_M ? "M" : "N");
-        }
-        system->root[block].semidefinite = state[block] != DEFINITE;
-        tcg_image_require(image, image->code || state[block] != DEFINITE || !tcg_has_zero_row(W),
-                          "a definite block has an empty row");
-    }
-}
-
-static void get_layout(tcg_image *image, tricg_system *system)
-{
-    double shifts[2] = {0};
-    tcg_get_array(image, shifts, 2, sizeof *shifts);
-    tcg_image_require(image, shifts[0] >= 0 && shifts[1] >= 0, "a shift is negative");
-    system->options.shift_m = shifts[0];
-    system->options.shift_n = shifts[1];
-    system->assembled = tcg_get_integer(image, 1);
-    system->negated = tcg_get_integer(image, 1);
-    system->place = tcg_get_order(image, tcg_order(system), tcg_get_integer(image, 1));
-    for (int block = TCG_OF_M; block <= TCG_OF_N && !image->code; block++) {
-        tcg_root *R = &system->root[block];
-        bool factored =
-            !R->semidefinite && tcg_weight_kind(tcg_block(system, block)) == TRICG_SPARSE;
-        R->order = tcg_get_order(image, tcg_block_order(system, block), factored);
-    }
-}
-
-static void get_preparation(tcg_image *image, tricg_system *system)
-{
-    int order = tcg_order(system);
-    system->split = (int)tcg_get_integer(image, order);
+    tcg_matrix *K = system->K;
+    K->order = (int)tcg_get_integer(image, 2 * (int64_t)TCG_MAX_DIMENSION);
+    int64_t entries = tcg_get_entries(image);
+    image->code =
+        image->code ? image->code
+                    : tcg_admit_matrices(&system->options, (double)entries, K->order, image->error);
+    tcg_get_matrix(image, &K->entries, K->order, K->order, entries);
+    tcg_get_shifts(image, K);
+    K->assembled = tcg_get_integer(image, 1);
+    K->negated = tcg_get_integer(image, 1);
+    K->split = (int)tcg_get_integer(image, K->order);
     system->options.one_triangle = tcg_get_integer(image, 1);
-    system->mirrored = tcg_get_integer(image, 1);
-    tcg_get_array(image, system->row, order, sizeof *system->row);
-    for (tcg_csr *rest = system->rest; rest < system->rest + 3; rest++) {
-        int64_t entries = tcg_get_entries(image);
-        if (entries > 0) {
-            tcg_get_matrix(image, rest, order, order, entries);
+    K->mirrored = tcg_get_integer(image, 1);
+    K->base[TCG_OF_M] = (int)tcg_get_integer(image, 1);
+    K->base[TCG_OF_N] = (int)tcg_get_integer(image, 1);
+    K->row = image->code ? NULL : tcg_alloc(K->order, 1);
+    tcg_image_allocated(image, image->code || K->row);
+    if (K->row) {
+        tcg_get_array(image, K->row, K->order, sizeof *K->row);
+        for (int i = 0; i < K->order; i++) {
+            tcg_image_require(image, image->code || K->row[i] < 2 * TCG_ROW_OF_N,
+                              "a row's flags are unknown");
         }
+        tcg_image_allocated(image, image->code || tcg_number_unknowns(K));
     }
+    system->split.asked = (tricg_weight)tcg_get_integer(image, TRICG_WEIGHT_GIVEN);
+    tcg_get_given_weight(image, &system->split);
 }
 
-static void get_survey(tcg_image *image, tcg_weight *W, int n)
+static void get_split(tcg_image *image, tcg_split *split)
 {
-    double values[4] = {0};
-    W->root.order = tcg_get_order(image, n, tcg_get_integer(image, 1));
-    tcg_get_array(image, values, 4, sizeof *values);
-    W->least = values[0];
-    W->typical = values[1];
-    W->largest = values[2];
-    W->least_scaled = values[3];
-    tcg_image_require(image,
-                      W->least > 0 && W->typical > 0 && W->largest > 0 && W->least_scaled > 0,
-                      "an eigenvalue is not positive");
-    W->more_null = tcg_get_integer(image, 1);
-    W->nullity = (int)tcg_get_integer(image, TCG_MOST_NULL_VECTORS);
-    size_t count = (size_t)W->nullity * n;
-    if (tcg_image_holds(image, count, sizeof *W->null) &&
-        tcg_image_allocated(image, (W->null = tcg_alloc(count, sizeof *W->null)) != NULL)) {
-        tcg_get_array(image, W->null, count, sizeof *W->null);
+    split->restored = true;
+    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
+        tcg_root *R = &split->root[block];
+        R->semidefinite = tcg_get_integer(image, 1);
+        R->order =
+            tcg_get_order(image, tcg_block_order(split->K, block), tcg_get_integer(image, 1));
     }
-}
-
-static void get_weight(tcg_image *image, tricg_system *system)
-{
-    tricg_weight asked = system->options.weight =
-        (tricg_weight)tcg_get_integer(image, TRICG_WEIGHT_GIVEN);
-    tricg_weight kind = system->weight.kind =
-        (tricg_weight)tcg_get_integer(image, TRICG_WEIGHT_NONE);
-    system->turned = tcg_get_integer(image, 1);
-    bool hollow = tcg_long_root(system)->semidefinite;
-    bool chosen = asked == TRICG_WEIGHT_DEFAULT || asked == TRICG_WEIGHT_AUTO;
-    tcg_image_require(image,
-                      hollow   ? kind == TRICG_WEIGHT_NONE
-                      : chosen ? kind >= TRICG_WEIGHT_N && kind <= TRICG_WEIGHT_SCHUR
-                               : kind == asked,
-                      "the weight does not fit");
-    if (asked == TRICG_WEIGHT_GIVEN) {
-        system->given_for_M = tcg_get_integer(image, 1);
-        int64_t entries = tcg_get_entries(image);
-        get_symmetric(image, &system->given_W,
-                      system->given_for_M ? system->A.rows : system->A.cols, entries, "W");
-    }
-    system->weight.surveyed = tcg_get_integer(image, 1);
-    tcg_image_require(image, system->weight.surveyed || tcg_is_own_weight(system),
-                      "the weight has no eigenvalues");
-    if (system->weight.surveyed) {
-        get_survey(image, &system->weight, tcg_short_order(system));
-    }
-}
-
-static void get_system(tcg_image *image, tricg_system *system)
-{
-    system->restored = true;
-    system->options.previous = NULL;
-    system->options.W = NULL;
-    system->options.one_triangle = false;
-    system->options.weight = TRICG_WEIGHT_DEFAULT;
-    system->weight.kind = TRICG_WEIGHT_N;
-    get_blocks(image, system);
-    get_layout(image, system);
-    system->turned = system->A.rows < system->A.cols;
-    system->row = image->code ? NULL : tcg_alloc_zero(tcg_order(system), sizeof *system->row);
-    if (tcg_image_allocated(image, system->row != NULL) && image->version > 1) {
-        get_preparation(image, system);
-        get_weight(image, system);
-    }
-    if (tcg_image_require(image, image->left == 0, "it is too long")) {
-        tcg_mark_dirichlet_rows(system);
-    }
+    tcg_get_weight(image, split);
+    tcg_get_survey(image, split);
 }
 
 tricg_code tricg_system_restore(tricg_system **system, tricg_reader read, void *context,
@@ -226,10 +115,19 @@ tricg_code tricg_system_restore(tricg_system **system, tricg_reader read, void *
                                 tricg_error *error)
 {
     tricg_code code = tcg_system_begin(system, options, error);
-    if (code == TRICG_OK) {
-        tcg_image image = tcg_image_to_read(read, context, bytes, TCG_SYSTEM_VERSION, error);
-        get_system(&image, *system);
-        code = image.code;
+    if (code != TRICG_OK) {
+        return tcg_system_end(system, code);
     }
-    return tcg_system_end(system, code);
+    tcg_image image = tcg_image_to_read(read, context, bytes, TCG_SYSTEM_VERSION, error);
+    (*system)->options.one_triangle = false;
+    if (image.version < 3) {
+        tcg_get_old_system(&image, *system);
+    } else {
+        get_matrix(&image, *system);
+        if (tcg_get_integer(&image, 1)) {
+            get_split(&image, &(*system)->split);
+        }
+    }
+    tcg_describe_restored(&image, *system);
+    return tcg_system_end(system, image.code);
 }

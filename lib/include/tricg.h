@@ -2,11 +2,11 @@
  *
  *     K z = f,    K = [M A; A' -N],    z = (x, y),    f = (b, c),
  *
- * where M (m x m) and N (n x n) are positive definite or semidefinite. "Residual" always means the
+ * where M (m x m) and N (n x n) are positive definite or semidefinite. "Residual" means the
  * norm of f - K z in the inverse of H = diag(M, N). In H, the diagonal of N + A' inv(diag M) A
- * stands in for a semidefinite N, and likewise for M.
+ * stands in for a semidefinite N, and likewise for M. Any other square K is solved by a factor.
  *
- * Threads. A factored system, a subspace and a factor of K may be shared freely. A workspace, a
+ * Threads. A system, a subspace and a factor of K may be shared freely. A workspace, a
  * learner and a history serve one call at a time. A system must outlive its learners, histories and
  * factors.
  *
@@ -35,13 +35,15 @@ typedef enum tricg_code {
     TRICG_INVALID = 1,       /* a bad argument, option or index */
     TRICG_BAD_SIZE = 2,      /* the blocks do not fit each other */
     TRICG_NOT_FINITE = 3,    /* NaN or Inf in the input */
-    TRICG_NOT_SYMMETRIC = 4, /* M or N, beyond rounding */
+    TRICG_NOT_SYMMETRIC = 4, /* beyond rounding, and what was asked needs symmetry */
     TRICG_NOT_DEFINITE = 5,  /* M or N is indefinite, or must be definite for what was asked */
     TRICG_NO_MEMORY = 6,
     TRICG_INTERNAL = 7, /* CHOLMOD or LAPACK failed */
     TRICG_IO = 8,       /* a reader or writer of images returned false */
     TRICG_STOPPED = 9,  /* by the callback `proceed` */
 } tricg_code;
+
+#define TRICG_TEXT 400
 
 typedef struct tricg_error {
     tricg_code code;
@@ -84,14 +86,14 @@ typedef enum tricg_weight {
     TRICG_WEIGHT_SCHUR = 3,    /* that matrix itself */
     TRICG_WEIGHT_AUTO = 4,     /* whichever of those does best in a few steps */
     TRICG_WEIGHT_GIVEN = 5,    /* the caller's */
-    TRICG_WEIGHT_NONE = 6,     /* both blocks are semidefinite, so only a factor of K solves */
+    TRICG_WEIGHT_NONE = 6,     /* M and N are not factored, or both are semidefinite */
 } tricg_weight;
 
 typedef struct tricg_system_options {
     size_t size;
     size_t memory_limit; /* refuse a system that would need more bytes; 0: no limit */
     int threads;         /* the cores of the pool that will serve it; 0 means 1 */
-    tricg_admit admit;   /* used until the system has been factored; may be NULL */
+    tricg_admit admit;   /* used to create the system, and by tricg_system_factor; may be NULL */
     void *context;
     double shift_m, shift_n; /* added to the diagonals of M and N; the result is what is solved */
 
@@ -133,8 +135,9 @@ typedef struct tricg_system_info {
     int64_t negated_rows;      /* to make K symmetric, or a Dirichlet row fit its block */
     bool mirrored;             /* the option `one_triangle` completed a matrix */
 
-    /* Once it is factored: */
     int64_t penalty_rows; /* whose diagonal dwarfs the rest of the row, unlike their block's */
+
+    /* Once it is factored: */
     bool m_semidefinite, n_semidefinite;
     bool exchanged;      /* the weight takes M's place, not N's */
     tricg_weight weight; /* in use; never DEFAULT or AUTO */
@@ -142,6 +145,8 @@ typedef struct tricg_system_info {
     int null_vectors;          /* of K that were found; solutions have no part along them */
     int m_copies, n_copies;    /* equal components that share one factor; 1 if there are none */
     int64_t unmatched_entries; /* that differ from their mirrors, as in a penalty's row */
+    bool factored;             /* M and N */
+    bool symmetric;            /* but for the signs of its rows, and its Dirichlet conditions */
 } tricg_system_info;
 
 /* Checks and copies the blocks, in time proportional to their size. M, N (NULL: the identity)
@@ -151,10 +156,11 @@ TRICG_API tricg_code tricg_system_create(tricg_system **system, const tricg_matr
                                          const tricg_system_options *options, tricg_error *error);
 
 /* The same from K, whose blocks are told by the signs of its diagonal, or else end after `split`
- * rows if that is not zero. K need be symmetric only up to the signs of its rows and the columns of
- * its Dirichlet rows. M is the leading block, even if it is the negative one; of interleaved ones,
- * it is the positive. In a solve, b followed by c is then f in K's own order and sign, as x and y
- * are z. So if the blocks are interleaved, those four arrays are halves of vectors, not blocks. */
+ * rows if that is not zero. To be iterated on, K must be symmetric up to the signs of its rows and
+ * the columns of its Dirichlet rows. M is the leading block, even if it is the negative one; of
+ * interleaved ones, it is the positive. In a solve, b followed by c is then f in K's own order and
+ * sign, as x and y are z. So if the blocks are interleaved, those four arrays are halves of
+ * vectors, not blocks. */
 TRICG_API tricg_code tricg_system_create_assembled(tricg_system **system, const tricg_matrix *K,
                                                    int64_t split,
                                                    const tricg_system_options *options,
@@ -200,7 +206,8 @@ TRICG_API tricg_code tricg_system_create_products(tricg_system **system,
                                                   tricg_error *error);
 
 /* Factors M and N, once the analysis of both has shown that they fit, and settles the weight.
- * Needed once, before the system is shared or solved; cannot be interrupted. */
+ * Iterating and learning need that, and a factor of K does not. It refuses a K that is unsymmetric
+ * or has an indefinite block, and cannot be interrupted. */
 TRICG_API tricg_code tricg_system_factor(tricg_system *system, tricg_error *error);
 
 /* Whether the matrices are the same, however they were laid out. Reads nothing that
@@ -222,7 +229,7 @@ TRICG_API tricg_code tricg_workspace_create(tricg_workspace **workspace, tricg_e
 TRICG_API size_t tricg_workspace_bytes(const tricg_workspace *workspace);
 TRICG_API void tricg_workspace_free(tricg_workspace *workspace);
 
-/* The most that a workspace grows to for `requests` in one call on this factored system. */
+/* The most that a workspace grows to for `requests` in one call on this system. */
 TRICG_API size_t tricg_workspace_need(const tricg_system *system, int requests);
 
 /* Threads that help a solve while cores are idle. The pool counts the calls that run on its
@@ -304,8 +311,14 @@ TRICG_API void tricg_learner_free(tricg_learner *learner);
 
 /* ---- A factor of K ---- */
 
-/* K = L D L' without pivoting, for systems whose factor is cheap or that iteration cannot solve.
- * Where that needs K to be regularised, solves are still refined against K itself. */
+/* What a solve refines with. The factors are the rungs of a ladder, cheapest first. */
+typedef enum tricg_inverse {
+    TRICG_INVERSE_TRICG = 0, /* TriCG, TriCG-DR or D-TriCG */
+    TRICG_INVERSE_LDL = 1,   /* L D L', without pivoting */
+    TRICG_INVERSE_LU = 2,    /* UMFPACK's, with pivoting */
+} tricg_inverse;
+
+/* The first rung that passes a probe, or else the best. Solves are refined against K itself. */
 typedef struct tricg_direct tricg_direct;
 
 typedef struct tricg_direct_info {
@@ -314,7 +327,12 @@ typedef struct tricg_direct_info {
     double flops;             /* to factor */
     size_t peak_bytes, bytes; /* while factoring, and now */
     bool factored;
-    double regularisation; /* relative to the diagonal that stands in for a semidefinite block */
+    double regularisation; /* what pivots were raised to, in the scaled K; 0 if none was */
+    tricg_inverse rung;
+    int64_t raised_pivots;
+    int64_t positive, negative; /* eigenvalues of K; both 0 unless they are known */
+    double contraction;         /* of an error in one step of refinement; 1 if the probe failed */
+    int null_vectors;           /* that the probe found, up to 8 */
 } tricg_direct_info;
 
 /* Orders K and predicts the cost. `like` may be NULL; its analysis is taken if its K has the same
@@ -337,15 +355,16 @@ TRICG_API void tricg_direct_free(tricg_direct *direct);
 typedef bool (*tricg_writer)(void *context, const void *bytes, size_t count);
 typedef bool (*tricg_reader)(void *context, void *bytes, size_t count);
 
-/* Saves a factored system, without its factors: the restored one must be factored again. `bytes` is
- * the length of the image. */
+/* Saves a system without its factors, but with their orderings if it is factored. `bytes` is the
+ * length of the image. */
 TRICG_API tricg_code tricg_system_save(const tricg_system *system, tricg_writer write,
                                        void *context, tricg_error *error);
 TRICG_API tricg_code tricg_system_restore(tricg_system **system, tricg_reader read, void *context,
                                           size_t bytes, const tricg_system_options *options,
                                           tricg_error *error);
 
-/* `system` must be the one that the subspace was learnt on, or be restored from its image. */
+/* `system` must be factored, and be the one that the subspace was learnt on, or be restored from
+ * an image that was taken after that one was factored. */
 TRICG_API tricg_code tricg_subspace_save(const tricg_subspace *subspace, tricg_writer write,
                                          void *context, tricg_error *error);
 TRICG_API tricg_code tricg_subspace_restore(tricg_subspace **subspace, const tricg_system *system,
@@ -363,7 +382,7 @@ TRICG_API tricg_code tricg_history_create(tricg_history **history, const tricg_s
                                           int window, tricg_error *error);
 
 /* Fills an empty history with the solutions of one of the same window, from the version before. It
- * costs about an iteration for each. */
+ * costs a product with K for each. */
 TRICG_API tricg_code tricg_history_carry(tricg_history *fresh, const tricg_history *old,
                                          tricg_workspace *workspace, tricg_error *error);
 
@@ -376,7 +395,7 @@ TRICG_API void tricg_history_free(tricg_history *history);
 #define TRICG_DEFAULT_MAX_ITERATIONS 100000
 
 typedef enum tricg_criterion {
-    TRICG_CRITERION_FIELDS = 0,   /* the residual, and the tests by row and by block */
+    TRICG_CRITERION_FIELDS = 0,   /* the residual, each row, and the error of each block */
     TRICG_CRITERION_RESIDUAL = 1, /* residual <= atol + rtol |f| alone */
 } tricg_criterion;
 
@@ -398,17 +417,18 @@ typedef struct tricg_request {
     tricg_history *history; /* gives the start, and takes the solution if it converged */
     tricg_monitor monitor;
     void *context;
-    const tricg_direct *direct; /* in place of a learner or a subspace; it uses no history */
+    const tricg_direct *direct; /* in place of a learner or a subspace */
     tricg_criterion criterion;
+    int64_t expect_solves; /* for a solver: with this K, from this one on; 0: unknown */
 } tricg_request;
 
 typedef enum tricg_status {
     TRICG_CONVERGED = 0,
     TRICG_ITERATION_LIMIT = 1,
     TRICG_DEADLINE = 2,
-    TRICG_STAGNATED = 3,    /* rounding keeps a test from passing */
+    TRICG_STAGNATED = 3,    /* refinement has stopped gaining */
     TRICG_CANCELLED = 4,    /* by the monitor */
-    TRICG_INCONSISTENT = 5, /* K is singular, and f is not in its range */
+    TRICG_INCONSISTENT = 5, /* K has a null vector, and f is not in its range */
 } tricg_status;
 
 typedef struct tricg_result {
@@ -421,10 +441,15 @@ typedef struct tricg_result {
     double seconds;
     double rhs_norm;         /* |f|, in the same norm */
     double backward_error;   /* the largest |f - K z| of a row, over the size of that row's terms */
-    double x_error, y_error; /* estimates, relative to each block, in the norms of M and of S */
+    double x_error, y_error; /* estimates, relative to each block, in the caller's 2-norm */
     double unshifted_residual; /* against K without its shifts */
     const char *method;        /* "tricg-dr", "d-tricg", "tricg" or "direct"; never to be freed */
     tricg_weight weight;       /* TRICG_WEIGHT_NONE for a direct solve */
+    tricg_inverse inverse;
+    bool diagonal_norm;      /* M and N are not factored, so H has just their diagonals */
+    bool measured;           /* the error estimates are a correction's sizes, and not bounds */
+    bool singular;           /* K has a null vector outside the multipliers' block: warn the user */
+    char notice[TRICG_TEXT]; /* why a factor took over, or the general route; or empty */
 } tricg_result;
 
 /* TRICG_OK means that x, y and result hold the best iterate, converged or not. After an error,
@@ -457,8 +482,8 @@ typedef enum tricg_method {
     TRICG_METHOD_DEFLATED = 0, /* TriCG-DR, and then D-TriCG */
     TRICG_METHOD_TRICG = 1,    /* as published */
     TRICG_METHOD_DIRECT = 2,
-    TRICG_METHOD_AUTO =
-        3, /* the best weight, until the factor pays; for products, it only learns later */
+    TRICG_METHOD_AUTO = 3,    /* the cheapest way; for products, it only learns later */
+    TRICG_METHOD_DEFAULT = 4, /* DEFLATED, or a factor where that cannot apply or does not end */
 } tricg_method;
 
 typedef struct tricg_solver_options {
@@ -478,7 +503,8 @@ typedef struct tricg_solver_options {
     bool shared;       /* by threads, through tricg_solver_serve */
 } tricg_solver_options;
 
-/* Factors the system if need be. That must outlive the solver. `options` may be NULL. */
+/* Factors M and N, unless the method is DIRECT or AUTO: then the first solve that needs them does.
+ * The system must outlive the solver. NULL options mean TRICG_METHOD_DEFAULT. */
 TRICG_API tricg_code tricg_solver_create(tricg_solver **solver, tricg_system *system,
                                          const tricg_solver_options *options, tricg_error *error);
 
@@ -489,20 +515,26 @@ TRICG_API tricg_code tricg_solver_solve(tricg_solver *solver, const tricg_reques
 
 TRICG_API void tricg_solver_free(tricg_solver *solver);
 
-#define TRICG_TEXT 400
-
 typedef struct tricg_solver_info {
     size_t size;
     size_t bytes, factor_bytes; /* that it has made, and those of them that can be dropped */
     int64_t solves;
-    const tricg_subspace *subspace; /* its own, or NULL */
+    const tricg_subspace *subspace; /* its own, or NULL; see tricg_solver_use_subspace */
     bool direct;                    /* `auto` uses the factor of K */
     tricg_weight weight;            /* or else iterates under this */
     bool analysed, factored, factoring;
     int64_t factor_entries;
     double flops;
-    char reason[TRICG_TEXT]; /* for that choice; empty until `auto` is used */
-    char advice[TRICG_TEXT]; /* if `auto` would clearly have been faster than `deflated` */
+    char reason[TRICG_TEXT];  /* for that choice; empty until `auto` is used */
+    char advice[TRICG_TEXT];  /* if `auto` would clearly have been faster than `deflated` */
+    tricg_direct_info factor; /* once it is `analysed` */
+    char notice[TRICG_TEXT];  /* why TRICG_METHOD_DEFAULT uses a factor; empty if it iterates */
+
+    /* Of learning on the system as it was loaded, and not under a weight that `auto` chose: */
+    size_t learning_bytes;                          /* a part of `bytes` */
+    size_t idle_learner_bytes, idle_subspace_bytes; /* that dropping each would free at once */
+    int64_t learning_epoch;                         /* how often all of it has been dropped */
+    bool has_subspace;
 } tricg_solver_info;
 
 TRICG_API void tricg_solver_describe(tricg_solver *solver, tricg_solver_info *info);
@@ -510,8 +542,8 @@ TRICG_API void tricg_solver_describe(tricg_solver *solver, tricg_solver_info *in
 /* Gives back the memory of the factor of K, while no call is running. */
 TRICG_API void tricg_solver_drop_factor(tricg_solver *solver);
 
-/* For a server, whose threads bring their own workspaces, and whose requests bring their histories,
- * and the learner or subspace of the system as it was loaded. */
+/* For a server, whose threads bring their own workspaces, and whose requests bring their histories.
+ * Requests that bring no learner or subspace get the solver's own subspace, if it has one. */
 typedef struct tricg_call {
     size_t size;
     tricg_method method;
@@ -523,6 +555,22 @@ typedef struct tricg_call {
      * that the solver's description has changed. `optional` ones should displace nothing. */
     bool (*admit)(void *context, size_t bytes, const char *what, bool optional);
     void (*changed)(void *context);
+
+    /* Options for a learner, or NULL. With them a lone request starts the solver's own learning, if
+     * tricg_solver_wants_learning and none has begun, and leaves the rest to tricg_solver_learn.
+     * A call with options of an earlier epoch than the solver's learns nothing. */
+    const tricg_learner_options *learning;
+    int64_t learning_epoch;
+
+    /* May be NULL. Gets each subspace before any other solve can use it, or else the error that
+     * has stopped the learning. Both pointers last only until it returns. */
+    void (*learnt)(void *context, const tricg_subspace *subspace, bool finished,
+                   const tricg_error *error);
+
+    /* May be NULL. tricg_solver_learn then learns nothing, but takes over the subspace that this
+     * returns, if any, and shows it to `learnt`. *finished is to be as it was when that was saved.
+     */
+    tricg_subspace *(*restore)(void *context, bool *finished);
 } tricg_call;
 
 /* As tricg_solve_batch. Any number of threads may serve one shared solver. */
@@ -537,6 +585,30 @@ TRICG_API tricg_code tricg_solver_factor(tricg_solver *solver, const tricg_call 
 
 /* Whether such a server should now learn a subspace for solves by that method. */
 TRICG_API bool tricg_solver_wants_learning(tricg_solver *solver, tricg_method method);
+
+/* Learns on the system as it was loaded, from where the solver left off, until that is finished or
+ * the monitor stops it. Later solves use what has converged. The call and the monitor are as for
+ * tricg_solver_factor; without `learning`, a new learner has the solver's options. TRICG_STOPPED
+ * means that another call has the learner, or that the call's epoch has passed. */
+TRICG_API tricg_code tricg_solver_learn(tricg_solver *solver, const tricg_call *call,
+                                        tricg_monitor monitor, tricg_error *error);
+
+typedef void (*tricg_subspace_user)(void *context, const tricg_subspace *subspace);
+
+/* Calls `user` with the subspace of the system as it was loaded, or returns false if there is none.
+ * It lasts until `user` returns, whereas the pointer in the solver's description ends when
+ * tricg_solver_learn replaces the subspace or it is dropped. */
+TRICG_API bool tricg_solver_use_subspace(tricg_solver *solver, tricg_subspace_user user,
+                                         void *context);
+
+typedef enum tricg_drop {
+    TRICG_DROP_LEARNER = 0, /* unless a call has it */
+    TRICG_DROP_SUBSPACE = 1,
+    TRICG_DROP_ALL = 2, /* also what running calls are learning; this starts a new epoch */
+} tricg_drop;
+
+/* At any time, for the system as it was loaded. Running calls keep what they use until they end. */
+TRICG_API void tricg_solver_drop_learning(tricg_solver *solver, tricg_drop what);
 
 #ifdef __cplusplus
 }

@@ -1,115 +1,80 @@
-/* Splitting an assembled K into M, A and N. */
+/* K as the caller assembled it. */
+#include "base/budget.h"
 #include "base/error.h"
 #include "base/memory.h"
-#include "input/blocks.h"
+#include "input/census.h"
 #include "input/input.h"
+#include "input/layout.h"
+#include "krylov/vector.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-static tricg_code check_diagonal(const tcg_splitting *S, const tricg_system_options *options,
-                                 tricg_error *error)
+static void lay_out(tcg_layout *L, tcg_arena *arena)
 {
-    const tcg_layout *L = &S->L;
-    for (int i = 0; i < L->K.rows; i++) {
-        bool in_M = L->side[i] > 0;
-        double shift = in_M ? options->shift_m : options->shift_n;
-        double d = L->side[i] * L->sign_of_M * L->sign[i] * L->diagonal[i] + shift;
-        int row = i + L->base;
-        if (d < 0 && !tcg_layout_is_fixed(L, i)) {
-            return tcg_fail(error, TRICG_NOT_DEFINITE,
-                            "K is not quasi-definite when split after row %d: K(%d, %d) is %g, of "
-                            "the wrong sign for %s",
-                            S->m - 1 + L->base, row, row, L->diagonal[i], in_M ? "M" : "N");
-        }
-        for (int64_t e = L->K.start[i]; d == 0 && e < L->K.start[i + 1]; e++) {
-            int j = L->K.col[e];
-            if (L->side[j] == L->side[i] && !tcg_layout_is_fixed(L, j)) {
-                return tcg_fail(
-                    error, TRICG_NOT_DEFINITE,
-                    "%s is not positive definite, nor semidefinite: K(%d, %d) is 0, but "
-                    "K(%d, %d), in the same block, is not",
-                    in_M ? "M" : "N", row, row, row, j + L->base);
-            }
-        }
-    }
-    return TRICG_OK;
-}
-
-static void number_unknowns(tcg_splitting *S)
-{
-    int count = 0;
-    for (int side = 1; side >= -1; side -= 2) {
-        S->m = count;
-        for (int i = 0; i < S->L.K.rows; i++) {
-            if (S->L.side[i] == side) {
-                S->place[count] = i;
-                S->position[i] = count++;
-            }
-        }
-    }
-}
-
-static tricg_code find_layout(tcg_splitting *S, const tricg_system_options *options,
-                              tricg_error *error)
-{
-    tcg_layout *L = &S->L;
-    const tcg_csr *K = &L->K;
-    for (int i = 0; i < K->rows; i++) {
-        L->diagonal[i] = tcg_csr_at(K, i, i);
-        L->largest[i] = 0;
-        L->sign[i] = L->weak[i] = 0;
-        for (int64_t e = K->start[i]; e < K->start[i + 1]; e++) {
-            L->largest[i] = fmax(L->largest[i], fabs(K->value[e]));
-        }
-    }
-    tcg_find_sides(L, options, tcg_find_signs(L));
-    tcg_find_units(L, S->scratch);
-    return tcg_check_layout_symmetry(L, error);
-}
-
-static tricg_code split_up(tcg_splitting *S, tricg_system *system, tricg_error *error)
-{
-    tcg_layout *L = &S->L;
-
-    /* A triangle's first or last rows would pass for Dirichlet rows. */
-    if (tcg_csr_is_one_triangle(&L->K)) {
-        return tcg_fail(error, TRICG_NOT_SYMMETRIC,
-                        "K is not symmetric: no K(i, j) has a K(j, i)" TCG_TRIANGLE_ADVICE);
-    }
-    memset(L->absolute, 0, L->K.rows * sizeof *L->absolute);
-    tricg_code code = find_layout(S, &system->options, error);
-
-    /* A gradient and a divergence are each other's transpose but in the boundary's rows. */
-    if (code != TRICG_OK && tcg_find_absolute_penalties(L, S->scratch)) {
-        tcg_negate_weak_block(L); /* back */
-        tcg_unflip_penalties(L);
-        code = find_layout(S, &system->options, error);
-    }
-    number_unknowns(S);
-    code = code ? code : check_diagonal(S, &system->options, error);
-    return code ? code : tcg_copy_blocks(S, system, error);
-}
-
-static void lay_out(tcg_splitting *S, tcg_arena *arena)
-{
-    tcg_layout *L = &S->L;
     size_t order = L->K.rows;
     L->diagonal = tcg_take_doubles(arena, order);
     L->largest = tcg_take_doubles(arena, order);
-    L->crossing = tcg_take_doubles(arena, order);
-    L->unit = tcg_take_doubles(arena, order);
+    L->scratch = tcg_take_doubles(arena, order);
     L->sign = tcg_take(arena, order, sizeof *L->sign);
     L->side = tcg_take(arena, order, sizeof *L->side);
     L->flipped = tcg_take(arena, order, sizeof *L->flipped);
     L->weak = tcg_take(arena, order, sizeof *L->weak);
-    L->absolute = tcg_take(arena, order, sizeof *L->absolute);
+    L->negligible = tcg_take(arena, order, sizeof *L->negligible);
     L->queue = tcg_take(arena, order + 1, sizeof *L->queue);
-    S->scratch = tcg_take_doubles(arena, order);
-    S->place = tcg_take(arena, order, sizeof *S->place);
-    S->position = tcg_take(arena, order, sizeof *S->position);
+}
+
+/* False if memory ran out. */
+static bool describe_rows(tcg_layout *L, const tcg_input *input, bool lenient)
+{
+    tcg_matrix *K = input->K;
+    for (int i = 0; i < K->order; i++) {
+        L->diagonal[i] = tcg_csr_at(&L->K, i, i);
+        L->largest[i] = 0;
+        L->sign[i] = L->weak[i] = 0;
+        for (int64_t e = L->K.start[i]; e < L->K.start[i + 1]; e++) {
+            L->largest[i] = tcg_larger(L->largest[i], fabs(L->K.value[e]));
+        }
+    }
+    tcg_find_sides(L, input->options, tcg_find_signs(L));
+    for (int i = 0; i < K->order; i++) {
+        K->row[i] = (L->sign[i] < 0 ? TCG_ROW_NEGATED : 0) | (L->flipped[i] ? TCG_ROW_OPPOSED : 0) |
+                    (L->weak[i] ? TCG_ROW_WEAK : 0) | (L->side[i] < 0 ? TCG_ROW_OF_N : 0);
+    }
+    K->negated = L->sign_of_M < 0;
+    tcg_mark_fixed_rows(K);
+    return tcg_judge_symmetry(K, lenient);
+}
+
+/* Negligible rows are many in an optimiser's K, and are left out only if they have misled. */
+static bool find_blocks(const tcg_input *input)
+{
+    tcg_matrix *K = input->K;
+    tcg_layout L = {K->entries, .split = K->split};
+    tcg_arena arena = {0};
+    lay_out(&L, &arena);
+    if (!tcg_arena_allocate(&arena)) {
+        return false;
+    }
+    lay_out(&L, &arena);
+    memset(L.negligible, 0, K->order * sizeof *L.negligible);
+    bool ok = describe_rows(&L, input, false);
+    if (ok && !K->census.symmetric &&
+        tcg_find_negligible_rows(&L.K, L.diagonal, L.negligible, L.scratch)) {
+        ok = describe_rows(&L, input, true);
+    }
+    free(arena.base);
+    return ok && tcg_number_unknowns(K);
+}
+
+/* The signs of a K that is not quasi-definite come and go, and its callers' vectors must not. */
+static bool keep_blocks(tcg_matrix *K, const tcg_matrix *previous)
+{
+    for (int i = 0; i < K->order; i++) {
+        K->row[i] = (K->row[i] & TCG_ROW_NEGATED) | (previous->row[i] & TCG_ROW_OF_N);
+    }
+    K->negated = previous->negated;
+    return tcg_number_unknowns(K);
 }
 
 static tricg_code check_shape(const tricg_matrix *K, int64_t split, tricg_error *error)
@@ -126,41 +91,38 @@ static tricg_code check_shape(const tricg_matrix *K, int64_t split, tricg_error 
     return TRICG_OK;
 }
 
-static tricg_code import_assembled(tricg_system *system, const tricg_matrix *given, int64_t split,
-                                   tricg_error *error)
+tricg_code tcg_import_assembled(const tcg_input *input, const tricg_matrix *given, int64_t split,
+                                tricg_error *error)
 {
-    tricg_matrix K;
-    const tricg_system *previous = system->options.previous;
+    tcg_matrix *K = input->K;
+    const tcg_matrix *previous = input->previous;
+    tricg_matrix view;
     split = split == 0 && previous ? previous->split : split;
-    tricg_code code = tcg_read_matrix(&K, given, "K", error);
-    code = code ? code : check_shape(&K, split, error);
-    double entries = (double)K.entries * (K.one_triangle || system->options.one_triangle ? 2 : 1);
-    code = code ? code : tcg_admit_matrices(&system->options, entries, (double)K.rows, error);
-    tcg_splitting S = {.L = {.base = K.base, .split = (int)split}};
-    code = code ? code : tcg_import_symmetric(system, &S.L.K, &K, "K", error);
-    tcg_arena arena = {0};
-    lay_out(&S, &arena);
-    code = code || tcg_arena_allocate(&arena) ? code : tcg_no_memory(error, "K");
-    if (code == TRICG_OK) {
-        lay_out(&S, &arena);
-        code = split_up(&S, system, error);
+    tricg_code code = given ? tcg_read_matrix(&view, given, "K", error)
+                            : tcg_fail(error, TRICG_INVALID, "K is missing");
+    code = code ? code : check_shape(&view, split, error);
+    if (code != TRICG_OK) {
+        return code;
     }
-    tcg_csr_free(&S.L.K);
-    free(arena.base);
-    return code ? code : tcg_settle_blocks(system, (bool[]){true, true}, error);
-}
-
-tricg_code tricg_system_create_assembled(tricg_system **system, const tricg_matrix *K,
-                                         int64_t split, const tricg_system_options *options,
-                                         tricg_error *error)
-{
-    *system = NULL;
-    if (!K) {
-        return tcg_fail(error, TRICG_INVALID, "K is missing");
+    double entries =
+        (double)view.entries * (view.one_triangle || input->options->one_triangle ? 2 : 1);
+    code = tcg_admit_matrices(input->options, entries, (double)view.rows, error);
+    code = code ? code : tcg_import_symmetric(input, &K->entries, &view, "K", error);
+    if (code == TRICG_OK && tcg_csr_is_one_triangle(&K->entries)) {
+        return tcg_fail(error, TRICG_NOT_SYMMETRIC,
+                        "K is not symmetric: no K(i, j) has a K(j, i)" TCG_TRIANGLE_ADVICE);
     }
-    tricg_code code = tcg_system_begin(system, options, error);
-    code = code ? code : import_assembled(*system, K, split, error);
-    code = code ? code : tcg_check_successor(*system, (*system)->A.rows, (*system)->A.cols, error);
-    code = code ? code : tcg_import_weight(*system, error);
-    return tcg_system_end(system, code ? code : tcg_inherit(*system, error));
+    K->order = K->entries.rows;
+    K->assembled = true;
+    K->split = (int)split;
+    K->base[TCG_OF_M] = K->base[TCG_OF_N] = view.base;
+    bool ok = code == TRICG_OK && (K->row = tcg_alloc(K->order, 1)) && find_blocks(input);
+    if (ok && previous && previous->order == K->order && previous->m != K->m && split == 0) {
+        ok = keep_blocks(K, previous);
+    }
+    if (!ok || !tcg_add_shifts(K, K->shift[TCG_OF_M], K->shift[TCG_OF_N])) {
+        return code ? code : tcg_no_memory(error, "K");
+    }
+    code = tcg_check_successor(input, K->m, K->order - K->m, error);
+    return code ? code : tcg_describe_matrix(K, error);
 }

@@ -97,8 +97,17 @@ static int only_filled_side(const tcg_layout *L)
     return filled[2] - filled[0];
 }
 
+/* Between two runs, rows that are empty join the second, and so do any after them. */
+static int first_of_second_run(const tcg_layout *L, int second)
+{
+    for (int i = second - 1; i >= 0 && L->side[i] == 0; i--) {
+        second = L->diagonal[i] == 0 ? i : second;
+    }
+    return second;
+}
+
 /* Dirichlet rows and empty ones say nothing of their block. They go by their place if the others
- * lie in two runs, and otherwise the first to M and the second to N. */
+ * lie in two runs, and otherwise the first to M and the second to the multipliers. */
 static int by_coupled_rows(const tcg_layout *L)
 {
     int second;
@@ -109,6 +118,7 @@ static int by_coupled_rows(const tcg_layout *L)
     int leading = leading_side(L, &second);
     int filled = only_filled_side(L);
     int sign = filled ? filled : leading ? leading : 1;
+    second = leading == sign ? first_of_second_run(L, second) : second;
     for (int i = 0; i < L->K.rows; i++) {
         int side = leading ? (i < second ? leading : -leading) : L->diagonal[i] != 0 ? sign : -sign;
         L->side[i] = (int8_t)(L->side[i] ? L->side[i] : side);
@@ -171,17 +181,9 @@ void tcg_find_sides(tcg_layout *L, const tricg_system_options *options, bool has
     }
     bool as_given = L->split == 0 && options->shift_m == 0 && options->shift_n == 0;
     if (as_given && tcg_find_weak_block(L)) {
-        tcg_negate_weak_block(L);
         find_signed_sides(L, options, true);
     }
     for (int i = 0; i < K->rows; i++) {
         L->side[i] = (int8_t)(L->side[i] * L->sign_of_M);
-    }
-    for (int i = 0; i < K->rows; i++) {
-        L->crossing[i] = 0;
-        for (int64_t e = K->start[i]; e < K->start[i + 1]; e++) {
-            bool crosses = L->side[K->col[e]] != L->side[i];
-            L->crossing[i] = fmax(L->crossing[i], crosses ? fabs(K->value[e]) : 0);
-        }
     }
 }

@@ -1,6 +1,6 @@
 /* A code may make a singular K regular with a tiny N of either sign: [M A; A' +eps C]. The signs of
- * the diagonal then put every row in M, which is far from definite. So that block is negated. What
- * this misses is as small as eps, and refinement finds it. */
+ * the diagonal then put every row in M, which is far from definite. So the layout takes that
+ * block's diagonal as negated. */
 #include "input/layout.h"
 
 #include <math.h>
@@ -47,17 +47,6 @@ static bool halve_component(const tcg_layout *L, int first)
     return true;
 }
 
-void tcg_negate_weak_block(const tcg_layout *L)
-{
-    const tcg_csr *K = &L->K;
-    for (int i = 0; i < K->rows; i++) {
-        for (int64_t e = K->start[i]; L->weak[i] && e < K->start[i + 1]; e++) {
-            K->value[e] *= L->weak[K->col[e]] ? -1 : 1;
-        }
-        L->diagonal[i] *= L->weak[i] ? -1 : 1;
-    }
-}
-
 bool tcg_find_weak_block(const tcg_layout *L)
 {
     const tcg_csr *K = &L->K;
@@ -70,6 +59,7 @@ bool tcg_find_weak_block(const tcg_layout *L)
     bool any = false;
     for (int i = 0; i < K->rows; i++) {
         L->weak[i] = (int8_t)(halved && L->weak[i] > 0);
+        L->diagonal[i] *= L->weak[i] ? -1 : 1;
         any = any || L->weak[i];
     }
     return any;

@@ -1,4 +1,5 @@
-/* The weight that a caller asks for, or gives. */
+/* The weight that a caller gives. */
+#include "base/budget.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include "input/input.h"
@@ -7,93 +8,59 @@
 #include <stdlib.h>
 
 /* X = sign whole(rows, rows), for the rows of one block of K. False if memory ran out. */
-static bool take_block(tcg_csr *X, const tcg_csr *whole, const tricg_system *system, int block)
+static bool take_block(tcg_csr *X, const tcg_csr *whole, const tcg_matrix *K, int block)
 {
-    int first = tcg_block_start(system, block);
-    int order = tcg_block_order(system, block);
-    int32_t *position = tcg_alloc(whole->rows, sizeof *position);
-    for (int i = 0; position && i < whole->rows; i++) {
-        position[system->place ? system->place[i] : i] = i - first;
-    }
-    tcg_builder B = {.X = X};
-    bool ok = position != NULL;
-    for (int pass = 0; pass < 2 && ok; pass++) {
-        ok = pass == 0 || tcg_builder_allocate(&B, order, order);
-        for (int i = 0; ok && i < order; i++) {
-            int source = system->place ? system->place[first + i] : first + i;
+    int first = tcg_block_start(K, block);
+    int order = tcg_block_order(K, block);
+    int32_t *position = tcg_positions(K);
+    for (tcg_builder B = {.X = X}; position && tcg_builder_pass(&B, order, order);) {
+        for (int i = 0; i < order; i++) {
+            int source = tcg_place(K, first + i);
             double sign = tcg_csr_at(whole, source, source) < 0 ? -1 : 1;
             for (int64_t e = whole->start[source]; e < whole->start[source + 1]; e++) {
-                int j = position[whole->col[e]];
-                if (j >= 0 && j < order) {
-                    tcg_builder_add(&B, i, j, sign * whole->value[e]);
+                if (tcg_block_of(K, whole->col[e]) == block) {
+                    tcg_builder_add(&B, i, position[whole->col[e]] - first, sign * whole->value[e]);
                 }
             }
         }
     }
-    if (ok) {
-        tcg_builder_finish(&B);
-    }
     free(position);
-    return ok;
+    return X->start != NULL;
 }
 
 /* Which block W is for is known only once M and N are factored, but for what shows at a glance. */
-static int likely_block(const tricg_system *system, int64_t order)
+static int likely_block(const tcg_matrix *K, int64_t order)
 {
-    bool fits_M = order == system->A.rows || order == tcg_order(system);
-    bool fits_N = order == system->A.cols || order == tcg_order(system);
-    return fits_M && (!fits_N || tcg_has_zero_row(&system->M)) ? TCG_OF_M : TCG_OF_N;
+    bool fits_M = order == K->m || order == K->order;
+    bool fits_N = order == K->order - K->m || order == K->order;
+    return fits_M && (!fits_N || K->census.zero_row[TCG_OF_M]) ? TCG_OF_M : TCG_OF_N;
 }
 
-static tricg_code import_given(tricg_system *system, const tricg_matrix *view, tricg_error *error)
+tricg_code tcg_import_weight(tcg_csr *W, bool *for_M, const tcg_input *input, tricg_error *error)
 {
-    int m = system->A.rows;
-    int n = system->A.cols;
-    if (view->rows != view->cols || (view->rows != n && view->rows != m && view->rows != m + n)) {
+    const tcg_matrix *K = input->K;
+    int n = K->order - K->m;
+    tricg_matrix view;
+    tricg_code code = tcg_read_matrix(&view, input->options->W, "W", error);
+    if (code == TRICG_OK && (view.rows != view.cols ||
+                             (view.rows != n && view.rows != K->m && view.rows != K->order))) {
         return tcg_fail(error, TRICG_BAD_SIZE,
                         "W is %" PRId64 " x %" PRId64
                         ", but must have the order of N, %d, or of K, %d",
-                        view->rows, view->cols, n, m + n);
+                        view.rows, view.cols, n, K->order);
     }
-    int block = likely_block(system, view->rows);
-    tcg_csr *W = &system->given_W;
-    double bytes = (double)tcg_system_bytes(system) + 96 * (double)view->entries;
-    tricg_code code = tcg_admit(&system->options, bytes + tcg_solve_allowance(system), "W", error);
-    code = code ? code : tcg_import_symmetric(system, W, view, "W", error);
-    if (code == TRICG_OK && W->rows > tcg_block_order(system, block)) {
+    int block = likely_block(K, view.rows);
+    double bytes = (double)tcg_matrix_bytes(K) + 96 * (double)view.entries;
+    code =
+        code ? code : tcg_admit(input->options, bytes + tcg_solve_allowance(K->order), "W", error);
+    code = code ? code : tcg_import_symmetric(input, W, &view, "W", error);
+    if (code == TRICG_OK && W->rows > tcg_block_order(K, block)) {
         tcg_csr whole = *W;
         *W = (tcg_csr){0};
-        code = take_block(W, &whole, system, block) ? TRICG_OK : tcg_no_memory(error, "W");
+        code = take_block(W, &whole, K, block) ? TRICG_OK : tcg_no_memory(error, "W");
         tcg_csr_free(&whole);
     }
-    system->given_for_M = block == TCG_OF_M;
-    system->options.weight = TRICG_WEIGHT_GIVEN;
-    code = code ? code : tcg_csr_check_diagonal(W, "W", view->base, error);
-    return code ? code : tcg_csr_check_symmetry(W, "W", view->base, error);
-}
-
-tricg_code tcg_import_weight(tricg_system *system, tricg_error *error)
-{
-    tricg_system_options *options = &system->options;
-    const tricg_matrix *given = options->W;
-    options->W = NULL;
-    if (given) {
-        tricg_matrix view;
-        tricg_code code = tcg_read_matrix(&view, given, "W", error);
-        return code ? code : import_given(system, &view, error);
-    }
-    if (options->weight != TRICG_WEIGHT_DEFAULT || !options->previous) {
-        return TRICG_OK;
-    }
-    options->weight = options->previous->options.weight;
-    system->given_for_M = options->previous->given_for_M;
-    return tcg_csr_copy(&system->given_W, &options->previous->given_W) ? TRICG_OK
-                                                                       : tcg_no_memory(error, "W");
-}
-
-bool tricg_system_equal_weights(const tricg_system *first, const tricg_system *second)
-{
-    return first->options.weight == second->options.weight &&
-           first->given_for_M == second->given_for_M &&
-           tcg_csr_equal(&first->given_W, &second->given_W);
+    *for_M = block == TCG_OF_M;
+    code = code ? code : tcg_csr_check_diagonal(W, "W", view.base, error);
+    return code ? code : tcg_csr_check_symmetry(W, "W", view.base, error);
 }

@@ -37,9 +37,20 @@ typedef struct tcg_cg_update {
     double a, b, theta;
 } tcg_cg_update;
 
+/* r = f - K (z + tail) and raw = f - K z, each as if summed in twice the precision and then
+ * rounded. f may be NULL, for zero; and so may both tail and raw. */
+typedef struct tcg_residual_terms {
+    const tcg_csr *K;
+    const double *f, *z, *tail;
+    double *r, *raw;
+} tcg_residual_terms;
+
 typedef struct tcg_kernels {
     const char *name;
     const tcg_lane_kernels *with_lanes[4]; /* 1, 2, 4 and 8 */
+
+    /* Rows first to last - 1. */
+    void (*residual)(const tcg_residual_terms *terms, int first, int last);
 
     /* y += a x; returns y'w, where w may be y. */
     double (*axpy_dot)(int n, double a, const double *x, double *y, const double *w);

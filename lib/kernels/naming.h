@@ -7,6 +7,10 @@
 #define TCG_TABLE(prefix, set, suffix) TCG_PASTE(prefix, set, suffix)
 #define TCG_LANE_TABLE(lanes) TCG_TABLE(tcg_lanes_, TCG_SET, TCG_TABLE(_, lanes, ))
 
+struct tcg_residual_terms;
+void TCG_TABLE(tcg_residual_, TCG_SET, )(const struct tcg_residual_terms *terms, int first,
+                                         int last);
+
 #define TCG_QUOTE(word) #word
 #define TCG_TEXT(word) TCG_QUOTE(word)
 

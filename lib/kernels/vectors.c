@@ -62,6 +62,7 @@ extern const tcg_lane_kernels TCG_LANE_TABLE(1), TCG_LANE_TABLE(2), TCG_LANE_TAB
 const tcg_kernels TCG_TABLE(tcg_kernels_, TCG_SET, ) = {
     .name = TCG_TEXT(TCG_SET),
     .with_lanes = {&TCG_LANE_TABLE(1), &TCG_LANE_TABLE(2), &TCG_LANE_TABLE(4), &TCG_LANE_TABLE(8)},
+    .residual = TCG_TABLE(tcg_residual_, TCG_SET, ),
     .axpy_dot = axpy_dot,
     .tricg_advance = tricg_advance,
     .cg_residual = cg_residual,

@@ -31,7 +31,8 @@ static double solve_on_triplets(const tcg_operator *op, const tcg_triplets *S, t
 
 static void deflated_start(const tcg_operator *op, const tcg_triplets *S, tcg_cg *cg)
 {
-    if (solve_on_triplets(op, S, cg) > 0.1 * cg->target) {
+    /* A weight's products round by eps times its condition, which the bound leaves out. */
+    if (solve_on_triplets(op, S, cg) > 0.1 * cg->target || op->weigh) {
         tcg_zero(op->n, cg->y);
         tcg_basis_add(op, &S->V, S->count, 1, cg->galerkin, cg->y);
         tcg_schur_absorb(op, &cg->problem, cg->y, cg->s);

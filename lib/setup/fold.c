@@ -31,28 +31,28 @@ static tricg_code fold_transposed(tcg_csr *T, const tcg_csr *X, const tcg_root *
               : tcg_fail(error, TRICG_NOT_FINITE, "A overflows when it is scaled by M and N");
 }
 
-static tricg_code fold_own_block(tricg_system *system, tricg_error *error)
+static tricg_code fold_own_block(tcg_split *split, tricg_error *error)
 {
-    const tcg_root *R = tcg_short_root(system);
-    const tcg_csr *X = tcg_block(system, tcg_short_block(system));
+    const tcg_root *R = tcg_short_root(split);
+    const tcg_csr *X = tcg_block(split, tcg_short_block(split));
     tcg_csr identity = {0};
-    if (!X->start && !tcg_csr_shift(&identity, R->n, 0)) {
+    if (!X->start && !tcg_csr_identity(&identity, R->n)) {
         return tcg_no_memory(error, "N");
     }
-    tricg_code code = fold_transposed(&system->own, X->start ? X : &identity, R, R, error);
+    tricg_code code = fold_transposed(&split->own, X->start ? X : &identity, R, R, error);
     tcg_csr_free(&identity);
     return code;
 }
 
-tricg_code tcg_fold(tricg_system *system, tricg_error *error)
+tricg_code tcg_fold(tcg_split *split, tricg_error *error)
 {
-    bool turned = system->turned;
-    const tcg_root *R_x = turned ? tcg_short_root(system) : tcg_long_root(system);
-    const tcg_root *R_y = turned ? tcg_long_root(system) : tcg_short_root(system);
-    tcg_csr *upright = turned ? &system->Bt : &system->B;
-    tcg_csr *transposed = turned ? &system->B : &system->Bt;
-    tcg_system_unfold(system);
-    tricg_code code = fold_transposed(transposed, &system->A, R_x, R_y, error);
+    bool turned = split->turned;
+    const tcg_root *R_x = turned ? tcg_short_root(split) : tcg_long_root(split);
+    const tcg_root *R_y = turned ? tcg_long_root(split) : tcg_short_root(split);
+    tcg_csr *upright = turned ? &split->Bt : &split->B;
+    tcg_csr *transposed = turned ? &split->B : &split->Bt;
+    tcg_split_unfold(split);
+    tricg_code code = fold_transposed(transposed, &split->A, R_x, R_y, error);
     if (code == TRICG_OK && !tcg_csr_transpose(upright, transposed, NULL, NULL)) {
         code = tcg_no_memory(error, "A");
     }
@@ -60,5 +60,5 @@ tricg_code tcg_fold(tricg_system *system, tricg_error *error)
         const tcg_csr *X = i == 0 ? upright : transposed;
         tcg_prefer_huge_pages(X->value, tcg_csr_entries(X) * sizeof *X->value);
     }
-    return code || tcg_is_own_weight(system) ? code : fold_own_block(system, error);
+    return code || tcg_is_own_weight(split) ? code : fold_own_block(split, error);
 }

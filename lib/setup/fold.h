@@ -1,9 +1,9 @@
 #ifndef TCG_FOLD_H
 #define TCG_FOLD_H
 
-#include "system/system.h"
+#include "split/split.h"
 
 /* Makes B, Bt and `own` for the system's present roots, in place of any before. */
-tricg_code tcg_fold(tricg_system *system, tricg_error *error);
+tricg_code tcg_fold(tcg_split *split, tricg_error *error);
 
 #endif

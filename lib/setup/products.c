@@ -1,5 +1,7 @@
 /* A system from the caller's products. */
 #include "base/error.h"
+#include "base/memory.h"
+#include "matrix/magnitudes.h"
 #include "setup/setup.h"
 
 #include <math.h>
@@ -43,70 +45,69 @@ static tricg_code check_products(const tricg_products *P, tricg_error *error)
     return check_weights(P, error);
 }
 
-static void use_weight(tricg_system *system, const tricg_weight_products *W)
+static void use_weight(tcg_split *split, const tricg_weight_products *W)
 {
-    system->weight = (tcg_weight){W->kind, .root.n = system->B.cols, .products = *W};
+    split->weight = (tcg_weight){W->kind, .root.n = split->B.cols, .products = *W};
 }
 
-static tricg_code choose_weight(tricg_system *system, tricg_error *error)
+static tricg_code choose_weight(tcg_split *split, tricg_error *error)
 {
-    const tricg_products *P = &system->products;
+    const tricg_products *P = &split->K->products;
     tcg_trial *trial = NULL;
     int best = 0;
     double fewest = INFINITY;
-    tricg_code code = tcg_set_up_gauge(system, error);
+    tricg_code code = tcg_gauge_prepare(split->K) ? tcg_make_stand_ins(split, error)
+                                                  : tcg_no_memory(error, "the scales of K");
     for (int i = 0; P->weight_count > 1 && i < P->weight_count && code == TRICG_OK; i++) {
         double steps = INFINITY;
-        use_weight(system, &P->weights[i]);
+        use_weight(split, &P->weights[i]);
         if (!tcg_is_good_enough_weight(fewest)) {
-            code = tcg_try_weight(system, &steps, i == 0 ? &trial : NULL, error);
+            code = tcg_try_weight(split, &steps, i == 0 ? &trial : NULL, error);
         }
         if (tcg_is_better_weight(steps, fewest)) {
             best = i;
             fewest = steps;
         }
     }
-    use_weight(system, &P->weights[best]);
-    code = code ? code : tcg_survey(system, best == 0 ? trial : NULL, error);
+    use_weight(split, &P->weights[best]);
+    code = code ? code : tcg_survey(split, best == 0 ? trial : NULL, error);
     free(trial);
     return code;
 }
 
-static tricg_code adopt_products(tricg_system *system, const tricg_products *given,
-                                 tricg_error *error)
+tricg_code tcg_set_up_products(tcg_matrix *K, tcg_split *split, const tricg_products *products,
+                               tricg_error *error)
 {
-    tricg_products *P = &system->products;
-    tricg_code code = tcg_read_sized(P, sizeof *P, given, "the products", error);
+    tricg_products *P = &K->products;
+    tricg_code code = tcg_read_sized(P, sizeof *P, products, "the products", error);
     code = code ? code : check_products(P, error);
     if (code != TRICG_OK) {
         return code;
     }
     double totals[] = {(double)P->m, (double)P->n, P->step_bytes};
-    if (P->sum) {
-        P->sum(P->context, totals, 3);
-    }
+    tcg_add_up(K, totals, 3);
     P->step_bytes =
         totals[2] > 0 ? totals[2] : TCG_STEP_BYTES_PER_UNKNOWN * (totals[0] + totals[1]);
-    system->A = (tcg_csr){.rows = (int)P->m, .cols = (int)P->n};
-    system->turned = P->weight_count > 0 ? P->for_m : totals[0] < totals[1];
-    system->B = system->turned ? (tcg_csr){.rows = (int)P->n, .cols = (int)P->m} : system->A;
-    system->short_total = (int64_t)totals[tcg_short_block(system)];
-    system->long_total = (int64_t)totals[tcg_long_block(system)];
-    system->root[TCG_OF_M] =
+    split->turned = P->weight_count > 0 ? P->for_m : totals[0] < totals[1];
+    K->m = (int)P->m;
+    K->order = (int)(P->m + P->n);
+    K->census = (tcg_census){{P->m, P->n}, .symmetric = true};
+    K->gauge = tcg_gauge_create(K->order, totals[0] == totals[1] ? tcg_long_block(split)
+                                                                 : totals[0] < totals[1]);
+    K->row = tcg_alloc(K->order, sizeof *K->row);
+    if (!K->gauge || !K->row) {
+        return tcg_no_memory(error, "the scales of K");
+    }
+    for (int i = 0; i < K->order; i++) {
+        K->row[i] = i < K->m ? 0 : TCG_ROW_OF_N;
+    }
+    split->B = (tcg_csr){.rows = K->order - tcg_short_order(split), .cols = tcg_short_order(split)};
+    split->short_total = (int64_t)totals[tcg_short_block(split)];
+    split->long_total = (int64_t)totals[tcg_long_block(split)];
+    split->root[TCG_OF_M] =
         (tcg_root){(int)P->m, .semidefinite = is_semidefinite(P->M, P->M_inverse)};
-    system->root[TCG_OF_N] =
+    split->root[TCG_OF_N] =
         (tcg_root){(int)P->n, .semidefinite = is_semidefinite(P->N, P->N_inverse)};
-    system->weight.kind = TRICG_WEIGHT_N;
-    system->gauge = tcg_gauge_create(tcg_order(system));
-    system->factored = true;
-    return !system->gauge        ? tcg_no_memory(error, "the scales of K")
-           : P->weight_count > 0 ? choose_weight(system, error)
-                                 : TRICG_OK;
-}
-
-tricg_code tricg_system_create_products(tricg_system **system, const tricg_products *products,
-                                        tricg_error *error)
-{
-    tricg_code code = tcg_system_begin(system, NULL, error);
-    return tcg_system_end(system, code ? code : adopt_products(*system, products, error));
+    split->weight.kind = TRICG_WEIGHT_N;
+    return P->weight_count > 0 ? choose_weight(split, error) : TRICG_OK;
 }

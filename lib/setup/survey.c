@@ -5,7 +5,7 @@
 #include "krylov/cg.h"
 #include "krylov/vector.h"
 #include "setup/setup.h"
-#include "system/whitened.h"
+#include "split/whitened.h"
 
 #include <lapacke.h>
 #include <stdlib.h>
@@ -30,9 +30,9 @@ typedef struct tcg_trial {
     double diagonal[MOST_STEPS + 1], off_diagonal[MOST_STEPS]; /* of Lanczos's matrix */
 } survey;
 
-static void lay_out(survey *S, tcg_arena *arena, const tricg_system *system)
+static void lay_out(survey *S, tcg_arena *arena, const tcg_split *split)
 {
-    tcg_whitened_take(&S->W, arena, system, NULL, 1);
+    tcg_whitened_take(&S->W, arena, split, NULL, 1);
     S->cg = tcg_cg_take(arena, &S->W.op, 0);
     S->cg.control = &S->control;
     double **vectors[] = {&S->cg.problem.g, &S->v, &S->u, &S->plain, &S->scratch};
@@ -41,35 +41,36 @@ static void lay_out(survey *S, tcg_arena *arena, const tricg_system *system)
     }
 }
 
-static tricg_code survey_begin(survey **made, const tricg_system *system, tricg_error *error)
+static tricg_code survey_begin(survey **made, const tcg_split *split, tricg_error *error)
 {
-    survey S = {.control.max_iterations = INT64_MAX, .random = tcg_seed(system->products.rank, 2)};
+    survey S = {.control.max_iterations = INT64_MAX,
+                .random = tcg_seed(split->K->products.rank, 2)};
     tcg_arena arena = {0};
     tcg_take(&arena, 1, sizeof S);
-    lay_out(&S, &arena, system);
+    lay_out(&S, &arena, split);
     if (!tcg_arena_allocate(&arena)) {
         return tcg_no_memory(error, "trying the weight");
     }
     *made = tcg_take(&arena, 1, sizeof S);
     **made = S;
-    lay_out(*made, &arena, system);
+    lay_out(*made, &arena, split);
     return TRICG_OK;
 }
 
-static const double *short_roots(const tricg_system *system)
+static double root_of(const tcg_split *split, int j)
 {
-    return system->gauge->root + tcg_block_start(system, tcg_short_block(system));
+    return split->K->gauge->root[tcg_short_row(split, j)];
 }
 
 /* S->plain = root^power times random numbers, or ones. */
 static void draw(survey *S, int power, bool random)
 {
-    const tricg_system *system = S->W.system;
-    int first = tcg_block_start(system, tcg_short_block(system));
+    const tcg_split *split = S->W.split;
     for (int j = 0; j < S->W.op.n; j++) {
         double value = random ? tcg_uniform(&S->random) : 1;
-        S->plain[j] =
-            tcg_is_fixed(system, first + j) ? 0 : value * pow(short_roots(system)[j], power);
+        S->plain[j] = tcg_is_fixed(split->K, tcg_short_row(split, j))
+                          ? 0
+                          : value * pow(root_of(split, j), power);
     }
 }
 
@@ -78,7 +79,7 @@ static void draw(survey *S, int power, bool random)
 static bool normalize(const survey *S, double *x)
 {
     const tcg_operator *op = &S->W.op;
-    const tcg_weight *weight = &S->W.system->weight;
+    const tcg_weight *weight = &S->W.split->weight;
     double h[TCG_MOST_NULL_VECTORS + 1];
     double before = tcg_norm(op, TCG_SHORT, x);
     double left =
@@ -107,15 +108,15 @@ static double multiply(survey *S, double *v)
     return tcg_total(op, square) + op->shift;
 }
 
-/* v'D v, for a whitened v. */
+/* v'D v, for a whitened v. Leaves root times v in S->plain. */
 static double scaled_square(const survey *S, const double *v)
 {
     const tcg_operator *op = &S->W.op;
     tcg_unwhiten_solution(&S->W, v, S->plain);
     for (int j = 0; j < op->n; j++) {
-        S->plain[j] *= short_roots(S->W.system)[j];
+        S->plain[j] *= root_of(S->W.split, j);
     }
-    return pow(tcg_root_of_dot(op, op->n, S->plain, S->plain), 2);
+    return pow(tcg_root_of_dot(S->W.split->K, op->n, S->plain, S->plain), 2);
 }
 
 static void start(survey *S)
@@ -145,15 +146,15 @@ static bool step(survey *S)
 }
 
 /* The second half of the trial gives the rate, since outliers flatter or slow the first. */
-tricg_code tcg_try_weight(const tricg_system *system, double *steps, tcg_trial **kept,
+tricg_code tcg_try_weight(const tcg_split *split, double *steps, tcg_trial **kept,
                           tricg_error *error)
 {
     survey *S = NULL;
-    tricg_code code = survey_begin(&S, system, error);
+    tricg_code code = survey_begin(&S, split, error);
     if (!S) {
         return code;
     }
-    bool begins_survey = system->weight.kind == TRICG_WEIGHT_DIAGONAL;
+    bool begins_survey = split->weight.kind == TRICG_WEIGHT_DIAGONAL;
     if (begins_survey) {
         draw_afresh(S);
     } else {
@@ -195,7 +196,7 @@ static bool resolve(survey *S)
         multiply(S, S->v);
         start(S);
     }
-    double small = MISSED / sqrt((double)S->W.system->short_total);
+    double small = MISSED / sqrt((double)S->W.split->short_total);
     double left = form_remainder(S);
     while (left > small && (S->steps == 0 || sqrt(S->cg.rr) > STALLED * S->cg.stiffest * left) &&
            step(S)) {
@@ -255,36 +256,51 @@ static bool adopt_constant(survey *S, tcg_weight *weight)
            adopt(S, weight);
 }
 
+/* The least eigenvalue of (W, D) apart from the null vectors, by inverse iteration from v. */
+static double least_of_weight(survey *S)
+{
+    const tcg_split *split = S->W.split;
+    double largest = scaled_square(S, S->v);
+    for (int step = 0; step < 2 && split->weight.kind != TRICG_WEIGHT_DIAGONAL; step++) {
+        for (int j = 0; j < S->W.op.n; j++) {
+            S->plain[j] *= tcg_is_fixed(split->K, tcg_short_row(split, j)) ? 0 : root_of(split, j);
+        }
+        tcg_whiten_short(&S->W, S->plain, S->scratch);
+        largest = fmax(largest, normalize(S, S->scratch) ? scaled_square(S, S->scratch) : 0);
+    }
+    return 1 / largest;
+}
+
 static void explore(survey *S, tcg_weight *weight)
 {
     weight->least = weight->typical = weight->largest = 1;
     for (bool found = true; found && !weight->more_null; S->steps = 0) {
         bool resolved = (S->steps == 0 && !draw_afresh(S)) || resolve(S);
         note_spectrum(S, weight);
-        weight->least_scaled = fmin(1, weight->least / scaled_square(S, S->v));
+        weight->least_scaled = fmin(1, weight->least * least_of_weight(S));
         weight->more_null = !resolved && weight->nullity == TCG_MOST_NULL_VECTORS;
         found = (!resolved && !weight->more_null && adopt(S, weight)) ||
                 (weight->nullity == 0 && adopt_constant(S, weight));
     }
 }
 
-tricg_code tcg_survey(tricg_system *system, tcg_trial *trial, tricg_error *error)
+tricg_code tcg_survey(tcg_split *split, tcg_trial *trial, tricg_error *error)
 {
-    if (tcg_is_own_weight(system) &&
-        !(system->gauge->share[tcg_short_block(system)] < ALL_BUT_ZERO)) {
+    if (tcg_is_own_weight(split) &&
+        !(split->K->gauge->most_share[tcg_short_block(split)] < ALL_BUT_ZERO)) {
         return TRICG_OK;
     }
-    tcg_weight *weight = &system->weight;
+    tcg_weight *weight = &split->weight;
     weight->null =
-        tcg_alloc((size_t)tcg_short_order(system) * TCG_MOST_NULL_VECTORS, sizeof(double));
+        tcg_alloc((size_t)tcg_short_order(split) * TCG_MOST_NULL_VECTORS, sizeof(double));
     survey *own = NULL;
     survey *S = weight->kind == TRICG_WEIGHT_DIAGONAL ? trial : NULL;
-    if (!weight->null || (!S && survey_begin(&own, system, NULL) != TRICG_OK)) {
+    if (!weight->null || (!S && survey_begin(&own, split, NULL) != TRICG_OK)) {
         return tcg_no_memory(error, "null vectors");
     }
     explore(S ? S : own, weight);
     free(own);
-    if (weight->more_null && tcg_is_own_weight(system)) { /* N is definite, so it holds them all */
+    if (weight->more_null && tcg_is_own_weight(split)) { /* N is definite, so it holds them all */
         weight->more_null = false;
         weight->nullity = 0;
     }
@@ -292,14 +308,14 @@ tricg_code tcg_survey(tricg_system *system, tcg_trial *trial, tricg_error *error
     weight->least_scaled = fmax(weight->least_scaled, DBL_EPSILON);
     if (!(weight->least > 0 && isfinite(weight->largest) && weight->typical > 0)) {
         weight->nullity = 0;
-        return tcg_is_own_weight(system) ? TRICG_OK
-                                         : tcg_fail(error, TRICG_NOT_FINITE,
-                                                    "K overflows when it is scaled by the weight");
+        return tcg_is_own_weight(split) ? TRICG_OK
+                                        : tcg_fail(error, TRICG_NOT_FINITE,
+                                                   "K overflows when it is scaled by the weight");
     }
     weight->surveyed = true;
     double *all = weight->null;
-    bool kept = tcg_copy_array(&weight->null, all,
-                               (size_t)weight->nullity * tcg_short_order(system), sizeof *all);
+    bool kept = tcg_copy_array(&weight->null, all, (size_t)weight->nullity * tcg_short_order(split),
+                               sizeof *all);
     free(all);
-    return kept ? tcg_unwhiten_null_vectors(system, error) : tcg_no_memory(error, "null vectors");
+    return kept ? tcg_unwhiten_null_vectors(split, error) : tcg_no_memory(error, "null vectors");
 }

@@ -1,10 +1,10 @@
 #ifndef TCG_WEIGHT_H
 #define TCG_WEIGHT_H
 
-#include "system/system.h"
+#include "split/split.h"
 
 typedef struct tcg_weight_maker {
-    tricg_system *system;
+    tcg_split *split;
     double held;  /* bytes of the best candidate, while another is in its place */
     double stake; /* in bytes read */
     double steps; /* under the best */

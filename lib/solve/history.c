@@ -2,17 +2,22 @@
 
 #include "base/error.h"
 #include "krylov/vector.h"
+#include "matrix/residual.h"
+#include "solve/workspace.h"
 #include "system/system.h"
 
 #include <stdlib.h>
 
-/* Less than this part of a solution, outside the span of the earlier ones, is rounding. */
-static const double SMALLEST_NOVELTY = 1e-15;
+/* Less than this part of a solution's K z, outside the span of the earlier ones, is rounding. */
+static const double SMALLEST_NOVELTY = 1e-14;
+
+static const double WORTHWHILE = 0.7; /* of a residual, that the earlier solutions span */
 
 static void lay_out(tricg_history *history, tcg_arena *arena)
 {
     int columns = history->window + 1;
-    history->Y = tcg_basis_take(arena, TCG_SHORT, history->system->B.cols, columns);
+    history->Z = tcg_basis_take(arena, TCG_SHORT, history->K->order, columns);
+    history->Q = tcg_basis_take(arena, TCG_SHORT, history->K->order, columns);
     history->R = tcg_take_doubles(arena, (size_t)columns * columns);
     history->h = tcg_take_doubles(arena, columns);
     history->block = arena->base;
@@ -32,7 +37,7 @@ tricg_code tricg_history_create(tricg_history **history, const tricg_system *sys
                         TRICG_HISTORY_MAX, window);
     }
     tcg_arena arena = {0};
-    tricg_history plan = {.system = system, .window = window};
+    tricg_history plan = {.K = system->K, .window = window};
     lay_out(&plan, &arena);
     tricg_history *made = tcg_alloc(1, sizeof *made);
     if (!made || !tcg_arena_allocate(&arena)) {
@@ -58,82 +63,136 @@ void tricg_history_free(tricg_history *history)
     }
 }
 
-bool tcg_keeps_history(const tricg_system *system)
+static double *solution(const tricg_history *history, int j)
 {
-    return system->weight.kind != TRICG_WEIGHT_NONE && !system->weight.more_null;
+    return tcg_column(&history->Z, (history->oldest + j) % (history->window + 1));
 }
 
-static double *solution(const tricg_history *history, int j)
+static double *column_of_R(const tricg_history *history, int j)
 {
     return history->R + (ptrdiff_t)j * (history->window + 1);
 }
 
-void tcg_history_start(const tcg_operator *op, tricg_history *history, const double *g, double *y)
+/* h = Q'w; returns its norm. */
+static double project(const tcg_operator *op, tricg_history *history, const double *w)
 {
-    double *coefficients = solution(history, history->count);
-    tcg_basis_dots(op, &history->Y, history->count, g, coefficients);
-    tcg_zero(op->n, y);
-    tcg_basis_add(op, &history->Y, history->count, 1, coefficients, y);
+    tcg_basis_local_dots(op, &history->Q, history->count, w, history->h);
+    tcg_add_up(history->K, history->h, history->count);
+    return cblas_dnrm2(history->count, history->h, 1);
+}
+
+bool tcg_history_guess(const tcg_team *team, tricg_history *history, const double *r, double *z,
+                       double *scratch)
+{
+    const tcg_matrix *K = history->K;
+    const tcg_operator op = {.kernels = K->kernels, .team = *team};
+    int count = history->count;
+    double norm = count > 0 ? tcg_norm_times(K, K->gauge->weight, r, scratch) : 0;
+    if (count == 0 || !(project(&op, history, scratch) > WORTHWHILE * norm)) {
+        return false;
+    }
+    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, count, history->R,
+                history->window + 1, history->h, 1);
+    int before_end = history->window + 1 - history->oldest;
+    before_end = before_end < count ? before_end : count;
+    tcg_basis older = history->Z;
+    older.vectors = solution(history, 0);
+    tcg_basis_add(&op, &older, before_end, 1, history->h, z);
+    tcg_basis_add(&op, &history->Z, count - before_end, 1, history->h + before_end, z);
+    return true;
 }
 
 static void forget_oldest(tricg_history *history)
 {
     int count = --history->count;
     int stride = history->window + 1;
+    history->oldest = (history->oldest + 1) % stride;
     for (int j = 0; j < count; j++) {
-        tcg_copy(j + 2, solution(history, j + 1), solution(history, j));
+        tcg_copy(j + 2, column_of_R(history, j + 1), column_of_R(history, j));
     }
     for (int j = 0; j < count; j++) {
-        double *pair = solution(history, j) + j;
+        double *pair = column_of_R(history, j) + j;
         double length = hypot(pair[0], pair[1]); /* not zero: pair[1] was on the diagonal */
         double cosine = pair[0] / length;
         double sine = pair[1] / length;
         cblas_drot(count - j, pair, stride, pair + 1, stride, cosine, sine);
-        cblas_drot(history->Y.length, tcg_column(&history->Y, j), 1, tcg_column(&history->Y, j + 1),
+        cblas_drot(history->Q.length, tcg_column(&history->Q, j), 1, tcg_column(&history->Q, j + 1),
                    1, cosine, sine);
     }
 }
 
-/* Makes y orthogonal to Y in S, adding what it removes to `coefficients`. Returns the S-norm of
- * what is left, or zero if that is lost in cancellation. */
-static double orthogonalize(const tcg_operator *op, tricg_history *history, double *y, double *s,
-                            double *coefficients)
+/* Takes in the spare columns, of which Q's is orthogonalised twice if once leaves little. */
+static void append(const tcg_team *team, tricg_history *history)
 {
+    const tcg_matrix *K = history->K;
+    const tcg_operator op = {.kernels = K->kernels, .team = *team};
     int count = history->count;
-    for (int pass = 0; pass < 3; pass++) {
-        double energy;
-        op->apply_gram(op->context, 1, &y, &s, &energy);
-        energy = tcg_total(op, energy + op->shift * tcg_local_dot(op, TCG_SHORT, y, y));
-        tcg_axpy(op->n, op->shift, y, s);
-        tcg_basis_dots(op, &history->Y, count, s, history->h);
-        tcg_basis_add(op, &history->Y, count, -1, history->h, y);
+    double *q = tcg_column(&history->Q, count);
+    double *coefficients = column_of_R(history, count);
+    double novelty = 0;
+    tcg_zero(count, coefficients);
+    double removed = INFINITY;
+    for (int pass = 0; pass < 2 && removed > novelty; pass++) {
+        removed = project(&op, history, q);
+        tcg_basis_add(&op, &history->Q, count, -1, history->h, q);
         tcg_axpy(count, 1, history->h, coefficients);
-        double removed = cblas_ddot(count, history->h, 1, history->h, 1);
-        if (removed < 0.25 * energy) {
-            return sqrt(energy - removed);
+        novelty = tcg_root_of_dot(K, K->order, q, q);
+    }
+    if (novelty > SMALLEST_NOVELTY * cblas_dnrm2(count, coefficients, 1) && isfinite(1 / novelty) &&
+        isfinite(novelty)) {
+        coefficients[count] = novelty;
+        tcg_scale(K->order, 1 / novelty, q);
+        if (++history->count > history->window) {
+            forget_oldest(history);
         }
     }
-    return 0;
 }
 
-void tcg_history_add(const tcg_operator *op, tricg_history *history, bool started, double *y,
-                     double *s)
+void tcg_history_open(tricg_history *history, const double *z, const double *r)
 {
-    int count = history->count;
-    double *coefficients = solution(history, count);
-    if (started) {
-        tcg_basis_add(op, &history->Y, count, -1, coefficients, y);
-    } else {
-        tcg_zero(count, coefficients);
+    tcg_copy(history->K->order, z, solution(history, history->count));
+    tcg_copy(history->K->order, r, tcg_column(&history->Q, history->count));
+}
+
+void tcg_history_close(const tcg_team *team, tricg_history *history, const double *z,
+                       const double *r)
+{
+    const tcg_matrix *K = history->K;
+    double *q = tcg_column(&history->Q, history->count);
+    tcg_subtract_from(K->order, z, solution(history, history->count));
+    for (int i = 0; i < K->order; i++) {
+        q[i] = K->gauge->weight[i] * (q[i] - r[i]);
     }
-    double novelty = orthogonalize(op, history, y, s, coefficients);
-    if (!(novelty > SMALLEST_NOVELTY * cblas_dnrm2(count, coefficients, 1) && isfinite(novelty))) {
-        return;
+    append(team, history);
+}
+
+/* The solutions are wrong for the new K, but their span is still a good place to start. */
+tricg_code tricg_history_carry(tricg_history *fresh, const tricg_history *old,
+                               tricg_workspace *workspace, tricg_error *error)
+{
+    if (!fresh || !old || !workspace || fresh->count > 0 || fresh->window != old->window ||
+        fresh->K->m != old->K->m || fresh->K->order != old->K->order) {
+        return tcg_fail(error, TRICG_INVALID,
+                        "a history is carried into an empty one of the same window and sizes");
     }
-    coefficients[count] = novelty;
-    tcg_scale(op->n, 1 / novelty, y);
-    tcg_copy(op->n, y, tcg_column(&history->Y, count));
-    if (++history->count > history->window) {
-        forget_oldest(history);
+    const tcg_matrix *K = fresh->K;
+    if (!tcg_has_entries(K) || !tcg_has_entries(old->K)) {
+        return tcg_fail(error, TRICG_INVALID,
+                        "that needs matrices, and the system has only products");
     }
+    tcg_team team = {workspace->pool, K->parts};
+    tcg_pool_enter(team.pool);
+    for (int j = 0; j < old->count; j++) {
+        tcg_doubled z = {solution(fresh, fresh->count), NULL};
+        double *q = tcg_column(&fresh->Q, fresh->count);
+        tcg_copy(K->order, solution(old, j), z.z);
+        tcg_solve_prescribed(K, NULL, true, z, q);
+        tcg_residual(K, &team, NULL, z, q, NULL, NULL);
+        for (int i = 0; i < K->order; i++) {
+            q[i] *= -K->gauge->weight[i];
+        }
+        append(&team, fresh);
+    }
+    tcg_pool_leave(team.pool);
+    return TRICG_OK;
 }

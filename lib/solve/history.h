@@ -1,34 +1,36 @@
-/* Starts from earlier solutions (Fischer's projection), on the one-sided problem S y = g.
+/* Starts from earlier solutions (Fischer's projection), whatever inverse made them.
  *
- * The columns of Y span the last `window` solutions and are orthonormal in the inner product of
- * S = N + A'A. So y = Y Y'g is their combination of least error in the norm that CG minimises, and
- * only the shorter side is stored. Column j of the triangular R holds solution j in that basis:
- * Givens rotations of it forget the oldest solution and keep the others exactly.
+ * The columns of Z are the last `window` solutions, less what is prescribed in them, and
+ *
+ *     diag(weight) K Z = Q R,
+ *
+ * with Q orthonormal and the gauge's weights. So Z inv(R) Q' diag(weight) r is their combination of
+ * least residual. Givens rotations of R forget the oldest solution and keep the others exactly.
  */
 #ifndef TCG_HISTORY_H
 #define TCG_HISTORY_H
 
 #include "krylov/basis.h"
+#include "matrix/matrix.h"
 
 struct tricg_history {
-    const tricg_system *system;
+    const tcg_matrix *K;
     int window, count;
-    tcg_basis Y; /* window + 1 columns, as the oldest leaves after the newest has come */
-    double *R;   /* window + 1 rows and columns */
-    double *h;   /* scratch */
+    int oldest;     /* column of Z, which is a ring */
+    tcg_basis Z, Q; /* window + 1 columns, as the oldest leaves after the newest has come */
+    double *R;      /* window + 1 rows and columns */
+    double *h;      /* scratch */
     void *block;
     size_t bytes;
 };
 
-/* Null vectors that the system does not know would grow from one start to the next. */
-bool tcg_keeps_history(const tricg_system *system);
+/* z += the combination for the residual r. False, with z unchanged, if that would gain little. */
+bool tcg_history_guess(const tcg_team *team, tricg_history *history, const double *r, double *z,
+                       double *scratch);
 
-/* y = Y Y'g */
-void tcg_history_start(const tcg_operator *op, tricg_history *history, const double *g, double *y);
-
-/* Adds the solution y, overwriting it and the scratch s. `started` says that the last call of
- * tcg_history_start was for the problem that y solves. */
-void tcg_history_add(const tcg_operator *op, tricg_history *history, bool started, double *y,
-                     double *s);
+/* A solve adds the difference of two iterates: its start, and its solution. */
+void tcg_history_open(tricg_history *history, const double *z, const double *r);
+void tcg_history_close(const tcg_team *team, tricg_history *history, const double *z,
+                       const double *r);
 
 #endif

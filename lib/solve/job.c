@@ -1,183 +1,65 @@
-/* The bookkeeping of refinement: where a job starts, how a round is judged, and when it ends. */
+/* Refining, and how a job ends. */
 #include "solve/job.h"
 
 #include "base/clock.h"
-#include "base/error.h"
-#include "direct/direct.h"
+#include "base/exact.h"
 #include "krylov/vector.h"
+#include "matrix/residual.h"
 #include "solve/history.h"
 
-enum {
-    FAILURES_BEFORE_TWO_SIDED = 2, /* the one-sided form squares the condition number */
-    FAILURES_BEFORE_GIVING_UP = 4,
-};
+/* Corrections in a row that gain nothing. */
+enum { FAILURES_BEFORE_GOING_BACK = 2, FAILURES_BEFORE_GIVING_UP = 4 };
 
-/* A round that gains nothing shows that rounding is larger than was thought, up to this. */
-static const double MOST_ROUNDING = 512 * DBL_EPSILON;
-
-/* A correction this much larger than a residual that it leaves as it was lies along a null vector.
- */
-static const double FLAT = 1e6;
-
-void tcg_job_take(tcg_job *job, tcg_arena *arena, const tcg_operator *op, int triplets)
+/* With a tail, rounding is no reason for the residual to stall, so that gets every attempt. */
+static bool has_converged(const tcg_job *job)
 {
-    size_t size = (size_t)op->m + op->n;
-    job->now.z = tcg_take_doubles(arena, size);
-    job->now.r = tcg_take_doubles(arena, size);
-    job->dz = tcg_take_doubles(arena, size);
-    job->best.z = tcg_take_doubles(arena, size);
-    job->whole_y = tcg_take_doubles(arena, op->n);
-    job->cg = tcg_cg_take(arena, op, triplets);
-    job->cg.problem = (tcg_schur){job->now.r, job->dz, tcg_take_doubles(arena, op->n)};
-    job->cg.control = &job->control;
+    const tcg_verdict *V = &job->best.verdict;
+    return V->converged || (V->acceptable && job->lane.failures > 0 && (V->within || !job->tail));
 }
 
-static int rank_of(const tcg_job *job, const tcg_verdict *V)
+/* f has a part that no z can give, and the rest has been solved for. */
+static bool is_inconsistent(const tcg_inverse *inverse, const tcg_job *job, const tcg_assessment *A)
 {
-    return V->converged ? 3 : V->rounded ? 2 : V->residual <= job->goal.tolerance;
-}
-
-static bool is_better(const tcg_job *job, const tcg_verdict *V, const tcg_verdict *than)
-{
-    int rank = rank_of(job, V);
-    if (rank != rank_of(job, than)) {
-        return rank > rank_of(job, than);
+    const tcg_evidence *E = &A->evidence;
+    double whole = hypot(E->z.norm_scaled[TCG_OF_M], E->z.norm_scaled[TCG_OF_N]);
+    bool solved =
+        job->goal.level > 0 ? A->verdict.right : E->left <= job->goal.rtol * job->goal.f_norm;
+    if (inverse->null->nullity == 0 || A->verdict.acceptable) {
+        return false;
     }
-    return rank == 3 ? V->backward_error < than->backward_error
-           : rank == 1
-               ? V->excess < than->excess || (V->excess == than->excess && V->left < than->left)
-               : V->residual < than->residual;
+    if (!inverse->K->census.symmetric || inverse->null->more) { /* `stuck` is not all of it */
+        return E->backward_error > TCG_ROW_ROUNDING &&
+               (solved || (job->lane.failures >= FAILURES_BEFORE_GIVING_UP &&
+                           E->stuck > TCG_ROW_ROUNDING * (job->goal.f_scaled + whole)));
+    }
+    return E->stuck > 0.9 * E->scaled && (E->loaded || E->backward_error > TCG_ROW_ROUNDING) &&
+           (solved || job->lane.failures > 0);
 }
 
-tcg_iterate tcg_job_candidate(const tcg_shared *shared, const tcg_job *job)
+static bool has_ended(const tcg_inverse *inverse, const tcg_job *job)
 {
-    tcg_iterate candidate = job->now;
-    candidate.z = shared->two_sided.w[0];
-    candidate.r = shared->two_sided.w[1];
-    tcg_copy(tcg_order(shared->W.system), job->now.z, candidate.z);
-    return candidate;
+    bool nothing_to_correct = job->now.evidence.bound[TCG_OF_M] +
+                                  job->now.evidence.bound[TCG_OF_N] + job->now.evidence.left ==
+                              0;
+    return has_converged(job) || job->control.stopped || nothing_to_correct ||
+           job->lane.failures >= FAILURES_BEFORE_GIVING_UP ||
+           is_inconsistent(inverse, job, &job->now);
 }
 
-void tcg_job_consider(const tcg_shared *shared, tcg_job *job, tcg_iterate *candidate)
+/* The first correction aims at rtol, as nothing shows yet how large the solution is. */
+static void ask_for_correction(const tcg_inverse *inverse, tcg_job *job)
 {
-    const tricg_system *system = shared->W.system;
-    for (int i = 0; i < tcg_order(system); i++) {
-        candidate->z[i] = tcg_is_fixed(system, i) ? job->now.z[i] : candidate->z[i];
-    }
-    if (job->goal.projects) {
-        tcg_set_null_solution(&shared->W, candidate->null_part, candidate->z);
-    }
-    candidate->verdict = tcg_assess(&shared->assessor, &job->goal, candidate->z, candidate->r);
-    if (is_better(job, &candidate->verdict, &job->best.verdict)) {
-        job->best.verdict = candidate->verdict;
-        tcg_copy(TCG_MOST_NULL_VECTORS, candidate->null_part, job->best.null_part);
-        tcg_copy(tcg_order(system), candidate->z, job->best.z);
-    }
-}
-
-tcg_iterate tcg_job_try(const tcg_shared *shared, tcg_job *job, const double *dz)
-{
-    tcg_iterate candidate = tcg_job_candidate(shared, job);
-    tcg_add_correction(&shared->W, job->now.verdict.norm, dz, candidate.z);
-    tcg_job_consider(shared, job, &candidate);
-    return candidate;
-}
-
-static void move_to(const tcg_shared *shared, tcg_job *job, const tcg_iterate *candidate)
-{
-    tcg_copy(tcg_order(shared->W.system), candidate->z, job->now.z);
-    tcg_copy(tcg_order(shared->W.system), candidate->r, job->now.r);
-    tcg_copy(TCG_MOST_NULL_VECTORS, candidate->null_part, job->now.null_part);
-    job->now.verdict = candidate->verdict;
-}
-
-static void return_to_best(const tcg_shared *shared, tcg_job *job)
-{
-    tcg_copy(tcg_order(shared->W.system), job->best.z, job->now.z);
-    tcg_copy(TCG_MOST_NULL_VECTORS, job->best.null_part, job->now.null_part);
-    job->now.verdict = tcg_assess(&shared->assessor, &job->goal, job->now.z, job->now.r);
-    job->request.history = NULL; /* whole_y no longer adds up to z */
-}
-
-static void start_from_guess(const tcg_shared *shared, tcg_job *job)
-{
-    tcg_iterate guess = tcg_job_candidate(shared, job);
-    tcg_from_caller(shared->W.system, job->request.x, job->request.y, guess.z);
-    tcg_job_consider(shared, job, &guess);
-    if (guess.verdict.residual * DBL_EPSILON < job->goal.f_norm &&
-        guess.verdict.scaled * DBL_EPSILON < job->goal.f_scaled) {
-        move_to(shared, job, &guess);
-    } else { /* f is lost in the guess's rounding */
-        return_to_best(shared, job);
-    }
-}
-
-/* Otherwise the first round would do no more than this, and a learner would be wasted on it. */
-static void start_from_penalties(const tcg_shared *shared, tcg_job *job)
-{
-    const tricg_system *system = shared->W.system;
-    const tcg_gauge *G = system->gauge;
-    tcg_iterate start = tcg_job_candidate(shared, job);
-    double loaded = 0;
-    for (int i = 0; i < tcg_order(system); i++) {
-        double r = shared->assessor.plain[i];
-        if (r != 0 && tcg_is_penalty(G, i)) {
-            start.z[i] = (i < system->A.rows ? r : -r) / G->root[i] / G->root[i];
-            loaded++;
-        }
-    }
-    if (tcg_total(&shared->W.op, loaded) > 0) {
-        tcg_job_consider(shared, job, &start);
-        move_to(shared, job, &start);
-    }
-}
-
-/* The two-sided methods start from all of f, as published, though its Dirichlet rows are solved. */
-static void start_as_published(const tcg_shared *shared, tcg_job *job)
-{
-    tcg_verdict *V = &job->now.verdict;
-    tcg_right_hand_side(shared->W.system, job->goal.b, job->goal.c, shared->assessor.plain);
-    tcg_whiten(&shared->W, shared->assessor.plain, job->now.r);
-    V->reduction *= V->norm / job->goal.f_norm;
-    V->norm = V->left = job->goal.f_norm;
-}
-
-tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *error)
-{
-    const tricg_system *system = shared->W.system;
-    const tricg_request *request = &job->request;
-    job->now.verdict =
-        tcg_assess_start(&shared->assessor, request, &job->goal, job->now.z, job->now.r);
-    if (!isfinite(job->goal.f_norm)) {
-        return tcg_fail(error, TRICG_NOT_FINITE, "the norm of the right-hand side overflows%s",
-                        tcg_has_matrices(system) ? "" : ", or M or N is not positive definite");
-    }
-    job->control = (tcg_control){
-        .max_iterations =
-            request->max_iterations ? request->max_iterations : TRICG_DEFAULT_MAX_ITERATIONS,
-        .deadline = request->timeout > 0 ? job->started + request->timeout : 0,
-        .monitor = request->monitor,
-        .context = request->context,
-    };
-    job->two_sided = request->two_sided;
-    if (job->two_sided || request->direct || !tcg_keeps_history(system)) {
-        job->request.history = NULL;
-    }
-
-    tcg_zero(shared->W.op.n, job->whole_y);
-    tcg_copy(tcg_order(system), job->now.z, job->best.z);
-    job->best.verdict = job->now.verdict;
-    bool iterates = !job->now.verdict.converged && !request->direct;
-    if (request->use_guess) {
-        start_from_guess(shared, job);
-    } else if (iterates && job->two_sided && !tcg_has_rest(system)) {
-        start_as_published(shared, job);
-    } else if (iterates && job->goal.level > 0) {
-        start_from_penalties(shared, job);
-    }
-    job->mark = job->now.verdict;
-    job->whole_unit = job->now.verdict.norm;
-    return TRICG_OK;
+    double least = job->corrections == 0 ? job->goal.rtol : TCG_THOROUGH;
+    double reduction =
+        tcg_reduction_needed(&job->goal, &job->now.evidence, &job->now.verdict, least);
+    double after_failure = job->lane.refining ? TCG_THOROUGH : pow(0.2, job->lane.failures);
+    job->lane.reduction = job->lane.failures > 0 ? fmin(reduction, after_failure) : reduction;
+    job->lane.measuring =
+        job->corrections > 0 && job->lane.refining && job->lane.reduction <= TCG_THOROUGH;
+    job->control.unit = job->now.evidence.left;
+    job->corrections++;
+    job->is_waiting = true;
+    inverse->kind->begin(inverse, &job->lane);
 }
 
 static bool has_halved(double value, double *mark)
@@ -189,119 +71,126 @@ static bool has_halved(double value, double *mark)
 
 static bool has_gained(tcg_job *job)
 {
-    const tcg_verdict *V = &job->now.verdict;
-    bool in_norm = has_halved(V->residual, &job->mark.residual);
-    bool above_rounding = has_halved(V->norm, &job->mark.norm);
-    bool by_level = V->excess > 1 && has_halved(V->excess, &job->mark.excess);
-    bool by_row = has_halved(V->worst_row, &job->mark.worst_row);
-    return in_norm || above_rounding || by_level || (by_row && job->goal.level > 0);
+    const tcg_evidence *E = &job->now.evidence;
+    bool in_norm = has_halved(E->left, &job->mark.evidence.left);
+    bool scaled = has_halved(E->scaled, &job->mark.evidence.scaled);
+    bool in_excess = has_halved(job->now.verdict.excess, &job->mark.verdict.excess);
+    return in_norm || (job->lane.refining && (scaled || in_excess));
 }
 
-/* Only just after a round is the residual that of S. The next one brings x along. A factor of K
- * itself needs no such help, unless some of the vectors are truly null. */
-static void step_along_null_vectors(const tcg_shared *shared, tcg_job *job)
+/* A tail costs the residual a second product, so the first correction is added without one. */
+static void add_correction(const tcg_matrix *K, tcg_job *job)
 {
-    tcg_iterate next = tcg_job_candidate(shared, job);
-    const tricg_direct *direct = job->request.direct;
-    job->goal.projects =
-        !direct || direct->info.regularisation > 0 || shared->W.system->weight.null_value[0] == 0;
-    tcg_axpy(TCG_MOST_NULL_VECTORS, 1, job->now.verdict.null_step, next.null_part);
-    tcg_job_consider(shared, job, &next);
-    move_to(shared, job, &next);
+    const double *d = job->lane.vector;
+    if (!job->tail || job->corrections == 1) {
+        tcg_axpy(K->order, 1, d, job->z);
+        return;
+    }
+    job->has_tail = true;
+#pragma omp simd
+    for (int i = 0; i < K->order; i++) {
+        tcg_add_doubled(&job->z[i], &job->tail[i], d[i]);
+    }
 }
 
-void tcg_job_accept(const tcg_shared *shared, tcg_job *job, const tcg_iterate *candidate,
-                    bool cut_short)
+/* A correction may raise the residual along the largest triplets and still be progress, which the
+ * next one shows. So the loop goes on from z, not from the best iterate, while there is hope. */
+static void take_correction(const tcg_shared *shared, tcg_job *job)
 {
-    const tcg_verdict before = job->now.verdict;
-    double growth =
-        tcg_scaled_distance(&shared->assessor, candidate->z, job->now.z) / before.scaled;
-    job->goal.amplification = fmax(job->goal.amplification, isfinite(growth) ? growth : 1);
-    job->gain = before.backward_error / candidate->verdict.backward_error;
-    job->rounds++;
-    move_to(shared, job, candidate);
+    const tcg_inverse *inverse = &shared->inverse;
+    tcg_lane *lane = &job->lane;
+    job->is_waiting = false;
+    inverse->kind->deliver(inverse, lane);
+    tcg_null_complete(inverse->K, inverse->null, job->null_parts, job->f, job->z, lane->vector);
+    bool measures =
+        lane->thorough && inverse->trusted && (job->corrections > 1 || job->has_guessed);
+    tcg_sizes correction = measures ? tcg_sizes_of(inverse->K, lane->vector, true) : (tcg_sizes){0};
+    add_correction(inverse->K, job);
+    tcg_assess(shared, job, true, measures ? &correction : NULL);
 
-    /* A round may raise the residual along the largest triplets and still be progress, which the
-     * next round shows. So go on from z, not from the best iterate, while there is hope. */
-    bool lost = !isfinite(job->now.verdict.norm);
-    if (has_gained(job)) {
-        job->failures = 0;
-    } else if (!cut_short) {
-        job->flat = job->flat || growth > FLAT;
-        job->goal.rounding = fmin(4 * job->goal.rounding, MOST_ROUNDING);
-        if (++job->failures == FAILURES_BEFORE_TWO_SIDED) {
-            job->two_sided = shared->W.op.shift > 0;
-            lost = lost || is_better(job, &job->best.verdict, &job->now.verdict);
+    bool gained = has_gained(job);
+    lane->failures = gained ? 0 : lane->failures + !lane->cut_short;
+    if (!isfinite(job->now.evidence.left) ||
+        (lane->failures == FAILURES_BEFORE_GOING_BACK && !job->now_is_best)) {
+        tcg_return_to_best(shared, job);
+    }
+}
+
+bool tcg_job_run(const tcg_shared *shared, tcg_job *job)
+{
+    while (!job->is_waiting || job->lane.done) {
+        if (job->is_waiting) {
+            take_correction(shared, job);
         }
+        if (has_ended(&shared->inverse, job)) {
+            return false;
+        }
+        ask_for_correction(&shared->inverse, job);
     }
-    if (lost) {
-        return_to_best(shared, job);
-    } else if (job->now.verdict.steps_matter && !cut_short) {
-        step_along_null_vectors(shared, job);
+    return true;
+}
+
+/* Of z, against K less those shifts. */
+static double measure_residual(const tcg_shared *shared, const tcg_job *job, double *z,
+                               const double shift[2])
+{
+    const tcg_matrix *K = shared->inverse.K;
+    tcg_residual(K, &shared->inverse.team, job->f, (tcg_doubled){z, NULL}, shared->raw, NULL,
+                 shared->scratch);
+    for (int i = 0; shift && i < K->order; i++) {
+        shared->raw[i] += tcg_diagonal_sign(K, i) * shift[tcg_block_of(K, i)] * z[i];
     }
+    return tcg_residual_norm(shared, shared->raw);
 }
 
-/* Rounding that the norm magnifies is accepted once it has withstood the attempts to reduce it. */
-static bool has_converged(const tcg_job *job)
+static tricg_status status_of(const tcg_inverse *inverse, const tcg_job *job)
 {
-    const tcg_verdict *V = &job->best.verdict;
-    bool near = V->residual <= 100 * job->goal.tolerance;
-    return V->converged || (V->rounded && job->failures >= (near ? FAILURES_BEFORE_GIVING_UP : 1));
-}
-
-bool tcg_job_has_ended(const tcg_job *job)
-{
-    return (has_converged(job) && !tcg_is_worth_polishing(job)) || job->control.stopped ||
-           job->failures >= FAILURES_BEFORE_GIVING_UP || job->now.verdict.norm == 0;
-}
-
-/* Ill-conditioning can look the same, so there must be null vectors, known or not. */
-static bool is_inconsistent(const tricg_system *system, const tcg_job *job)
-{
-    const tcg_weight *weight = &system->weight;
-    const tcg_verdict *V = &job->best.verdict;
-    bool known = weight->nullity > 0 && weight->null_value[0] == 0 &&
-                 job->now.verdict.stuck > 0.5 * job->now.verdict.scaled;
-    bool unknown = job->flat && (weight->more_null || weight->kind == TRICG_WEIGHT_NONE);
-    return system->root[tcg_short_block(system)].semidefinite && (known || unknown) &&
-           V->backward_error > (V->scaled > 1e-12 * job->goal.f_scaled ? MOST_ROUNDING : 1e-6);
+    if (has_converged(job) || (job->best.verdict.acceptable && !job->control.stopped)) {
+        return TRICG_CONVERGED;
+    }
+    return job->control.stopped                       ? job->control.reason
+           : is_inconsistent(inverse, job, &job->now) ? TRICG_INCONSISTENT
+                                                      : TRICG_STAGNATED;
 }
 
 tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
 {
-    const tricg_system *system = shared->W.system;
+    const tcg_inverse *inverse = &shared->inverse;
+    const tcg_matrix *K = inverse->K;
     const tricg_request *request = &job->request;
-    const tcg_verdict *V = &job->best.verdict;
-    bool converged = has_converged(job) || (V->rounded && !job->control.stopped);
-    if (converged && request->history && job->control.progress.iterations > 0) {
-        tcg_history_add(&shared->W.op, request->history, job->recalled, job->whole_y, job->cg.s);
+    tricg_status status = status_of(inverse, job);
+    bool is_now = job->now_is_best || status == TRICG_INCONSISTENT;
+    const tcg_assessment *A = is_now ? &job->now : &job->best;
+    double *z = is_now ? job->z : job->best_z;
+    if (status == TRICG_CONVERGED && is_now && request->history && job->corrections > 0) {
+        tcg_history_close(&inverse->team, request->history, z, job->lane.vector);
     }
-    bool shifted = system->options.shift_m > 0 || system->options.shift_n > 0;
-    double unshifted =
-        shifted ? tcg_unshifted_residual(&shared->assessor, &job->goal, job->best.z, job->now.r)
-                : V->residual;
-    tcg_to_caller(system, job->best.z, request->x, request->y);
+    double residual = A->exact ? A->evidence.residual : measure_residual(shared, job, z, NULL);
+    bool shifted = K->shift[TCG_OF_M] > 0 || K->shift[TCG_OF_N] > 0;
+    double unshifted = shifted ? measure_residual(shared, job, z, K->shift) : residual;
+    bool failed = status == TRICG_INCONSISTENT ||
+                  (status == TRICG_STAGNATED && A->evidence.backward_error > TCG_ROW_ROUNDING);
+    tcg_copy(K->m, z, request->x);
+    tcg_copy(K->order - K->m, z + K->m, request->y);
 
     return (tricg_result){
         .size = sizeof(tricg_result),
-        .status = converged                      ? TRICG_CONVERGED
-                  : job->control.stopped         ? job->control.reason
-                  : is_inconsistent(system, job) ? TRICG_INCONSISTENT
-                                                 : TRICG_STAGNATED,
+        .status = status,
         .deflation = job->control.progress.triplets,
         .iterations = job->control.progress.iterations,
-        .residual = V->residual,
-        .relative_residual = job->goal.f_norm > 0 ? V->residual / job->goal.f_norm : 0,
+        .residual = residual,
+        .relative_residual = job->goal.f_norm > 0 ? residual / job->goal.f_norm : 0,
         .seconds = tcg_now() - job->started,
         .rhs_norm = job->goal.f_norm,
-        .backward_error = V->backward_error,
-        .x_error = V->error[TCG_OF_M],
-        .y_error = V->error[TCG_OF_N],
+        .backward_error = A->evidence.backward_error + (job->has_tail ? DBL_EPSILON / 2 : 0),
+        .x_error = failed ? 1 : A->verdict.error[TCG_OF_M], /* its bounds have failed with it */
+        .y_error = failed ? 1 : A->verdict.error[TCG_OF_N],
         .unshifted_residual = unshifted,
-        .method = request->direct                            ? "direct"
-                  : request->learner                         ? "tricg-dr"
-                  : request->subspace || !request->two_sided ? "d-tricg"
-                                                             : "tricg",
-        .weight = request->direct ? TRICG_WEIGHT_NONE : system->weight.kind,
+        .method = inverse->method,
+        .weight = inverse->weight,
+        .inverse = inverse->name,
+        .diagonal_norm = job->goal.diagonal_norm,
+        .measured = A->verdict.measured && !failed,
+        .singular = inverse->null->primal,
     };
 }

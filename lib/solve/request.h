@@ -7,7 +7,4 @@
 tricg_code tcg_request_read(tricg_request *request, const tricg_request *given,
                             const tricg_system *system, tricg_error *error);
 
-/* The most triplets that the request can come to use. */
-int tcg_request_triplets(const tricg_request *request);
-
 #endif

@@ -1,83 +1,58 @@
 #include "solve/sizes.h"
 
 #include "krylov/vector.h"
-#include "system/magnitudes.h"
 
-/* In A'x = 0, the true x may be zero, as in a fluid at rest, and its iterate would shrink with the
- * residual for ever. There a row is never smaller than this part of what y would make it in S. */
+/* In A'x = 0 the true x may be zero, as in a fluid at rest, and its iterate would shrink with the
+ * residual for ever. Such a row is never smaller than this part of what y would make it in S. */
 static const double SMALLEST_SHARE = 1e-8;
 
-/* The norm of S makes little of y along a vector that is nearly null, so y must also be right in a
- * norm that does not. The bound for that is a loose one, and gets this much room. */
-static const double LOOSENESS = 3;
-
-static void find_largest(const tricg_system *system, const double *z, tcg_sizes *sizes)
+/* Its largest values, and its squares once multiplied by `factor`. Both come in pairs. */
+static void sum_block(const tcg_matrix *K, int block, const double *v, bool with_prescribed,
+                      const double factor[2], double largest[2], double squares[2])
 {
-    const double *unit = system->gauge->unit;
-    double largest[4] = {0};
+    const tcg_gauge *G = K->gauge;
+    double most[2] = {0};
+    double sums[2] = {0};
+    for (int k = tcg_block_start(K, block), end = k + tcg_block_order(K, block); k < end; k++) {
+        int i = tcg_place(K, k);
+        double size = with_prescribed || !tcg_is_prescribed(G, i) ? fabs(v[i]) : 0;
+        double scaled = size * G->unit[i];
+        most[0] = tcg_larger(most[0], size);
+        most[1] = tcg_larger(most[1], scaled);
+        sums[0] += (size * factor[0]) * (size * factor[0]);
+        sums[1] += (scaled * factor[1]) * (scaled * factor[1]);
+    }
+    tcg_copy(2, most, largest);
+    tcg_copy(2, sums, squares);
+}
+
+tcg_sizes tcg_sizes_of(const tcg_matrix *K, const double *v, bool with_prescribed)
+{
+    double factor[2][2] = {{1, 1}, {1, 1}};
+    double largest[2][2];
+    double squares[2][2];
     for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-        int first = tcg_block_start(system, block);
-        for (int i = first; i < first + tcg_block_order(system, block); i++) {
-            double size = tcg_is_prescribed(system->gauge, i) ? 0 : fabs(z[i]);
-            largest[block] = tcg_larger(largest[block], size);
-            largest[2 + block] = tcg_larger(largest[2 + block], size * unit[i]);
+        sum_block(K, block, v, with_prescribed, factor[block], largest[block], squares[block]);
+    }
+    tcg_maximise(K, largest[0], 4);
+    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
+        for (int kind = 0; kind < 2; kind++) { /* whose squares would overflow or underflow */
+            double size = largest[block][kind];
+            factor[block][kind] = size > 1e140 ? 0x1p-600 : size < 1e-140 && size > 0 ? 0x1p600 : 1;
+        }
+        if (factor[block][0] != 1 || factor[block][1] != 1) {
+            sum_block(K, block, v, with_prescribed, factor[block], (double[2]){0}, squares[block]);
         }
     }
-    tcg_maximise(system, largest, 4);
-    *sizes = (tcg_sizes){{largest[0], largest[1]}, .largest_scaled = {largest[2], largest[3]}};
-}
-
-static double norm_in_D(const tcg_whitened *W, int block, const double *v, double *scratch)
-{
-    int first = tcg_block_start(W->system, block);
-    int n = tcg_block_order(W->system, block);
-    for (int i = 0; i < n; i++) {
-        scratch[i] = v[first + i] * W->system->gauge->root[first + i];
-    }
-    return tcg_root_of_dot(&W->op, n, scratch, scratch);
-}
-
-/* v has the block's part of z with its penalties cut down, and `product` is zero. */
-static double energy_of(const tcg_whitened *W, int block, const double *v, double *product)
-{
-    const tricg_system *system = W->system;
-    int first = tcg_block_start(system, block);
-    int n = tcg_block_order(system, block);
-    if (system->weight.kind == TRICG_WEIGHT_NONE) {
-        return norm_in_D(W, block, v, product);
-    }
-    tcg_add_block_product(W, block, block, 1, v + first, product + first);
-    double own = fmax(tcg_root_of_dot(&W->op, n, v + first, product + first), 0);
-    if (block == tcg_long_block(system)) {
-        return own;
-    }
-    double *across = product + tcg_block_start(system, 1 - block);
-    tcg_add_block_product(W, 1 - block, block, 1, v + first, across);
-    double in_S = hypot(own, tcg_whiten_long(W, across, W->long_side));
-    double evenly = tcg_is_own_weight(system)
-                        ? own
-                        : sqrt(system->weight.least_scaled) * norm_in_D(W, block, v, product);
-    return fmin(in_S, LOOSENESS * evenly);
-}
-
-tcg_sizes tcg_measure_sizes(const tcg_whitened *W, const double *z, double *scratch, double *more)
-{
-    const tricg_system *system = W->system;
-    const tcg_gauge *G = system->gauge;
-    tcg_sizes sizes;
-    find_largest(system, z, &sizes);
-    for (int i = 0; i < tcg_order(system); i++) {
-        scratch[i] = tcg_is_prescribed(G, i) ? 0 : z[i] * (G->unit[i] / G->root[i]);
-    }
+    tcg_add_up(K, squares[0], 4);
+    tcg_sizes S;
     for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-        tcg_zero(tcg_order(system), more);
-        sizes.energy[block] = !G->coupled[block]          ? INFINITY
-                              : sizes.largest[block] == 0 ? 0
-                                                          : energy_of(W, block, scratch, more);
+        S.largest[block] = largest[block][0];
+        S.largest_scaled[block] = largest[block][1];
+        S.norm[block] = sqrt(squares[block][0]) / factor[block][0];
+        S.norm_scaled[block] = sqrt(squares[block][1]) / factor[block][1];
     }
-    sizes.norm_scaled =
-        tcg_is_own_weight(system) ? 0 : norm_in_D(W, tcg_short_block(system), scratch, more);
-    return sizes;
+    return S;
 }
 
 /* A block may hold fields in different units, or values that the gauge makes little of. So s is its
@@ -89,25 +64,24 @@ static double row_sum(const tcg_row_sums *sums, int i, const tcg_sizes *sizes, i
     return scaled < plain ? scaled : plain;
 }
 
-void tcg_size_rows(const tricg_system *system, const tcg_sizes *sizes, const double *z,
-                   const double *f, double *size)
+double tcg_backward_error(const tcg_matrix *K, const tcg_sizes *sizes, const double *z,
+                          const double *f, const double *r)
 {
-    const tcg_gauge *G = system->gauge;
-    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-        int first = tcg_block_start(system, block);
-        int end = first + tcg_block_order(system, block);
-        double loaded = !G->zero[block];
-        for (int i = first; i < end && loaded == 0; i++) {
-            loaded = f[i] != 0 && !tcg_is_prescribed(G, i);
+    const tcg_gauge *G = K->gauge;
+    double worst = 0;
+    for (int i = 0; i < K->order; i++) {
+        int block = tcg_block_of(K, i);
+        double size = fabs(f[i]) + row_sum(&G->own, i, sizes, block) +
+                      row_sum(&G->cross, i, sizes, 1 - block);
+        if (tcg_is_prescribed(G, i)) {
+            size += fabs(z[i]) * G->root[i] * G->root[i];
+        } else if (f[i] == 0 && G->own.plain[i] == 0) {
+            size += SMALLEST_SHARE * G->unit[i] * sizes->largest_scaled[block];
         }
-        if (G->zero[block]) {
-            tcg_maximise(system, &loaded, 1);
-        }
-        double least = loaded > 0 ? 0 : SMALLEST_SHARE * sizes->largest_scaled[block];
-        for (int i = first; i < end; i++) {
-            size[i] = fabs(f[i]) + row_sum(&G->own, i, sizes, block) +
-                      row_sum(&G->cross, i, sizes, 1 - block) + least * G->unit[i];
-            size[i] += z && tcg_is_penalty(G, i) ? fabs(z[i]) * G->root[i] * G->root[i] : 0;
+        if (!(fabs(r[i]) <= worst * size) && r[i] != 0) {
+            worst = fmin(fabs(r[i]) / size, 1);
         }
     }
+    tcg_maximise(K, &worst, 1);
+    return worst;
 }

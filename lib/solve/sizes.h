@@ -1,21 +1,21 @@
-/* How large an iterate is, to judge its residual by. Prescribed values have no part in it: they
- * may be in any units, and even in the other field's block. */
+/* How large an iterate is, and its residual beside it. */
 #ifndef TCG_SIZES_H
 #define TCG_SIZES_H
 
-#include "system/whitened.h"
+#include "matrix/matrix.h"
 
+/* By block: of v_i as it stands, and of unit_i v_i. */
 typedef struct tcg_sizes {
-    double largest[2], largest_scaled[2]; /* |z_i| and unit_i |z_i|, by block */
-    double norm_scaled;                   /* of unit_i z_i over the short side */
-    double energy[2]; /* |x|_M and |y|_S; infinite for a block that is coupled to nothing */
+    double largest[2], largest_scaled[2];
+    double norm[2], norm_scaled[2];
 } tcg_sizes;
 
-/* Both scratch vectors have m + n values. */
-tcg_sizes tcg_measure_sizes(const tcg_whitened *W, const double *z, double *scratch, double *more);
+/* Prescribed values have no part in the size of a solution: they may be in any units, and even in
+ * the other field's block. They do count in that of a correction. */
+tcg_sizes tcg_sizes_of(const tcg_matrix *K, const double *v, bool with_prescribed);
 
-/* size = |K| s + |f|, but a penalty counts with its own value */
-void tcg_size_rows(const tricg_system *system, const tcg_sizes *sizes, const double *z,
-                   const double *f, double *size);
+/* The largest |r_i| / (|K| s + |f|)_i, where s stands for the size of each block of z. */
+double tcg_backward_error(const tcg_matrix *K, const tcg_sizes *sizes, const double *z,
+                          const double *f, const double *r);
 
 #endif

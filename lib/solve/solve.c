@@ -1,21 +1,25 @@
 /* Running jobs side by side. A lone request is a batch of one. */
 #include "base/clock.h"
 #include "base/error.h"
+#include "deflation/subspace.h"
 #include "direct/direct.h"
+#include "iteration/iteration.h"
+#include "matrix/magnitudes.h"
 #include "solve/job.h"
 #include "solve/outcome.h"
 #include "solve/request.h"
 #include "solve/workspace.h"
+#include "split/whitened.h"
 
 _Static_assert(TRICG_BATCH_MAX == TCG_MAX_LANES, "each request of a batch has a lane");
 
 typedef struct batch {
     tcg_shared shared;
-    const tricg_direct *direct;
+    tcg_whitened W;
     int count;
     tcg_job job[TRICG_BATCH_MAX];
     tricg_error refusal[TRICG_BATCH_MAX];
-    bool waiting[TRICG_BATCH_MAX]; /* for the steps of its CG, or for the factor */
+    bool running[TRICG_BATCH_MAX];
     tricg_done done;
     void *context;
 } batch;
@@ -39,111 +43,89 @@ static tricg_code check_company(const batch *B, tricg_error *error)
     return TRICG_OK;
 }
 
-static void lay_out_shared(tcg_shared *shared, tcg_arena *arena, int triplets,
-                           size_t direct_scratch)
+/* `split` may be NULL if the requests bring a factor. */
+static void lay_out(batch *B, tcg_arena *arena, const tcg_matrix *K, const tcg_split *split,
+                    tricg_pool *pool)
 {
-    size_t order = tcg_order(shared->W.system);
-    shared->two_sided = tcg_tricg_take(arena, &shared->W.op, triplets);
-    shared->assessor.W = &shared->W;
-    shared->assessor.plain = tcg_take_doubles(arena, order);
-    shared->assessor.size = tcg_take_doubles(arena, order);
-    shared->direct_scratch = tcg_take_doubles(arena, direct_scratch);
-}
-
-static void lay_out(batch *B, tcg_arena *arena, const tricg_system *system, tricg_pool *pool)
-{
-    int triplets = 0;
-    tcg_whitened_take(&B->shared.W, arena, system, pool, B->count);
+    tcg_lane *lanes[TCG_MAX_LANES];
+    int count = 0;
     for (int i = 0; i < B->count; i++) {
         if (!B->refusal[i].code) {
-            B->direct = B->job[i].request.direct;
-            triplets = tcg_request_triplets(&B->job[i].request);
-            tcg_job_take(&B->job[i], arena, &B->shared.W.op, triplets);
+            tcg_job_take(&B->job[i], arena, K);
+            lanes[count++] = &B->job[i].lane;
         }
     }
-    lay_out_shared(&B->shared, arena, triplets,
-                   B->direct ? tcg_direct_scratch(B->direct) *
-                                   tcg_lanes_for(system->kernels, B->count)->lanes
-                             : 0);
+    if (count == 0) {
+        return;
+    }
+    bool iterates = !lanes[0]->request->direct;
+    if (split) {
+        tcg_whitened_take(&B->W, arena, split, pool, iterates ? count : 1);
+    }
+    tcg_inverse *inverse = &B->shared.inverse;
+    *inverse = (tcg_inverse){iterates ? &TCG_ITERATION_INVERSE : &TCG_FACTOR_INVERSE, K,
+                             split ? &B->W : NULL, .team = {pool, K->parts}};
+    inverse->kind->open(inverse, arena, lanes, count);
+    B->shared.raw = tcg_take_doubles(arena, K->order);
+    B->shared.scratch = tcg_take_doubles(arena, (tcg_has_entries(K) ? 1 : 4) * (size_t)K->order);
 }
 
+/* Iterating needs more than a factor does, but for the slack of its sweeps. A split that is still
+ * to come is taken to have the same sizes and no slack. */
 size_t tricg_workspace_need(const tricg_system *system, int requests)
 {
-    int triplets = system->short_total < TCG_LARGEST_K ? (int)system->short_total : TCG_LARGEST_K;
-    tcg_arena arena = {0};
-    tcg_shared shared;
-    tcg_whitened_take(&shared.W, &arena, system, NULL, requests);
-    for (int i = 0; i < requests; i++) {
-        tcg_job_take(&(tcg_job){0}, &arena, &shared.W.op, triplets);
+    const tcg_matrix *K = system->K;
+    const tcg_split to_come = {K, .root = {{.n = K->m}, {.n = K->order - K->m}},
+                               .weight.kind = TRICG_WEIGHT_N};
+    const tcg_split *split = tcg_split_of(system) ? &system->split : &to_come;
+    int64_t side = split == &to_come ? K->order : split->short_total;
+    tricg_subspace largest = {.info.triplets = side < TCG_LARGEST_K ? (int)side : TCG_LARGEST_K};
+    batch B = {.count = requests < TRICG_BATCH_MAX ? requests : TRICG_BATCH_MAX};
+    for (int i = 0; i < B.count; i++) {
+        B.job[i].request.subspace = &largest;
     }
-    lay_out_shared(&shared, &arena, triplets,
-                   2 * (size_t)tcg_order(system) * tcg_lanes_for(system->kernels, requests)->lanes);
+    tcg_arena arena = {0};
+    lay_out(&B, &arena, K, split, NULL);
 
     /* A solver keeps the right-hand sides, and may change the weight. */
-    tcg_take_doubles(&arena, (size_t)requests * tcg_order(system));
-    tcg_take_doubles(&arena, 2 * (size_t)tcg_short_order(system) *
-                                 tcg_lanes_for(system->kernels, requests)->lanes);
+    tcg_take_doubles(&arena, (size_t)requests * K->order);
+    tcg_take_doubles(&arena, 2 * (size_t)tcg_short_order(split) *
+                                 tcg_lanes_for(K->kernels, requests)->lanes);
     return arena.used;
 }
 
-static void settle(batch *B, int i, bool waiting)
+/* Takes each job as far as it can go, and lists the lanes that then wait. */
+static int run_jobs(batch *B, tcg_lane **waiting)
 {
-    B->waiting[i] = waiting;
-    if (!waiting) {
-        tricg_result result = tcg_job_end(&B->shared, &B->job[i]);
-        B->done(B->context, i, &result, NULL);
-    }
-}
-
-/* These take the waiting jobs a step further, and are false if there were none. */
-static bool step_iterations(batch *B)
-{
-    tcg_cg *lanes[TCG_MAX_LANES];
-    int active = 0;
+    int count = 0;
     for (int i = 0; i < B->count; i++) {
-        while (B->waiting[i] && B->job[i].cg.done) {
-            settle(B, i, tcg_job_resume(&B->shared, &B->job[i]));
-        }
-        if (B->waiting[i]) {
-            lanes[active++] = &B->job[i].cg;
-        }
-    }
-    tcg_cg_run(&B->shared.W.op, &B->shared.triplets, lanes, active);
-    return active > 0;
-}
-
-static bool step_directly(batch *B)
-{
-    double *lanes[TCG_MAX_LANES];
-    int active = 0;
-    for (int i = 0; i < B->count; i++) {
-        if (B->waiting[i]) {
-            lanes[active++] = B->job[i].dz;
+        if (B->running[i] && tcg_job_run(&B->shared, &B->job[i])) {
+            waiting[count++] = &B->job[i].lane;
+        } else if (B->running[i]) {
+            tricg_result result = tcg_job_end(&B->shared, &B->job[i]);
+            B->running[i] = false;
+            B->done(B->context, i, &result, NULL);
         }
     }
-    if (active > 0) {
-        tcg_direct_solve(B->direct, &B->shared.W.op.team, active, lanes, B->shared.direct_scratch);
-    }
-    for (int i = 0; i < B->count; i++) {
-        if (B->waiting[i]) {
-            settle(B, i, tcg_job_resume(&B->shared, &B->job[i]));
-        }
-    }
-    return active > 0;
+    return count;
 }
 
 static void run(batch *B)
 {
-    tcg_shared *shared = &B->shared;
-    tcg_gauge_measure(shared->W.system, shared->two_sided.w[0]); /* and the three after it */
+    const tcg_inverse *inverse = &B->shared.inverse;
+    if (inverse->kind) {
+        tcg_gauge_measure(inverse->K, B->shared.scratch);
+    }
     for (int i = 0; i < B->count; i++) {
-        if (B->refusal[i].code || tcg_job_begin(shared, &B->job[i], &B->refusal[i])) {
+        B->running[i] =
+            !B->refusal[i].code && !tcg_job_begin(&B->shared, &B->job[i], &B->refusal[i]);
+        if (!B->running[i]) {
             B->done(B->context, i, NULL, &B->refusal[i]);
-        } else {
-            settle(B, i, tcg_job_advance(shared, &B->job[i]));
         }
     }
-    while (B->direct ? step_directly(B) : step_iterations(B)) {
+    tcg_lane *waiting[TCG_MAX_LANES];
+    for (int count; inverse->kind && (count = run_jobs(B, waiting)) > 0;) {
+        inverse->kind->advance(inverse, waiting, count);
     }
 }
 
@@ -166,12 +148,15 @@ tricg_code tricg_solve_batch(const tricg_system *system, tricg_workspace *worksp
         B.job[i].started = tcg_now();
         tcg_request_read(&B.job[i].request, requests[i], system, &B.refusal[i]);
     }
+    if ((code = check_company(&B, error))) {
+        return code;
+    }
+    const tcg_split *split = tcg_split_of(system);
     tcg_arena arena = {0};
-    lay_out(&B, &arena, system, workspace->pool);
-    code = check_company(&B, error);
-    code = code ? code : tcg_workspace_lend(workspace, &arena, error);
+    lay_out(&B, &arena, system->K, split, workspace->pool);
+    code = tcg_workspace_lend(workspace, &arena, error);
     if (code == TRICG_OK) {
-        lay_out(&B, &arena, system, workspace->pool);
+        lay_out(&B, &arena, system->K, split, workspace->pool);
         tcg_pool_enter(workspace->pool);
         run(&B);
         tcg_pool_leave(workspace->pool);

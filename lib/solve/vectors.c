@@ -3,12 +3,13 @@
 #include "deflation/subspace.h"
 #include "krylov/vector.h"
 #include "solve/workspace.h"
-#include "system/whitened.h"
+#include "split/whitened.h"
+#include "system/system.h"
 
 static double *lay_out(tcg_whitened *W, tcg_arena *arena, const tricg_system *system,
                        tricg_pool *pool)
 {
-    tcg_whitened_take(W, arena, system, pool, 1);
+    tcg_whitened_take(W, arena, &system->split, pool, 1);
     return tcg_take_doubles(arena, 2 * ((size_t)W->op.m + W->op.n));
 }
 
@@ -21,7 +22,7 @@ tricg_code tricg_subspace_vectors(const tricg_subspace *subspace, const tricg_sy
         return tcg_fail(error, TRICG_INVALID,
                         "the system has no such triplet, or an argument is NULL");
     }
-    if (system->weight.kind != TRICG_WEIGHT_N) {
+    if (system->split.weight.kind != TRICG_WEIGHT_N) {
         return tcg_fail(error, TRICG_INVALID, "there are singular vectors only under --weight n");
     }
     tcg_whitened W;
@@ -37,9 +38,9 @@ tricg_code tricg_subspace_vectors(const tricg_subspace *subspace, const tricg_sy
     tcg_copy(op->n, tcg_column(&subspace->V, index), pair + op->m);
     op->apply(op->context, pair + op->m, pair);
     tcg_scale(op->m, 1 / tcg_norm(op, TCG_LONG, pair), pair);
-    tcg_scale(op->n, system->turned ? -1 : 1, pair + op->m); /* which a correction undoes */
-    tcg_zero(op->m + op->n, z);
-    tcg_add_correction(&W, 1, pair, z);
-    tcg_to_caller(system, z, u, v);
+    tcg_scale(op->n, system->split.turned ? -1 : 1, pair + op->m); /* which a correction undoes */
+    tcg_unwhiten(&W, 1, pair, z);
+    tcg_copy(system->K->m, z, u);
+    tcg_copy(system->K->order - system->K->m, z + system->K->m, v);
     return TRICG_OK;
 }

@@ -1,67 +1,68 @@
 /* Telling a user of `deflated` when `auto` would clearly have been faster. */
-#include "base/clock.h"
+#include "base/budget.h"
 #include "solver/solver.h"
 
 #include <stdio.h>
 
-static const double LEAST_SECONDS = 1;    /* that are worth a word */
+static const double WORTH_A_WORD = TCG_BYTES_PER_SECOND;
 static const double CLEARLY = 2;          /* faster */
 static const double ANALYSIS_SHARE = 0.1; /* of what has been spent */
 
 /* The analysis is not kept, and is made only in memory that nothing else wants. */
-static tcg_factor_facts foresee(tcg_caller *caller)
+static void foresee(tcg_caller *caller, tcg_ordering *ordering)
 {
     tricg_system_options options = tcg_caller_options(caller);
     tricg_direct *direct = NULL;
-    tcg_factor_facts facts = {0};
     caller->optional = true;
     if (tricg_direct_create(&direct, caller->solver->system, NULL, &options, NULL) == TRICG_OK &&
-        tcg_admit(&options, (double)direct->info.peak_bytes, "factoring K", NULL) == TRICG_OK) {
-        facts = tcg_facts_of(direct);
+        tcg_admit(&options, (double)direct->peak_bytes, "factoring K", NULL) == TRICG_OK) {
+        *ordering = direct->ordering;
     }
     caller->optional = false;
     tricg_direct_free(direct);
     tcg_caller_report(caller);
-    return facts;
 }
 
-/* Seconds for the same solves, had the factor been made first. */
-static double directly(const tricg_system *system, tcg_state state, tcg_factor_facts facts)
+/* How many times faster the same solves would have been, had the factor been made first. */
+static double gain(tcg_account account, const tcg_ordering *ordering)
 {
-    state.facts = (tcg_factor_facts){0};
-    double analysis = tcg_price_of(system, &state).analysis;
-    state.facts = facts;
-    tcg_price price = tcg_price_of(system, &state);
-    return analysis + price.factoring + (double)state.iterated[0].solves * price.solve;
+    account.factored = false;
+    account.ordering = (tcg_ordering){ordering->K, .outline = ordering->outline};
+    double analysis = tcg_price_of(&account).analysis;
+    account.ordering = *ordering;
+    tcg_price price = tcg_price_of(&account);
+    const tcg_iterated *E = &account.iterated[0];
+    return E->spent / (analysis + price.factoring + (double)E->solves * price.solve);
 }
 
 void tcg_advise(tcg_caller *caller)
 {
     tricg_solver *solver = caller->solver;
-    const tricg_system *system = solver->system;
-    if (tcg_state_of(solver).iterated[0].seconds < LEAST_SECONDS) {
+    tcg_state state = tcg_state_of(solver);
+    tcg_account account = tcg_account_of(solver->system, &state);
+    double spent = account.iterated[0].spent;
+    if (spent < WORTH_A_WORD) {
         return;
     }
-    tcg_measure_rates(caller);
-    tcg_state state = tcg_state_of(solver);
-    const tcg_iterated *E = &state.iterated[0];
-    tcg_factor_facts facts = state.facts.analysed ? state.facts : state.foreseen;
-    bool promising = E->seconds > CLEARLY * directly(system, state, facts);
-    bool in_time = caller->deadline == 0 || tcg_now() + E->seconds < caller->deadline;
-    if (promising && in_time && !facts.analysed &&
-        tcg_price_of(system, &state).analysis < ANALYSIS_SHARE * E->seconds &&
-        !atomic_exchange(&solver->has_foreseen, true)) {
-        facts = foresee(caller);
+    tcg_ordering known = state.foreseen.stage == TCG_ORDERED ? state.foreseen : account.ordering;
+    if (known.stage == TCG_UNORDERED) {
+        known.outline = tcg_outline_of(&solver->system->split);
+        account.ordering = known;
     }
-    double seconds = directly(system, state, facts);
+    if (known.stage < TCG_ANALYSED && gain(account, &known) > CLEARLY &&
+        (caller->timeout == 0 || spent < TCG_BYTES_PER_SECOND * caller->timeout) &&
+        tcg_price_of(&account).analysis < ANALYSIS_SHARE * spent &&
+        !atomic_exchange(&solver->has_foreseen, true)) {
+        foresee(caller, &known);
+    }
     tcg_state *shared = tcg_lock(solver);
-    shared->foreseen = facts.analysed ? facts : shared->foreseen;
+    shared->foreseen = known.stage == TCG_ORDERED ? known : shared->foreseen;
     shared->advice[0] = '\0';
-    if (facts.analysed && E->seconds > CLEARLY * seconds) {
+    if (known.stage >= TCG_ANALYSED && gain(account, &known) > CLEARLY) {
         snprintf(shared->advice, sizeof shared->advice,
-                 "--method auto would have been faster: iterating has taken %.3g s, where a factor "
-                 "of K would take about %.2g s",
-                 E->seconds, seconds);
+                 "--method auto would have been faster: a factor of K would have solved these in "
+                 "about %.2g%% of the time",
+                 100 / gain(account, &known));
     }
     tcg_unlock(solver);
 }

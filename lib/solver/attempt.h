@@ -1,4 +1,4 @@
-/* A batch of requests on its way through a solver, and one attempt at them by one method. */
+/* A batch of requests on its way through a solver, and one attempt at them by one inverse. */
 #ifndef TCG_ATTEMPT_H
 #define TCG_ATTEMPT_H
 
@@ -17,12 +17,19 @@ typedef struct tcg_pending {
 typedef struct tcg_service {
     tcg_caller caller;
     tcg_pending columns[TRICG_BATCH_MAX];
+    double started;
+    char notice[TRICG_TEXT]; /* for the results */
+
+    /* Of the present attempt: */
+    const tricg_system *system;
+    const tricg_direct *factor; /* NULL to iterate */
+    bool is_last;               /* so it ends every request */
+    int64_t allowance;          /* of iterations, after which it pauses; 0 for no such limit */
     tcg_pending *running[TRICG_BATCH_MAX];
-    double started, looked, iterating_since;
+
+    /* What came of it: */
     int64_t iterations;
-    int64_t most_iterations; /* after which an attempt counts as stagnated; 0 for no such limit */
-    bool may_switch, switching, last_attempt;
-    const tricg_direct *factor; /* of the present attempt */
+    int paused, converged; /* requests */
 } tcg_service;
 
 /* Of a service's own `caller`. It calls the monitors. */
@@ -31,7 +38,9 @@ bool tcg_is_any_wanted(tcg_caller *caller);
 /* With its result, or else that error. */
 void tcg_hand_back(tcg_pending *C, const tricg_error *error);
 
+int tcg_unended(const tcg_service *S);
+
 /* On every request that has not ended. It ends those that another attempt could not help. */
-tricg_code tcg_attempt(tcg_service *S, const tricg_system *system, tricg_error *error);
+tricg_code tcg_attempt(tcg_service *S, tricg_error *error);
 
 #endif

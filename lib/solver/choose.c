@@ -1,30 +1,43 @@
-/* When `auto` changes the weight, and when it moves to the factor of K. See docs/choosing.md.
- *
- * Nobody knows how many solves are to come. So it takes the factor once that would have paid for
- * itself, counting the solves in hand. It bets on a second solve, and once that has come, on ten.
- */
-#include "base/clock.h"
-#include "setup/setup.h"
+/* When D-TriCG does not apply, and when `auto` prefers the factor or another weight. All of it is
+ * decided between two calls of an inverse. See docs/choosing.md. */
+#include "base/memory.h"
 #include "solver/solver.h"
 
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
-static const double WEIGHING_STEPS = 80; /* to find a good weight */
-static const double CLEARLY = 1.5;       /* faster */
-static const double SOLVES_EXPECTED = 100, SHORTEST_SEQUENCE = 10;
-static const double RESCUE_SECONDS = 60,
-                    RESCUE_FACTOR = 100; /* the most, or times what was spent */
+bool tcg_explain_factor(const tricg_system *system, const tcg_state *state, char notice[TRICG_TEXT])
+{
+    const tcg_split *split = tcg_split_of(system);
+    const tricg_error *unfit = state->unfit.code ? &state->unfit : &system->K->census.obstacle;
+    notice[0] = '\0';
+    if (unfit->code) {
+        snprintf(notice, TRICG_TEXT,
+                 "solved by the general route, a factor of K, which is slower: %s", unfit->message);
+    } else if (split && split->weight.kind == TRICG_WEIGHT_NONE) {
+        snprintf(notice, TRICG_TEXT, "a factor of K took over, as M and N are both semidefinite");
+    } else if (split && tcg_has_entries(system->K)) {
+        int primal = 1 - system->K->gauge->multipliers;
+        bool is_weak = split->null.unsound || (split->root[primal].semidefinite &&
+                                               (split->null.count > 0 || split->B.rows == 0));
+        int block = is_weak ? primal : tcg_long_block(split);
+        if (is_weak || split->root[block].singular) {
+            snprintf(notice, TRICG_TEXT, "a factor of K took over, as %c is singular to rounding",
+                     "MN"[block]);
+        }
+    }
+    return notice[0];
+}
 
-__attribute__((format(printf, 3, 4))) static void decide(const tcg_caller *caller, bool direct,
-                                                         const char *format, ...)
+void tcg_decide(const tcg_caller *caller, bool direct, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     tcg_state *state = tcg_lock(caller->solver);
+    bool changed = state->direct != direct || !state->reason[0];
     vsnprintf(state->reason, sizeof state->reason, format, arguments);
-    bool changed = state->direct != direct;
     state->direct = direct;
     tcg_unlock(caller->solver);
     va_end(arguments);
@@ -33,188 +46,159 @@ __attribute__((format(printf, 3, 4))) static void decide(const tcg_caller *calle
     }
 }
 
-static double still_to_pay(const tcg_state *state, tcg_price price)
+tcg_account tcg_account_of(const tricg_system *system, const tcg_state *state)
 {
-    return state->factor ? 0 : price.analysis + price.factoring;
+    tcg_account account = state->account;
+    const tcg_split *split = tcg_split_of(system);
+    account.split = state->reweighed ? &state->reweighed->split : split;
+    account.unweighed = split && !state->weighed && split->asked == TRICG_WEIGHT_DEFAULT &&
+                        split->weight.kind == TRICG_WEIGHT_N;
+    account.steps = account.steps > 0 || !split ? account.steps : split->weight.steps;
+    return account;
 }
 
-static bool is_in_time(const tcg_caller *caller, double seconds)
+static tcg_account account_now(const tcg_caller *caller)
 {
-    return caller->deadline == 0 || tcg_now() + seconds < caller->deadline;
+    tcg_state state = tcg_state_of(caller->solver);
+    return tcg_account_of(caller->solver->system, &state);
 }
 
-/* After a failure, iteration gets as much time again before the next try. */
-static bool advance(tcg_caller *caller, double patience, double seconds)
+static bool is_in_time(const tcg_caller *caller, double bytes)
+{
+    return caller->timeout == 0 || bytes < TCG_BYTES_PER_SECOND * caller->timeout;
+}
+
+/* A level of K's graph stands for what minimum degree would have to get through. */
+static void measure_separator(tricg_solver *solver)
+{
+    const tcg_csr *K = &solver->system->K->entries;
+    uint8_t *seen = tcg_alloc(2 * (size_t)K->rows, sizeof *seen);
+    int32_t *queue = tcg_alloc((size_t)K->rows + 1, sizeof *queue);
+    int separator = 1 + (seen && queue ? tcg_widest_level(K, K, seen, queue) / 2 : 0);
+    free(seen);
+    free(queue);
+    tcg_lock(solver)->account.separator = separator;
+    tcg_unlock(solver);
+}
+
+/* After a failure, iteration gets as much again before the next try. */
+static bool advance(tcg_caller *caller, bool patient)
 {
     tricg_error error;
-    tricg_code code = tcg_advance_factor(caller, patience, &error);
+    tricg_code code = tcg_advance_factor(caller, patient, &error);
     if (code != TRICG_OK && code != TRICG_STOPPED) {
-        tcg_state *state = tcg_lock(caller->solver);
-        state->wait_until = 2 * (state->iterated[1].seconds + seconds) + 1;
+        tcg_account *account = &tcg_lock(caller->solver)->account;
+        account->retry_at = 2 * account->iterated[1].spent + TCG_BYTES_PER_SECOND;
         tcg_unlock(caller->solver);
-        decide(caller, false, "the factor of K cannot be had: %s", error.message);
+        tcg_decide(caller, false, "the factor of K cannot be had: %s", error.message);
     }
     return code == TRICG_OK;
 }
 
-/* Beyond those in hand. The version before is a better guide, and a blind guess at the factor's
- * price is not worth a bet. */
-static double solves_foreseen(const tcg_caller *caller, const tcg_state *state)
+static bool may_have_factor(const tcg_caller *caller, const tcg_account *account)
 {
-    double solves = (double)state->iterated[1].solves;
-    if (state->is_update || !(state->facts.analysed || tcg_may_extend(caller->solver->system))) {
-        return 0;
-    }
-    return fmax(0, (solves == 0 ? 2 : SHORTEST_SEQUENCE) - solves - caller->count);
+    tcg_price price = tcg_price_of(account);
+    return account->iterated[1].spent >= account->retry_at &&
+           is_in_time(caller, price.analysis + price.factoring);
 }
 
-/* `in_hand` is what the present solves will take by iterating. The price is weighed again after
- * each stage, since that makes it better known. What the analysis has cost counts too, but never
- * more than what is left to pay. */
-static bool factor_if_it_pays(tcg_caller *caller, double in_hand, double seconds)
+/* The price is weighed again after each stage, since that makes it better known. The outline comes
+ * first in any case: both inverses start from it. */
+static bool factor_if_it_pays(tcg_caller *caller)
 {
-    const tricg_system *system = caller->solver->system;
-    for (;;) {
-        tcg_state state = tcg_state_of(caller->solver);
-        tcg_price price = tcg_price_of(system, &state);
-        double saving = tcg_saving(system, &state) + in_hand - caller->count * price.solve;
-        saving +=
-            solves_foreseen(caller, &state) * (tcg_expected_pace(system, &state) - price.solve);
-        double credit = fmax(saving, state.last_saving) +
-                        fmin(state.regret, price.analysis + state.analysing) -
-                        fmin(state.analysing, still_to_pay(&state, price));
-        double due = still_to_pay(&state, price);
-        if (in_hand < CLEARLY * caller->count * price.solve || (!state.factor && credit < due) ||
-            state.iterated[1].seconds + seconds < state.wait_until || !is_in_time(caller, due)) {
+    for (tcg_account first = account_now(caller), A = first;; A = account_now(caller)) {
+        if (!may_have_factor(caller, &A)) {
             return false;
         }
-        if (state.factor) {
-            decide(caller, true,
-                   "iterating %s %.2g s a solve, against %.2g s to factor K and about %.2g s a "
-                   "solve with it",
-                   seconds > 0 || state.iterated[1].solves > 0 ? "took" : "would take",
-                   in_hand / caller->count, price.factoring, price.solve);
+        if (A.separator == 0 && A.ordering.stage == TCG_OUTLINED && !tcg_may_extend(A.ordering.K)) {
+            measure_separator(caller->solver);
+            continue;
+        }
+        tcg_price price = tcg_price_of(&A);
+        if (A.ordering.stage > TCG_UNORDERED && tcg_balance(&A, caller->expected) < 0) {
+            tcg_decide(
+                caller, false,
+                "the factor of K would cost %s %.2g solves by iteration, and then %.2g of one "
+                "for each",
+                A.ordering.stage < TCG_ANALYSED ? "a guessed" : "a predicted",
+                (price.analysis + price.factoring) / price.pace, price.solve / price.pace);
+            return false;
+        }
+        if (A.factored) {
+            A.factored = first.factored;
+            tcg_decide(
+                caller, true,
+                "the factor of K costs %.2g solves by iteration, and then %.2g of one for each",
+                tcg_price_of(&A).factoring / price.pace, price.solve / price.pace);
             return true;
         }
-        if (!advance(caller, 0, seconds)) {
+        if (!advance(caller, !A.split)) {
             return false;
         }
     }
-}
-
-static bool may_reweigh(const tricg_system *system)
-{
-    return system->options.weight == TRICG_WEIGHT_DEFAULT && system->weight.kind == TRICG_WEIGHT_N;
 }
 
 /* Other threads meanwhile iterate under the system's own weight. */
-static void reweigh(tcg_caller *caller, tricg_weight known)
+static void reweigh(tcg_caller *caller)
 {
     tricg_solver *solver = caller->solver;
     if (atomic_exchange(&solver->weighing, true)) {
         return;
     }
     tricg_system_options options = tcg_caller_options(caller);
-    double steps = TCG_USUAL_STEPS;
-    tricg_system *better = tcg_reweigh(solver->system, &options, known, &steps);
+    double steps = 0;
+    tricg_system *better =
+        tcg_system_reweigh(solver->system, &options, tcg_state_of(solver).last_weight, &steps);
     tcg_state *state = tcg_lock(solver);
     state->reweighed = better;
     state->weighed = true;
-    state->iterated[1].pace = fmin(steps, TRICG_DEFAULT_MAX_ITERATIONS) *
-                              tcg_step_seconds(better ? better : solver->system, state);
+    state->account.steps = steps > 0 && steps < INFINITY ? fmin(steps, TRICG_DEFAULT_MAX_ITERATIONS)
+                           : steps > 0                   ? TRICG_DEFAULT_MAX_ITERATIONS
+                                                         : state->account.steps;
     tcg_unlock(solver);
     tcg_caller_report(caller);
 }
 
-void tcg_choose(tcg_caller *caller, bool any_weight)
-{
-    const tricg_system *system = caller->solver->system;
-    tcg_measure_rates(caller);
-    tcg_state state = tcg_state_of(caller->solver);
-    bool unweighed = any_weight && may_reweigh(system) && !state.weighed;
-    double weighing = unweighed ? WEIGHING_STEPS * tcg_step_seconds(system, &state) : 0;
-    if (state.direct ||
-        factor_if_it_pays(caller, weighing + caller->count * tcg_expected_pace(system, &state),
-                          0) ||
-        !unweighed || !is_in_time(caller, 4 * weighing)) {
-        return;
-    }
-    reweigh(caller, state.last_weight);
-    state = tcg_state_of(caller->solver);
-    factor_if_it_pays(caller, caller->count * tcg_expected_pace(system, &state), 0);
-}
-
-/* A solve that has outlasted its forecast is expected to last as long again. */
-bool tcg_should_switch(tcg_caller *caller, double seconds)
+static bool must_factor(tcg_caller *caller)
 {
     tcg_state state = tcg_state_of(caller->solver);
-    return state.direct ? state.factor != NULL
-                        : seconds > CLEARLY * caller->count *
-                                        tcg_expected_pace(caller->solver->system, &state) &&
-                              factor_if_it_pays(caller, 2 * seconds, seconds);
-}
-
-bool tcg_should_rescue(tcg_caller *caller)
-{
-    for (tcg_state state; !(state = tcg_state_of(caller->solver)).factor;) {
-        double due = still_to_pay(&state, tcg_price_of(caller->solver->system, &state));
-        double allowed = fmax(RESCUE_SECONDS, RESCUE_FACTOR * state.iterated[1].seconds);
-        if ((state.facts.analysed && due > allowed) || !is_in_time(caller, due) ||
-            !advance(caller, allowed, 0)) {
-            return false;
-        }
+    char notice[TRICG_TEXT];
+    bool must = tcg_explain_factor(caller->solver->system, &state, notice);
+    if (must) {
+        tcg_decide(caller, true, "%s", notice);
     }
-    decide(caller, true, "iteration stalled");
-    return true;
+    return must || state.direct;
 }
 
-void tcg_retract(const tcg_caller *caller, bool had_factor)
+bool tcg_choose_factor(tcg_caller *caller, bool any_weight)
 {
-    tcg_state *state = tcg_lock(caller->solver);
-    state->wait_until = had_factor ? INFINITY : 2 * state->iterated[1].seconds + 1;
-    state->iterated[1].pace = 0;
-    tcg_unlock(caller->solver);
-    decide(caller, false, "the factor of K %s",
-           had_factor ? "is too inaccurate, and iteration is not" : "cannot be had");
-}
-
-bool tcg_is_out_of_reach(const tricg_system *system, const tcg_state *state)
-{
-    if (!tcg_has_matrices(system) || state->wait_until > 0) {
+    if (must_factor(caller) || factor_if_it_pays(caller)) {
         return true;
     }
-    tcg_price price = tcg_price_of(system, state);
-    return SOLVES_EXPECTED * (state->iterated[1].pace - price.solve) < still_to_pay(state, price);
+    bool was_set_up = tcg_split_of(caller->solver->system);
+    tricg_error error;
+    tricg_code code = tcg_obtain_split(caller, &error);
+    if (code == TRICG_NO_MEMORY) {
+        tcg_decide(caller, true, "iterating cannot be had: %s", error.message);
+    }
+    if (must_factor(caller) || code) {
+        return true;
+    }
+    tcg_account account = account_now(caller);
+    bool weighs =
+        any_weight && account.unweighed && is_in_time(caller, 4 * tcg_price_of(&account).set_up);
+    if (weighs) {
+        reweigh(caller);
+    }
+    return (weighs || !was_set_up) && factor_if_it_pays(caller);
 }
 
-static void explain_iterating(const tricg_system *system, tcg_state *state)
+/* A solve that outlasts its allowance is expected to last as long again, and so is each to come. */
+int64_t tcg_steps_allowed(const tcg_caller *caller)
 {
-    if (!state->direct && state->iterated[1].seconds >= state->wait_until) {
-        tcg_price price = tcg_price_of(system, state);
-        snprintf(state->reason, sizeof state->reason,
-                 "iterating takes %.2g s a solve, against %s %.2g s to factor K and %.2g s a solve "
-                 "with it",
-                 state->iterated[1].pace, state->facts.analysed ? "a predicted" : "a guess of",
-                 still_to_pay(state, price), price.solve);
-    }
-}
-
-void tcg_note_iterating(tcg_caller *caller, double seconds, int64_t iterations)
-{
-    const tricg_system *system = caller->solver->system;
-    bool automatic = caller->call.method == TRICG_METHOD_AUTO;
-    tcg_state *state = tcg_lock(caller->solver);
-    tcg_iterated *E = &state->iterated[automatic];
-    double each = seconds / caller->count;
-    E->pace = E->solves < 2 ? each : 0.5 * (E->pace + each); /* the first may also learn */
-    E->seconds += seconds;
-    E->solves += caller->count;
-    E->iterations += iterations;
-    if (automatic && tcg_has_matrices(system)) {
-        explain_iterating(system, state);
-    }
-    tcg_unlock(caller->solver);
-    if (!automatic && tcg_has_matrices(system)) {
-        tcg_advise(caller);
-    }
+    tcg_account A = account_now(caller);
+    tcg_price price = tcg_price_of(&A);
+    double to_pay = -tcg_balance(&A, 0) / (price.step * (caller->count + 2 * caller->expected));
+    double steps = fmax(2 * price.pace / price.step, to_pay);
+    return may_have_factor(caller, &A) && steps < TRICG_DEFAULT_MAX_ITERATIONS ? (int64_t)steps : 0;
 }

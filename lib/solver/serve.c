@@ -1,121 +1,211 @@
-/* Requests on their way through a solver. Under `auto`, one that a method leaves unsolved goes on
- * with the other, from its best iterate. */
+/* Requests on their way through a solver. One that an inverse leaves unsolved goes on with the
+ * next, from its best iterate: from D-TriCG to the factor, and up the ladder. */
 #include "base/clock.h"
 #include "base/error.h"
 #include "krylov/vector.h"
+#include "solve/job.h"
 #include "solve/outcome.h"
 #include "solve/workspace.h"
 #include "solver/attempt.h"
 
-enum { SECOND_OPINION = 2000 }; /* iterations, after the factor has stagnated */
+#include <stdio.h>
 
-static bool has_ended(const tcg_service *S)
+/* A caller who sets the norm's size, or judges by it alone, gets the true one if there is one. */
+static void provide_norm(tcg_service *S)
 {
-    bool all = true;
-    for (int i = 0; i < S->caller.count; i++) {
-        all = all && S->columns[i].ended;
+    bool matters = false;
+    for (const tcg_pending *C = S->columns; C < S->columns + S->caller.count; C++) {
+        matters |= C->asked.atol > 0 || C->asked.criterion == TRICG_CRITERION_RESIDUAL;
     }
-    return all;
+    if (matters && !tcg_has_diagonal_norm(S->caller.solver->system->K)) {
+        tcg_obtain_split(&S->caller, NULL);
+    }
 }
 
-/* If nobody wants the factor any more, the solves stop before they would first use it. */
-static tricg_code solve_directly(tcg_service *S, tricg_error *error)
+/* If nobody wants the inverse any more, the solves stop before they would first use it. */
+static tricg_code stop(tcg_service *S, tricg_error *error)
 {
-    tricg_solver *solver = S->caller.solver;
-    const tricg_direct unused = {solver->system, .info.factored = true};
-    tricg_code code = tcg_obtain_factor(&S->caller, &S->factor, error);
-    if (code == TRICG_STOPPED) {
-        S->factor = &unused;
-        S->last_attempt = true;
-    } else if (code != TRICG_OK) {
-        return code;
-    }
-    double start = tcg_thread_seconds();
-    S->may_switch = false;
-    code = tcg_attempt(S, solver->system, error);
-    if (code == TRICG_OK && S->factor != &unused && S->caller.count == 1) {
-        tcg_lock(solver)->facts.solving = tcg_thread_seconds() - start;
-        tcg_unlock(solver);
-    }
+    static const tcg_rung NONE = {.name = TRICG_INVERSE_LDL};
+    S->system = S->caller.solver->system;
+    S->factor = &(tricg_direct){S->system, .rung = &NONE, .found.inverse_norm = INFINITY};
+    S->is_last = true;
+    tricg_code code = tcg_attempt(S, error);
     S->factor = NULL;
     return code;
+}
+
+static tricg_code solve_directly(tcg_service *S, tricg_error *error)
+{
+    tcg_caller *caller = &S->caller;
+    const tricg_direct *factor = NULL;
+    provide_norm(S);
+    tricg_code code = tcg_obtain_factor(caller, &factor, error);
+    if (code != TRICG_OK) {
+        return code == TRICG_STOPPED ? stop(S, error) : code;
+    }
+    S->system = caller->solver->system;
+    S->factor = factor;
+    S->allowance = 0;
+    code = tcg_attempt(S, error);
+    if (code == TRICG_OK && tcg_unended(S) > 0 && (S->factor = tcg_obtain_higher(caller, factor))) {
+        code = tcg_attempt(S, error);
+        tcg_release_factor(caller, S->factor, S->converged > 0);
+    }
+    tcg_release_factor(caller, factor, false);
+    S->factor = NULL;
+    return code;
+}
+
+static void enter_iterating(tcg_service *S, int solves)
+{
+    tricg_solver *solver = S->caller.solver;
+    bool automatic = S->caller.call.method == TRICG_METHOD_AUTO;
+    tcg_state *state = tcg_lock(solver);
+    tcg_account account = tcg_account_of(solver->system, state);
+    account.split = &S->system->split;
+    tcg_enter_iterating(&account, automatic, S->iterations, solves - S->paused);
+    account.steps = S->paused > 0 ? 2 * (double)S->allowance : account.steps;
+    state->account = account;
+    tcg_unlock(solver);
+    if (!automatic && tcg_has_entries(solver->system->K)) {
+        tcg_advise(&S->caller);
+    }
 }
 
 static tricg_code iterate(tcg_service *S, tricg_error *error)
 {
     tcg_caller *caller = &S->caller;
+    tricg_method method = caller->call.method;
     tricg_request *first = &S->columns[0].asked;
-    const tricg_system *reweighed = caller->call.method == TRICG_METHOD_AUTO && !first->two_sided
+    tricg_code code = tcg_obtain_split(caller, error);
+    if (code != TRICG_OK) {
+        return code == TRICG_STOPPED ? stop(S, error) : code;
+    }
+    const tricg_system *reweighed = method == TRICG_METHOD_AUTO && !first->two_sided
                                         ? tcg_state_of(caller->solver).reweighed
                                         : NULL;
-    const tricg_system *system = reweighed ? reweighed : caller->solver->system;
-    bool learns_itself =
-        caller->call.method != TRICG_METHOD_TRICG && (reweighed || !caller->solver->options.shared);
-    if (learns_itself) {
-        tcg_lend_learning(caller, system, first);
-    }
+    S->system = reweighed ? reweighed : caller->solver->system;
+    bool brings_own = caller->solver->options.shared && (first->learner || first->subspace);
+    bool learns_itself = method != TRICG_METHOD_TRICG && (reweighed || !brings_own);
+    tcg_learning_use learning =
+        learns_itself ? tcg_lend_learning(caller, S->system, first) : (tcg_learning_use){0};
     for (tcg_pending *C = S->columns; C < S->columns + caller->count; C++) {
-        C->asked.two_sided |= caller->call.method == TRICG_METHOD_TRICG;
+        C->asked.two_sided |= method == TRICG_METHOD_TRICG;
         C->asked.subspace = learns_itself ? first->subspace : C->asked.subspace;
     }
-    S->iterations = 0;
-    S->iterating_since = tcg_thread_seconds();
-    tricg_code code = tcg_attempt(S, system, error);
-    if (learns_itself && first->learner) {
-        tcg_return_learner(caller, code == TRICG_OK && S->iterations > 0 && !S->switching);
+    int solves = tcg_unended(S);
+    code = tcg_attempt(S, error);
+    if (learns_itself) {
+        tcg_learning_end_solve(&learning, code == TRICG_OK && S->iterations > 0 && !S->paused);
+        first->subspace = NULL;
     }
     first->learner = NULL;
-    if (code == TRICG_OK && !S->switching && caller->call.method != TRICG_METHOD_TRICG) {
-        tcg_note_iterating(caller, tcg_thread_seconds() - S->iterating_since, S->iterations);
+    if (code == TRICG_OK && method != TRICG_METHOD_TRICG) {
+        enter_iterating(S, solves);
     }
     return code;
 }
 
-/* Each attempt is left out if the one before has ended every column. */
-static tricg_code solve_by_choice(tcg_service *S, tricg_error *error)
+/* For solves that should not iterate. If the factor does not fit, they try that all the same. */
+static tricg_code prefer_factor(tcg_service *S, tricg_error *error)
 {
-    tcg_caller *caller = &S->caller;
-    tricg_code code = TRICG_OK;
+    tricg_code code = solve_directly(S, error);
+    const tcg_split *split = tcg_split_of(S->caller.solver->system);
+    if (code != TRICG_NO_MEMORY || !split || split->weight.kind == TRICG_WEIGHT_NONE) {
+        return code;
+    }
+    S->notice[0] = '\0';
+    S->is_last = true;
+    S->allowance = 0;
+    return iterate(S, error);
+}
+
+/* After iterating has failed. If the factor cannot be had, the solves keep what they have. */
+static bool hand_over(tcg_service *S)
+{
     bool stalled = false;
-    if (!tcg_state_of(caller->solver).direct) {
-        S->may_switch = true;
-        code = iterate(S, error);
-        stalled = !S->switching;
-        if (code || has_ended(S) || (stalled && !tcg_should_rescue(caller))) {
-            return code;
-        }
+    for (const tcg_pending *C = S->columns; C < S->columns + S->caller.count; C++) {
+        stalled |= !C->ended && C->result.status != TRICG_ITERATION_LIMIT;
     }
-    bool had_factor = solve_directly(S, NULL) == TRICG_OK;
-    if (has_ended(S) || stalled) {
-        return TRICG_OK;
+    snprintf(S->notice, sizeof S->notice, "a factor of K took over, as iterating %s",
+             stalled ? "stopped making progress" : "reached the default limit");
+    S->converged = 0;
+    if (solve_directly(S, NULL) != TRICG_OK) {
+        S->notice[0] = '\0';
     }
-    S->last_attempt = true;
-    S->may_switch = S->switching = false;
-    S->columns[0].asked.learner = NULL;
-    S->most_iterations = had_factor ? SECOND_OPINION : 0;
-    code = iterate(S, error);
-    bool converged = code == TRICG_OK;
-    for (int i = 0; i < caller->count; i++) {
-        converged = converged && S->columns[i].result.status == TRICG_CONVERGED;
+    return S->converged > 0;
+}
+
+static tricg_code solve_by_default(tcg_service *S, tricg_error *error)
+{
+    tricg_solver *solver = S->caller.solver;
+    tcg_obtain_split(&S->caller, NULL);
+    tcg_state state = tcg_state_of(solver);
+    if (tcg_explain_factor(solver->system, &state, S->notice)) {
+        return prefer_factor(S, error);
     }
-    if (converged || !had_factor) {
-        tcg_retract(caller, had_factor);
+    if (state.notice[0]) {
+        memcpy(S->notice, state.notice, sizeof S->notice);
+        return prefer_factor(S, error);
+    }
+    tricg_code code = iterate(S, error);
+    if (code == TRICG_OK && tcg_unended(S) > 0 && hand_over(S)) {
+        memcpy(tcg_lock(solver)->notice, S->notice, sizeof S->notice);
+        tcg_unlock(solver);
+        tcg_caller_report(&S->caller);
     }
     return code;
+}
+
+static void note_general_route(tcg_service *S)
+{
+    tcg_state state = tcg_state_of(S->caller.solver);
+    if (state.unfit.code || S->caller.solver->system->K->census.obstacle.code) {
+        tcg_explain_factor(S->caller.solver->system, &state, S->notice);
+    }
+}
+
+static tricg_code solve_by_choice(tcg_service *S, tricg_error *error)
+{
+    tricg_code code = TRICG_OK;
+    do {
+        if (tcg_choose_factor(&S->caller, !S->columns[0].asked.two_sided)) {
+            note_general_route(S);
+            return prefer_factor(S, error);
+        }
+        S->allowance = tcg_steps_allowed(&S->caller);
+        code = iterate(S, error);
+    } while (code == TRICG_OK && S->paused > 0);
+    if (code == TRICG_OK && tcg_unended(S) > 0 && hand_over(S)) {
+        tcg_decide(&S->caller, true, "%s", S->notice);
+    }
+    return code;
+}
+
+static tricg_code solve_by_factor(tcg_service *S, tricg_error *error)
+{
+    note_general_route(S);
+    return solve_directly(S, error);
+}
+
+static tricg_code solve_by_iterating(tcg_service *S, tricg_error *error)
+{
+    S->is_last = true;
+    return iterate(S, error);
 }
 
 static tricg_code keep_right_hand_sides(tcg_service *S, tricg_error *error)
 {
-    const tricg_system *system = S->caller.solver->system;
-    ptrdiff_t order = tcg_order(system);
+    const tcg_matrix *K = S->caller.solver->system->K;
+    ptrdiff_t order = K->order;
     double *kept = tcg_workspace_keep(S->caller.call.workspace, S->caller.count * order);
     for (tcg_pending *C = S->columns; kept && C < S->columns + S->caller.count;
          C++, kept += order) {
         const double **parts[] = {&C->asked.b, &C->asked.c};
         for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-            double *copy = kept + tcg_block_start(system, block);
+            double *copy = kept + tcg_block_start(K, block);
             if (*parts[block]) {
-                tcg_copy(tcg_block_order(system, block), *parts[block], copy);
+                tcg_copy(tcg_block_order(K, block), *parts[block], copy);
                 *parts[block] = copy;
             }
         }
@@ -125,21 +215,23 @@ static tricg_code keep_right_hand_sides(tcg_service *S, tricg_error *error)
 
 static tricg_code run(tcg_service *S, tricg_error *error)
 {
-    const tricg_system *system = S->caller.solver->system;
+    static tricg_code (*const METHODS[])(tcg_service *, tricg_error *) = {
+        [TRICG_METHOD_DEFLATED] = solve_by_iterating, [TRICG_METHOD_TRICG] = solve_by_iterating,
+        [TRICG_METHOD_DIRECT] = solve_by_factor,      [TRICG_METHOD_AUTO] = solve_by_choice,
+        [TRICG_METHOD_DEFAULT] = solve_by_default,
+    };
+    const tricg_solver *solver = S->caller.solver;
     tricg_method method = S->caller.call.method;
-    bool has_choice = method == TRICG_METHOD_AUTO && tcg_has_matrices(system) &&
-                      system->weight.kind != TRICG_WEIGHT_NONE;
-    S->last_attempt = !has_choice;
-    if (!has_choice) {
-        bool direct = method == TRICG_METHOD_DIRECT ||
-                      (method == TRICG_METHOD_AUTO && tcg_has_matrices(system));
-        return direct ? solve_directly(S, error) : iterate(S, error);
+    if (method == TRICG_METHOD_DEFAULT &&
+        (S->columns[0].asked.two_sided || tcg_is_spelt_out(&solver->learning))) {
+        method = TRICG_METHOD_DEFLATED;
+    }
+    if (METHODS[method] == solve_by_iterating ||
+        (method != TRICG_METHOD_DIRECT && !tcg_has_entries(solver->system->K))) {
+        return solve_by_iterating(S, error);
     }
     tricg_code code = keep_right_hand_sides(S, error);
-    if (code == TRICG_OK) {
-        tcg_choose(&S->caller, !S->columns[0].asked.two_sided);
-    }
-    return code ? code : solve_by_choice(S, error);
+    return code ? code : METHODS[method](S, error);
 }
 
 static tricg_code begin(tcg_service *S, const tricg_call *call,
@@ -149,7 +241,7 @@ static tricg_code begin(tcg_service *S, const tricg_call *call,
     tricg_code code = tcg_read_sized(&caller->call, sizeof caller->call, call, "the call", error);
     if (code == TRICG_OK && (!caller->solver || !caller->call.workspace || !caller->call.done ||
                              !requests || caller->count < 1 || caller->count > TRICG_BATCH_MAX ||
-                             (unsigned)caller->call.method > TRICG_METHOD_AUTO)) {
+                             (unsigned)caller->call.method > TRICG_METHOD_DEFAULT)) {
         return tcg_fail(
             error, TRICG_INVALID,
             "a call needs a solver, a method, a workspace, a callback and from 1 to %d requests",
@@ -160,10 +252,11 @@ static tricg_code begin(tcg_service *S, const tricg_call *call,
         C->service = S;
         code = tcg_read_sized(&C->asked, sizeof C->asked, requests[i], "the request", error);
         C->asked.size = sizeof C->asked;
-        if (C->asked.timeout > 0 &&
-            (caller->deadline == 0 || S->started + C->asked.timeout < caller->deadline)) {
-            caller->deadline = S->started + C->asked.timeout;
+        if (C->asked.timeout > 0 && (caller->timeout == 0 || C->asked.timeout < caller->timeout)) {
+            caller->timeout = C->asked.timeout;
         }
+        caller->expected =
+            fmax(caller->expected, fmax(caller->count, (double)C->asked.expect_solves));
     }
     return code;
 }
@@ -179,7 +272,7 @@ tricg_code tricg_solver_serve(tricg_solver *solver, const tricg_call *call,
     }
     tricg_error failure;
     code = run(&S, &failure);
-    tcg_lock(solver)->solves += code == TRICG_OK ? count : 0;
+    tcg_lock(solver)->account.solves += code == TRICG_OK ? count : 0;
     tcg_unlock(solver);
     for (tcg_pending *C = S.columns; C < S.columns + count; C++) {
         if (!C->ended) {

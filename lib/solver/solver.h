@@ -1,67 +1,51 @@
-/* The policy: which weight, when to learn, when to factor K, and the history.
+/* A solver: what has been made for one system, and the account that decides what to make next.
  *
- * Threads share `state` under the lock, and copy it out to decide. Each of the three things that a
- * solver makes (the factor, another weight, a subspace) is made by whichever thread takes its flag,
- * without the lock, and is immutable once it is in the state.
+ * Threads share `state` under the lock, and copy it out to decide. Whatever is made (the split, the
+ * stages of the factor, a higher rung) is made by the thread that holds `making`, without the lock,
+ * and is immutable once it is in the state.
  */
 #ifndef TCG_SOLVER_H
 #define TCG_SOLVER_H
 
 #include "direct/direct.h"
+#include "solver/account.h"
+#include "solver/learning.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
 
-/* What is known of the factor of K. */
-typedef struct tcg_factor_facts {
-    bool analysed, ordered; /* at all, and as well as is worthwhile */
-    bool extended;          /* from the long side's order */
-    tricg_direct_info info;
-    double factoring, solving; /* seconds, as measured; 0 until then */
-} tcg_factor_facts;
-
-/* Solves that have iterated, in seconds of their threads' time. */
-typedef struct tcg_iterated {
-    double seconds, pace; /* in all, and lately for one */
-    int64_t solves, iterations;
-} tcg_iterated;
-
 typedef struct tcg_state {
+    tcg_account account;
+
     const tricg_direct *factor; /* NULL until it is complete */
-    tcg_factor_facts facts;
-    tcg_factor_facts foreseen; /* for advice alone */
-    tricg_system *reweighed;   /* that `auto` iterates on instead; or NULL */
-    tricg_subspace *subspace;
-    size_t learner_bytes;
+    tricg_direct_info factor_info;
+    tricg_direct *retired; /* a lower rung, until it has no users */
+    int users;             /* of either */
+    bool climbed;          /* a failed solve has had the next rung tried */
 
-    double byte_seconds, flop_seconds; /* the machine's rates; 0 until they are measured */
-    int separator;                     /* a guess at the unknowns that cut K in two */
-    double analysing;                  /* seconds spent on that */
-    tcg_iterated iterated[2];          /* of `deflated`, and of `auto` */
-    int64_t solves;                    /* by any method */
-    bool direct;                       /* `auto` has chosen the factor */
-    bool weighed;                      /* it has looked for a better weight */
-    double wait_until; /* its seconds of iterating, after a failure to get the factor */
+    tricg_error unfit;        /* why the split cannot be set up, once that is known */
+    size_t split_bytes;       /* that setting it up on demand has added to the system */
+    tricg_system *reweighed;  /* that `auto` iterates on instead; or NULL */
+    bool weighed;             /* it has looked for one */
+    tricg_weight last_weight; /* that it found for the version before */
+
+    bool direct;           /* `auto` has chosen the factor */
+    tcg_ordering foreseen; /* for advice alone, and without its arrays */
+    int short_lives;       /* how many versions in a row had at most two solves */
     char reason[TRICG_TEXT], advice[TRICG_TEXT];
-
-    /* From the versions before: */
-    bool is_update;     /* of one that had solves */
-    int short_lives;    /* how many in a row had at most two solves */
-    double last_saving; /* what the factor saved on the last, or would have */
-    double regret;      /* what an analysis would have saved on all */
-    tricg_weight last_weight;
+    char notice[TRICG_TEXT]; /* why the default method has moved to the factor for good */
 } tcg_state;
 
 struct tricg_solver {
-    const tricg_system *system;
+    tricg_system *system;
     tricg_solver_options options;
     tricg_learner_options learning;
 
     pthread_mutex_t lock;
     tcg_state state;
-    atomic_bool factoring, weighing, learner_lent, has_foreseen;
-    tricg_direct *direct;   /* belongs to whoever is factoring */
-    tricg_learner *learner; /* and this to whoever has set `learner_lent` */
+    atomic_bool making, weighing, has_foreseen;
+    tricg_direct *direct;   /* belongs to whoever is making */
+    tcg_learning learnt[2]; /* on the system, and on the reweighed one */
 
     /* Unless it is shared: */
     tricg_workspace *workspace;
@@ -73,9 +57,12 @@ typedef struct tcg_caller {
     tricg_solver *solver;
     tricg_call call;
     bool (*is_wanted)(struct tcg_caller *caller); /* by any of its requests, still */
-    double deadline;                              /* the earliest of theirs; 0 for none */
+    double timeout;                               /* the shortest of theirs; 0 for none */
     int count;
-    bool optional; /* the memory that is being asked for */
+    double expected;      /* solves, with these */
+    tricg_direct *higher; /* a rung that it has made, and the solver may yet take */
+    bool optional;        /* the memory that is being asked for */
+    size_t counted;       /* of that, which the caller has been charged for already */
 } tcg_caller;
 
 static inline tcg_state *tcg_lock(tricg_solver *solver)
@@ -100,58 +87,53 @@ static inline tcg_state tcg_state_of(tricg_solver *solver)
 tricg_system_options tcg_caller_options(tcg_caller *caller);
 void tcg_caller_report(const tcg_caller *caller);
 
-/* ---- Prices, in seconds ---- */
+/* ---- Making the inverses (make.c) ---- */
 
-typedef struct tcg_price {
-    double analysis, factoring, solve; /* of what is still to be done */
-} tcg_price;
+/* These wait for a thread that is making something, and fail as TRICG_STOPPED once the caller has
+ * lost interest. */
+tricg_code tcg_obtain_split(tcg_caller *caller, tricg_error *error);
 
-void tcg_measure_rates(const tcg_caller *caller);
-tcg_price tcg_price_of(const tricg_system *system, const tcg_state *state);
-double tcg_step_seconds(const tricg_system *system, const tcg_state *state);
+/* Takes the factor one stage further. Unless it is `patient`, it does not wait. */
+tricg_code tcg_advance_factor(tcg_caller *caller, bool patient, tricg_error *error);
 
-#define TCG_USUAL_STEPS 40 /* of a solve under a good weight */
-
-/* Of the next solve by `auto`, if it iterates. */
-double tcg_expected_pace(const tricg_system *system, const tcg_state *state);
-
-/* What the factor has saved `auto` on this version, or would have. */
-double tcg_saving(const tricg_system *system, const tcg_state *state);
-
-/* ---- The factor of K ---- */
-
-/* Takes it one stage further: an ordering, a better one, or the factor. If another thread is at it,
- * this waits for up to `patience` seconds, and then fails as TRICG_STOPPED. */
-tricg_code tcg_advance_factor(tcg_caller *caller, double patience, tricg_error *error);
+/* Each factor that these give must be released. The second gives one that is higher on the ladder
+ * than `failed`, or NULL. It becomes the solver's if it has `helped`, or was needed anyway. */
 tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tricg_error *error);
+const tricg_direct *tcg_obtain_higher(tcg_caller *caller, const tricg_direct *failed);
+void tcg_release_factor(tcg_caller *caller, const tricg_direct *factor, bool helped);
 
-tcg_factor_facts tcg_facts_of(const tricg_direct *direct);
+/* Brings the state up to date with solver->direct, under the lock. */
+void tcg_note_factor(tricg_solver *solver);
 
-/* ---- The choices of `auto` ---- */
+/* ---- Choosing between them (choose.c) ---- */
 
-/* Before a solve: settles the weight, and whether to use the factor. */
-void tcg_choose(tcg_caller *caller, bool any_weight);
+/* Why D-TriCG does not apply to the system, as far as is known; false if it does. */
+bool tcg_explain_factor(const tricg_system *system, const tcg_state *state,
+                        char notice[TRICG_TEXT]);
 
-/* Whether solves that have iterated that long should go on with the factor, which is then ready. */
-bool tcg_should_switch(tcg_caller *caller, double seconds);
-bool tcg_should_rescue(tcg_caller *caller); /* after they have stalled */
+/* Whether `auto` should now use the factor. If not, the split is set up and has its weight, unless
+ * that fails. */
+bool tcg_choose_factor(tcg_caller *caller, bool any_weight);
 
-/* After a direct solve fell short or could not be had, and iteration did better. */
-void tcg_retract(const tcg_caller *caller, bool had_factor);
+/* The steps that `auto` may iterate before it must choose again; 0 for any number. */
+int64_t tcg_steps_allowed(const tcg_caller *caller);
 
-/* Notes what solves took that ended by iterating, under any method. */
-void tcg_note_iterating(tcg_caller *caller, double seconds, int64_t iterations);
+__attribute__((format(printf, 3, 4))) void tcg_decide(const tcg_caller *caller, bool direct,
+                                                      const char *format, ...);
 
+/* Tells a user of `deflated` when `auto` would clearly have been faster. */
 void tcg_advise(tcg_caller *caller);
 
-/* Whether a hundred more solves would not repay the factor. */
-bool tcg_is_out_of_reach(const tricg_system *system, const tcg_state *state);
+/* The account, with the cost of a step as the system now stands. */
+tcg_account tcg_account_of(const tricg_system *system, const tcg_state *state);
 
-/* ---- Learning ---- */
+/* ---- Learning (learn_policy.c) ---- */
 
-/* Gives the request the solver's own learner or subspace, for that system. If it got the learner,
- * the end must follow. */
-void tcg_lend_learning(tcg_caller *caller, const tricg_system *system, tricg_request *request);
-void tcg_return_learner(const tcg_caller *caller, bool used);
+bool tcg_is_spelt_out(const tricg_learner_options *options);
+
+/* Gives the request the solver's own learner or subspace, for that system.
+ * tcg_learning_end_solve must follow. */
+tcg_learning_use tcg_lend_learning(tcg_caller *caller, const tricg_system *system,
+                                   tricg_request *request);
 
 #endif

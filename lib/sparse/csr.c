@@ -66,32 +66,44 @@ bool tcg_csr_equal(const tcg_csr *A, const tcg_csr *B)
                                 tcg_csr_entries(A) * sizeof *A->value) == 0);
 }
 
-bool tcg_csr_shift(tcg_csr *W, int n, double shift)
+bool tcg_csr_identity(tcg_csr *X, int n)
 {
-    tcg_csr S;
-    if (!tcg_csr_alloc(&S, n, n, tcg_csr_entries(W) + n)) {
-        return false;
+    bool ok = tcg_csr_alloc(X, n, n, n);
+    for (int i = 0; ok && i < n; i++) {
+        X->start[i + 1] = i + 1;
+        X->col[i] = i;
+        X->value[i] = 1;
     }
-    int64_t slot = 0;
-    for (int i = 0; i < n; i++) {
-        int64_t e = W->start ? W->start[i] : 0;
-        int64_t end = W->start ? W->start[i + 1] : 0;
-        for (; e < end && W->col[e] < i; e++, slot++) {
-            S.col[slot] = W->col[e];
-            S.value[slot] = W->value[e];
+    return ok;
+}
+
+static void add_rows(tcg_builder *S, const tcg_csr *A, double b, const tcg_csr *B)
+{
+    for (int i = 0; i < A->rows; i++) {
+        for (int64_t d = A->start[i], e = B->start[i];
+             d < A->start[i + 1] || e < B->start[i + 1];) {
+            int in_A = d < A->start[i + 1] ? A->col[d] : A->cols;
+            int in_B = e < B->start[i + 1] ? B->col[e] : A->cols;
+            double value =
+                (in_A <= in_B ? A->value[d++] : 0) + (in_B <= in_A ? b * B->value[e++] : 0);
+            if (value != 0 || b == 0) {
+                tcg_builder_add(S, i, in_A < in_B ? in_A : in_B, value);
+            }
         }
-        S.col[slot] = i;
-        S.value[slot] = shift + (e < end && W->col[e] == i ? W->value[e++] : W->start ? 0 : 1);
-        slot += S.value[slot] != 0;
-        for (; e < end; e++, slot++) {
-            S.col[slot] = W->col[e];
-            S.value[slot] = W->value[e];
-        }
-        S.start[i + 1] = slot;
     }
-    tcg_csr_free(W);
-    *W = S;
-    return true;
+}
+
+bool tcg_csr_sum(tcg_csr *S, const tcg_csr *A, double b, const tcg_csr *B)
+{
+    tcg_csr transposed = {0};
+    tcg_builder builder = {.X = S};
+    *S = (tcg_csr){0};
+    bool ok = B || tcg_csr_transpose(&transposed, A, NULL, NULL);
+    while (ok && tcg_builder_pass(&builder, A->rows, A->cols)) {
+        add_rows(&builder, A, b, B ? B : &transposed);
+    }
+    tcg_csr_free(&transposed);
+    return S->start != NULL;
 }
 
 double tcg_csr_at(const tcg_csr *A, int i, int j)
@@ -145,38 +157,42 @@ void tcg_builder_add(tcg_builder *B, int i, int j, double value)
     B->count++;
 }
 
-bool tcg_builder_allocate(tcg_builder *B, int rows, int cols)
+bool tcg_builder_pass(tcg_builder *B, int rows, int cols)
 {
     int64_t entries = B->count;
     B->count = 0;
-    return tcg_csr_alloc(B->X, rows, cols, entries);
-}
-
-void tcg_builder_finish(const tcg_builder *B)
-{
+    if (++B->passes < 3) {
+        return B->passes == 1 || tcg_csr_alloc(B->X, rows, cols, entries);
+    }
     int64_t *start = B->X->start;
-    for (int i = 0; i < B->X->rows; i++) {
+    for (int i = 0; i < rows; i++) {
         start[i + 1] = start[i + 1] > 0 ? start[i + 1] : start[i];
     }
+    return false;
 }
 
-void tcg_csr_add_product(const tcg_csr *A, double a, const double *x, double *y)
+void tcg_csr_multiply(const tcg_csr *A, const double *x, double *y)
 {
     for (int i = 0; i < A->rows; i++) {
-        double sum = 0;
+        y[i] = 0;
         for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
-            sum += A->value[e] * x[A->col[e]];
+            y[i] += A->value[e] * x[A->col[e]];
         }
-        y[i] += a * sum;
     }
 }
 
-void tcg_csr_add_transposed_product(const tcg_csr *A, double a, const double *x, double *y)
+int tcg_csr_part_start(const tcg_csr *A, int part, int parts)
 {
-    for (int i = 0; i < A->rows; i++) {
-        double weight = a * x[i];
-        for (int64_t e = A->start[i]; e < A->start[i + 1]; e++) {
-            y[A->col[e]] += weight * A->value[e];
+    int64_t share = (tcg_csr_entries(A) + A->rows) * part / parts;
+    int low = 0;
+    int high = A->rows;
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+        if (A->start[middle] + middle < share) {
+            low = middle + 1;
+        } else {
+            high = middle;
         }
     }
+    return low;
 }

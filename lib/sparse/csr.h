@@ -33,8 +33,12 @@ double tcg_csr_at(const tcg_csr *A, int i, int j);
 bool tcg_csr_transpose(tcg_csr *B, const tcg_csr *A, const int32_t *row_order,
                        const int32_t *col_place);
 
-/* W += shift I, for an n x n weight; one that holds nothing is the identity. */
-bool tcg_csr_shift(tcg_csr *W, int n, double shift);
+/* The identity of order n, with its entries. */
+bool tcg_csr_identity(tcg_csr *X, int n);
+
+/* S = A + b B, where NULL stands for the transpose of A. Entries that cancel are dropped, unless b
+ * is zero: that gives A the pattern of both. */
+bool tcg_csr_sum(tcg_csr *S, const tcg_csr *A, double b, const tcg_csr *B);
 
 /* W(i, i), where a W that holds nothing is the identity. */
 static inline double tcg_weight_diagonal(const tcg_csr *W, int i)
@@ -48,20 +52,25 @@ int64_t tcg_schur_entries(const tcg_csr *W, const tcg_csr *A, const tcg_csr *At)
 bool tcg_schur_form(tcg_csr *S, int64_t entries, const tcg_csr *W, const tcg_csr *A,
                     const tcg_csr *At, const double *scale, const double *added);
 
-/* A matrix that is written row by row, in two passes: the first counts, and the second, after
- * tcg_builder_allocate, stores. Rows and, within each, columns must ascend. */
+/* Writes an empty matrix X row by row, in a pass that counts and one that stores:
+ *
+ *     for (tcg_builder B = {&X}; tcg_builder_pass(&B, rows, cols);) { ... tcg_builder_add ... }
+ *
+ * Rows and, within each, columns must ascend. X stays empty if memory runs out. */
 typedef struct tcg_builder {
     tcg_csr *X;
     int64_t count;
+    int passes;
 } tcg_builder;
 
+bool tcg_builder_pass(tcg_builder *B, int rows, int cols);
 void tcg_builder_add(tcg_builder *B, int i, int j, double value);
-bool tcg_builder_allocate(tcg_builder *B, int rows, int cols);
-void tcg_builder_finish(const tcg_builder *B);
 
-/* y += a A x and y += a A' x, in the plainest way: these serve the true residual. */
-void tcg_csr_add_product(const tcg_csr *A, double a, const double *x, double *y);
-void tcg_csr_add_transposed_product(const tcg_csr *A, double a, const double *x, double *y);
+/* y = A x */
+void tcg_csr_multiply(const tcg_csr *A, const double *x, double *y);
+
+/* The row at which a part starts, if parts are to have equal numbers of entries and rows. */
+int tcg_csr_part_start(const tcg_csr *A, int part, int parts);
 
 /* Checks what can be checked of a caller's matrix without reading its arrays. */
 tricg_code tcg_matrix_check(const tricg_matrix *matrix, const char *name, tricg_error *error);
@@ -89,5 +98,8 @@ tricg_code tcg_csr_check_symmetry(const tcg_csr *A, const char *name, int base, 
  * left out, as minimum degree leaves them. The scratch has a byte for each row and column, and one
  * index more than there are columns. */
 int tcg_widest_level(const tcg_csr *A, const tcg_csr *At, uint8_t *seen, int32_t *queue);
+
+/* Moves the positive scales x until the rows of diag(x) |A| diag(x) add up to about one. */
+void tcg_csr_balance(const tcg_csr *A, double *x, double *scratch);
 
 #endif

@@ -71,13 +71,10 @@ tricg_code tcg_csr_check_diagonal(const tcg_csr *A, const char *name, int base, 
         double diagonal = tcg_csr_at(A, i, i);
         bool empty = A->start[i] == A->start[i + 1];
         if (!empty && !(diagonal > 0 && isfinite(diagonal))) {
-            bool negated = name[0] == 'N' && diagonal < 0 && i == 0;
             return tcg_fail(error, TRICG_NOT_DEFINITE,
                             "%s is not positive definite, nor semidefinite: %s(%d, %d) is %g%s",
                             name, name, i + base, i + base, diagonal,
-                            negated ? "; the system is [M A; A' -N], so give N without the minus"
-                            : diagonal == 0 ? ", but the rest of that row is not"
-                                            : "");
+                            diagonal == 0 ? ", but the rest of that row is not" : "");
         }
     }
     return TRICG_OK;

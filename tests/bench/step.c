@@ -10,7 +10,8 @@
 #include "median.h"
 #include "support/flow.h"
 #include "support/models.h"
-#include "system/whitened.h"
+#include "split/whitened.h"
+#include "system/system.h"
 
 #include <cholmod.h>
 #include <stdio.h>
@@ -59,14 +60,14 @@ static double step_seconds(const problem *P, const tricg_subspace *subspace)
 /* Both triangular solves with the factor of M. */
 static double sweep_seconds(const problem *P)
 {
-    const tcg_panels *L = &tcg_long_root(P->system)->L;
+    const tcg_panels *L = &tcg_long_root(&P->system->split)->L;
     double *x = doubles(P->m + tcg_panels_slack(L));
     double seconds[ROUNDS];
     for (int round = 0; round < ROUNDS; round++) {
         tcg_copy(P->m, P->f, x);
         double start = tcg_now();
-        tcg_forward(&(tcg_team){0}, P->system->kernels, 1, L, x);
-        tcg_backward(&(tcg_team){0}, P->system->kernels, 1, L, x);
+        tcg_forward(&(tcg_team){0}, P->system->K->kernels, 1, L, x);
+        tcg_backward(&(tcg_team){0}, P->system->K->kernels, 1, L, x);
         seconds[round] = tcg_now() - start;
     }
     free(x);
@@ -112,7 +113,7 @@ int main(int argc, char **argv)
     double *stream = tcg_alloc_zero(STREAM_LENGTH, sizeof *stream);
 
     /* The factors and A only: the subspace and the vectors are read too, but not counted. */
-    double bytes = tcg_system_step_bytes(P.system);
+    double bytes = tcg_split_step_bytes(&P.system->split);
     double bandwidth[ROUNDS];
     double seconds[ROUNDS];
     double share[ROUNDS];
@@ -123,7 +124,7 @@ int main(int argc, char **argv)
     }
     printf("{\"kernels\": \"%s\", \"bytes\": %.0f, \"seconds\": %g, \"bandwidth\": %g, "
            "\"share\": %g, ",
-           P.system->kernels->name, bytes, median(seconds, ROUNDS), median(bandwidth, ROUNDS),
+           P.system->K->kernels->name, bytes, median(seconds, ROUNDS), median(bandwidth, ROUNDS),
            median(share, ROUNDS));
     printf("\"sweep\": %g, \"supernodal\": %g, \"simplicial\": %g}\n", sweep_seconds(&P),
            cholmod_seconds(&P, &flow->M, CHOLMOD_SUPERNODAL),

@@ -64,7 +64,7 @@ export PKG_CONFIG_LIBDIR=$scratch/known
 quietly git clone "file://$root" simulation/subprojects/tricg
 quietly meson setup alone simulation/subprojects/tricg --prefix "$scratch/small" -Dsolver=disabled
 quietly meson install -C alone
-if ldd "$(find small -name libtricg-client.so)" | grep -E 'blas|cholmod'; then
+if ldd "$(find small -name libtricg-client.so)" | grep -E 'blas|cholmod|umfpack'; then
     exit 1
 fi
 OCTAVE_PATH=$(dirname "$(find "$scratch/small" -name tricg_mex.mex)") \

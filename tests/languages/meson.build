@@ -10,7 +10,9 @@ languages = {
 }
 
 names = [
+  'cvxopt',
   'examples',
+  'findings',
   'fortran',
   'implicit',
   'jobs',

@@ -35,7 +35,8 @@ class Examples(unittest.TestCase):
         return output
 
     def test_c(self):
-        for name, *words in ["client"], ["overlap"], ["library"], ["library", "products"]:
+        for name, *words in (["client"], ["overlap"], ["library"], ["library", "products"],
+                             ["server"]):
             with self.subTest(name):
                 self.run_example(BUILT / f"wave-{name}", *words)
 

@@ -20,7 +20,7 @@ class Fortran(unittest.TestCase):
     def test_each_program(self):
         with tempfile.TemporaryDirectory() as folder:
             subprocess.check_call([*GFORTRAN, "-c", MODULE, PROGRAMS / "checks.f90"], cwd=folder)
-            for name in "calls", "background", "progress", "many", "conflict":
+            for name in "calls", "background", "progress", "many", "conflict", "findings":
                 with self.subTest(name), tricg.connect(private=True) as daemon:
                     subprocess.check_call([*GFORTRAN, PROGRAMS / f"{name}.f90", "tricg.o",
                                            "checks.o", LIBRARY, f"-Wl,-rpath,{LIBRARY.parent}"],

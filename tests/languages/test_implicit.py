@@ -57,7 +57,7 @@ class Implicit(DaemonTest):
         errors = []
         for scale in range(1, 20):
             self.assert_answers(tricg.solve(scale * SMALL, [3, 0]), 1 / scale)
-            for K, f in (SMALL, [1, 2, 3]), ([[1, 2], [3, -4]], [1, 2]):
+            for K, f in (SMALL, [1, 2, 3]), ([[1, 2], [2, np.inf]], [1, 2]):
                 try:
                     tricg.solve(K, f)
                 except tricg.InvalidInput as error:

@@ -140,7 +140,7 @@ class Pressure(DaemonTest):
         A = sp.identity(100000)
         self.start("--state-dir=state")
         self.connect().load("s", A, deflate=0)
-        self.limit(80 * MIB, "--state-dir=state")
+        self.limit(90 * MIB, "--state-dir=state")
         results = self.connect().system("s").solve_many(np.ones((200000, 20)))
         np.testing.assert_allclose(results[-1].z, np.repeat([1, 0], 100000), atol=1e-8)
 

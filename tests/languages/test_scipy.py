@@ -64,6 +64,11 @@ class PlainArrays(unittest.TestCase):
         assert_allclose(tricg.solve(both, [1, 2, 3]), [1, 3, 2])
         self.assertRaises(tricg.Error, tricg.solve, both, [1, 2, 3], method="deflated")
 
+    def test_an_unsymmetric_k_is_solved(self):
+        skewed = (K + sp.eye(98, k=1)).tocsc()
+        with self.assertLogs("tricg"):
+            assert_allclose(tricg.solve(skewed, F, rtol=1e-12), spsolve(skewed, F), atol=1e-10)
+
     def test_what_does_not_converge_raises(self):
         hurried = {"method": "deflated", "max_iter": 1}
         with self.assertRaisesRegex(tricg.NotConverged, "column 1: .*iteration_limit") as caught:
@@ -80,7 +85,8 @@ class PlainArrays(unittest.TestCase):
                                           ("must be a matrix", (F[:, 0], F), {}),
                                           ("square", (F, F), {}),
                                           ("complex", (1j * K, F), {}),
-                                          ("not symmetric", (K + sp.eye(98, k=1), F), {}),
+                                          ("not symmetric", (K + sp.eye(98, k=1), F),
+                                           {"method": "deflated"}),
                                           ("NaN", (K, np.nan * F), {}),
                                           ("x0 is no option", (K, F), {"x0": F}),
                                           ("its entries", (aslinearoperator(K), F), {}),

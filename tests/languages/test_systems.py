@@ -109,8 +109,9 @@ class Systems(unittest.TestCase):
                 result = self.daemon.load(K=K).solve(f=F[:, 0], method=method)
             self.assertEqual(result.converged, exact.error(result.z, 0) < 1e-6)
         system = self.daemon.load(K=K)
-        self.assertRaisesRegex(ValueError, "only whole", system.update, N=0)
         system.update(weight="diagonal")
+        system.update(N=0)
+        self.check(system, S)
 
     def test_update_takes_each_form(self):
         system = self.daemon.load("s", K=CHANNEL.K, deflate=7, weight="schur")
@@ -118,6 +119,7 @@ class Systems(unittest.TestCase):
             with self.subTest(S.name):
                 system.update(K=S.K)
                 self.assertEqual(self.check(system, S)[-1].weight, "schur")
+                self.check(system, S, history=0)  # or there may be no step to learn from
                 self.assertEqual(system.info()["subspace"]["k"], 7)
 
     def test_generated_problems_under_each_weight(self):
@@ -151,7 +153,8 @@ class Systems(unittest.TestCase):
         self.assertLess(CHANNEL.error(np.r_[-turned.y, turned.x], 0), 1e-6)
         for words, keywords in (("cannot be the weight", {"weight": "n"}),
                                 ("W is singular", {"W": 0 * W}), ("W", {"W": -W})):
-            self.assertRaisesRegex(ValueError, words, self.daemon.load, "s", A, M, 0, **keywords)
+            self.assertRaisesRegex(ValueError, words, self.daemon.load, "s", A, M, 0,
+                                   method="deflated", **keywords)
 
     def test_a_linear_program_needs_a_factor(self):
         random = np.random.default_rng(1)
@@ -160,8 +163,10 @@ class Systems(unittest.TestCase):
         f = random.standard_normal(42)
         z = solved(sp.bmat([[M, A], [A.T, None]]), f)
         system = self.daemon.load("s", A, M, 0)
-        self.assertRaisesRegex(ValueError, "direct", system.solve, f=f)
-        for method in "direct", "auto":
+        self.assertRaisesRegex(ValueError, "direct", system.solve, f=f, method="deflated")
+        with self.assertLogs("tricg"):
+            self.assertIn("both semidefinite", system.solve(f=f).notice)
+        for method in None, "direct", "auto":
             np.testing.assert_allclose(system.solve(f=f, method=method).z, z, rtol=1e-7)
 
     def test_a_cavity_does_not_drift_and_a_leaking_one_says_so(self):
@@ -228,12 +233,15 @@ class Systems(unittest.TestCase):
             self.assertRaisesRegex(ValueError, "one-triangle", self.daemon.load, "s", K=K)
             self.check(self.daemon.load("s", K=K, one_triangle=True), CHANNEL)
 
-    def test_what_stays_unsymmetric_is_refused_with_its_cause(self):
+    def test_what_stays_unsymmetric_takes_the_general_route_and_says_why(self):
         skew = sp.triu(BLOCKS["M"], 1) - sp.tril(BLOCKS["M"], -1)
         convection = sp.block_diag([0.1 * skew, BLOCKS["N"]])
         for words, K in (("convective", CHANNEL.K + convection),
                          ("time step", CHANNEL.scaled("", np.where(CHANNEL.field, 0.01, 1)).K)):
-            self.assertRaisesRegex(ValueError, words, self.daemon.load, "s", K=K)
+            self.assertRaisesRegex(ValueError, words, self.daemon.load, K=K, method="deflated")
+            S = replace(CHANNEL, K=K, Z=solved(K, CHANNEL.F))
+            with self.assertLogs("tricg"):
+                self.assertIn(words, self.check(self.daemon.load("s", K=K), S)[0].notice)
 
     def test_interleaved_blocks_are_never_mixed(self):
         S = CHANNEL.shuffled()

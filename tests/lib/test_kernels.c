@@ -1,7 +1,8 @@
 /* Each instruction set that this processor has, on each number of lanes. */
+#include "split/whitened.h"
 #include "support/models.h"
 #include "support/oracle.h"
-#include "system/whitened.h"
+#include "system/system.h"
 
 static void each_set_solves(void **state)
 {
@@ -9,7 +10,7 @@ static void each_set_solves(void **state)
     for (int size = 1; size < 400; size = size * 3 / 2 + 1) { /* every remainder of a vector */
         problem P = random_problem(size, size + 5, size);
         for (int rank = 0; tcg_kernels_available(rank); rank++) {
-            P.system->kernels = tcg_kernels_available(rank);
+            P.system->K->kernels = tcg_kernels_available(rank);
             for (int two_sided = 0; two_sided < 2; two_sided++) {
                 tricg_request request = {.rtol = 1e-10, .two_sided = two_sided};
                 assert_int_equal(solve(&P, request).status, TRICG_CONVERGED);
@@ -57,13 +58,13 @@ static void lanes_agree(void **state)
     problem_threads = 3;
     problem P = mesh_problem(8, 71);
     for (int rank = 0; tcg_kernels_available(rank); rank++) {
-        P.system->kernels = tcg_kernels_available(rank);
-        print_message("%s\n", P.system->kernels->name);
+        P.system->K->kernels = tcg_kernels_available(rank);
+        print_message("%s\n", P.system->K->kernels->name);
         tcg_whitened W;
         tcg_arena arena = {0};
-        tcg_whitened_take(&W, &arena, P.system, NULL, TCG_MAX_LANES);
+        tcg_whitened_take(&W, &arena, &P.system->split, NULL, TCG_MAX_LANES);
         assert_true(tcg_arena_allocate(&arena));
-        tcg_whitened_take(&W, &arena, P.system, NULL, TCG_MAX_LANES);
+        tcg_whitened_take(&W, &arena, &P.system->split, NULL, TCG_MAX_LANES);
         for (int count = 1; count <= TCG_MAX_LANES; count++) {
             check_lanes(&W.op, count);
         }

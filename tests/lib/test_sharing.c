@@ -32,7 +32,7 @@ static void share(int cores)
     problem P = mesh_problem(cores, 70);
     tricg_pool *pool;
     assert_int_equal(tricg_pool_create(&pool, cores, NULL), TRICG_OK);
-    assert_int_equal(tcg_long_root(P.system)->L.branches > 1, cores > 1);
+    assert_int_equal(tcg_long_root(&P.system->split)->L.branches > 1, cores > 1);
     size_t size = (size_t)P.m + P.n;
     tricg_subspace *subspace =
         finish_learning(&P, learner_for(&P, (tricg_learner_options){.k = 12}));

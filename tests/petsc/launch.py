@@ -20,6 +20,7 @@ class Outcome:
     reports: list[dict[str, Any]]
     z: np.ndarray
     output: str
+    errors: str
 
 
 def _binary(X: Any) -> bytes:
@@ -59,7 +60,7 @@ def launch(ranks: int, K: Any, m: int, f: np.ndarray, rtols: Sequence[float], fl
         rows = np.frombuffer(out.read_bytes() if out.exists() else b"", ">f8")
     reports = [json.loads(line) for line in result.stdout.splitlines() if line.startswith("{")]
     z = rows.reshape(-1, size + 1)[:, 1:]
-    return Outcome(reports, z[:, np.argsort(order)].astype(float), result.stdout)
+    return Outcome(reports, z[:, np.argsort(order)].astype(float), result.stdout, result.stderr)
 
 
 def by_node(m: int, n: int) -> np.ndarray:

@@ -248,6 +248,14 @@ class AsTheyCome(unittest.TestCase):
         outcome = self.run_on(S, 2, "-ksp_view")
         self.assertEqual({report["reason"] for report in outcome.reports}, {"DIVERGED_NULL"})
         self.assertIn("inconsistent", outcome.output)
+        self.assertNotIn("singular", outcome.errors)
+
+    def test_a_floating_body_draws_one_warning(self):
+        slope = sp.diags([-1.0, 1], [0, 1], (19, 20))
+        K = sp.bmat([[slope.T @ slope, slope.T], [slope, -sp.eye(19)]])
+        outcome = launch(2, K, 20, (K @ np.sin(np.arange(39.0)))[None], [1e-8], PLUGIN)
+        self.assertEqual(outcome.reports[0]["reason"], "CONVERGED_RTOL")
+        self.assertEqual(outcome.errors.count("K is singular"), 1)
 
     def test_a_singular_block_is_never_inverted(self):
         """Cholesky's method passes or fails these by luck."""

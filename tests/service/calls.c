@@ -68,8 +68,51 @@ tricg_client_code try_solve(tricg_client *client, const char *name, const proble
                               result);
 }
 
+/* Takes W z off r, and adds up the diagonal of W. */
+static void apply_weight(const matrix *W, int order, double sign, const double *z, long double *r,
+                         double *diagonal)
+{
+    for (int i = 0; W->rows == 0 && i < order; i++) {
+        r[i] -= sign * z[i];
+        diagonal[i] = 1;
+    }
+    for (int e = 0; e < W->count; e++) {
+        r[W->row[e]] -= (long double)sign * W->value[e] * z[W->col[e]];
+        diagonal[W->row[e]] += W->row[e] == W->col[e] ? W->value[e] : 0;
+    }
+}
+
+static void check_diagonal_norm(const problem *P, const tricg_client_result *result)
+{
+    size_t size = (size_t)P->m + P->n;
+    long double *r = zeros(size, sizeof *r);
+    double *diagonal = doubles(size);
+    apply_weight(&P->M, P->m, 1, P->z, r, diagonal);
+    apply_weight(&P->N, P->n, -1, P->z + P->m, r + P->m, diagonal + P->m);
+    for (int e = 0; e < P->A.count; e++) {
+        r[P->A.row[e]] -= (long double)P->A.value[e] * P->z[P->m + P->A.col[e]];
+        r[P->m + P->A.col[e]] -= (long double)P->A.value[e] * P->z[P->A.row[e]];
+    }
+    double of_r = 0, of_f = 0;
+    for (size_t i = 0; i < size; i++) {
+        of_r = hypot(of_r, (double)(r[i] + P->f[i]) / sqrt(diagonal[i]));
+        of_f = hypot(of_f, P->f[i] / sqrt(diagonal[i]));
+    }
+    free(r);
+    free(diagonal);
+    assert_at_most(fabs(result->residual - of_r), 1e-6 * of_r + 1e-14 * of_f);
+    assert_at_most(fabs(result->relative_residual * of_f - result->residual),
+                   1e-6 * result->residual);
+}
+
 void judge(const problem *P, const tricg_client_result *result, double rtol)
 {
+    if (result->diagonal_norm) {
+        check_diagonal_norm(P, result);
+        assert_true((result->status == TRICG_CLIENT_CONVERGED) ==
+                    (oracle_relative_residual(P) <= rtol));
+        return;
+    }
     oracle_check_report(P, result->status == TRICG_CLIENT_CONVERGED, result->residual,
                         result->relative_residual, rtol);
 }
@@ -132,6 +175,11 @@ const cJSON *info(tricg_client *client, const char *name)
     }
     require(client, code);
     return client->reply;
+}
+
+int triplets_of(const cJSON *description)
+{
+    return (int)json_number(json_item(description, "subspace"), "triplets");
 }
 
 void await_change(tricg_client *client, const char *name, const char *state)

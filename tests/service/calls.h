@@ -55,6 +55,8 @@ void await_statistic(tricg_client *client, const char *path, double value);
 /* The system's description, valid until the handle's next call; NULL if there is none. */
 const cJSON *info(tricg_client *client, const char *name);
 
+int triplets_of(const cJSON *description);
+
 /* Waits until the system's subspace has left this state. */
 void await_change(tricg_client *client, const char *name, const char *state);
 

@@ -137,7 +137,7 @@ static void auto_moves_to_a_factor_that_pays(void **state)
     assert_string_equal(solved(client, "endless", &P).method, "direct");
     assert_in_range(solved(client, "endless", &P).iterations, 1, 2);
     assert_string_equal(field(client, "endless", "auto", "method"), "direct");
-    assert_contains(field(client, "endless", "auto", "reason"), "to factor K");
+    assert_contains(field(client, "endless", "auto", "reason"), "the factor of K costs");
 
     assert_int_equal(scale_and_update(client, "endless", &P, &P.A, 2), TRICG_CLIENT_OK);
     assert_in_range(solved(client, "endless", &P).iterations, 1, 2);

@@ -230,7 +230,7 @@ static void independent_columns(void **state)
     }
     f[2 * size] = INFINITY;
     expect_failure(client, tricg_client_solve_many(client, "flow", P.m, P.n, 9, f, z, results),
-                   TRICG_CLIENT_INVALID, "column 3: b is not finite");
+                   TRICG_CLIENT_INVALID, "column 3: f is not finite: value 1 of 700 is Inf");
     tricg_client_close(client);
     free(f);
     problem_free(&P);

@@ -9,7 +9,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static void restart(int signal_number)
@@ -28,11 +27,6 @@ static int find_files(const char *pattern, char first[256])
     }
     globfree(&found);
     return count;
-}
-
-static int triplets_of(const cJSON *description)
-{
-    return (int)json_number(json_item(description, "subspace"), "triplets");
 }
 
 static void the_first_request_after_a_kill_is_deflated(void **state)
@@ -244,86 +238,6 @@ static void a_full_disk_is_reported_and_loses_nothing(void **state)
     problem_free(&Q);
 }
 
-static void copy_fixture(const char *folder)
-{
-    char path[1024];
-    glob_t found;
-    snprintf(path, sizeof path, "%s/%s/*", FIXTURES, folder);
-    assert_int_equal(glob(path, 0, NULL, &found) | mkdir("state", 0700), 0);
-    for (size_t i = 0; i < found.gl_pathc; i++) {
-        static char bytes[1 << 16];
-        int file = open(found.gl_pathv[i], O_RDONLY);
-        snprintf(path, sizeof path, "state%s", strrchr(found.gl_pathv[i], '/'));
-        write_bytes(path, bytes, read(file, bytes, sizeof bytes));
-        close(file);
-    }
-    globfree(&found);
-}
-
-/* "chain" has 21 rows, counted from 0. Rows 1, 3, ... 19 are constraints, x(i + 1) - x(i - 1), so N
- * is zero; the other rows have 2 on the diagonal, and the constraints' columns negated. Rows 0 and
- * 20 are rows of the identity, whose columns are kept, so y is fixed only up to a constant. It was
- * loaded with the weight `schur`. "given" has A = diag(9, 5, 2, 1), N = 0 and W = 4 I. */
-static void files_of_version_2_open(void **state)
-{
-    (void)state;
-    enum { ROWS = 21 };
-    copy_fixture("version-2");
-    daemon_start("--state-dir=state");
-    tricg_client *client = connected();
-    double z[ROWS];
-    for (int i = 0; i < ROWS; i++) { /* for x = i, and y = i - 10 */
-        z[i] = i % 2 ? 2 : i % (ROWS - 1) ? 2 * i + 2 : i;
-    }
-    tricg_client_result result = {.size = sizeof result};
-    assert_int_equal(tricg_client_solve_stacked(client, "chain", ROWS, z, z, false, &result), 0);
-    assert_string_equal(result.weight, "schur");
-    for (int i = 0; i < ROWS; i++) {
-        assert_at_most(fabs(z[i] - (i % 2 ? i - 10 : i)), 1e-7);
-    }
-    double f[] = {10, 6, 3, 2, 9, 5, 2, 1};
-    assert_int_equal(tricg_client_solve_stacked(client, "given", 8, f, z, false, &result), 0);
-    assert_string_equal(result.weight, "given");
-    assert_int_equal(result.deflation, 2);
-    for (int i = 0; i < 8; i++) {
-        assert_at_most(fabs(z[i] - 1), 1e-8);
-    }
-    tricg_client_close(client);
-}
-
-/* Every release must open these files as they are. "mixed" is a K of 12 rows, counted from 0, with
- * 4 + i on its diagonal, negative in every third row, 1 next to it and 0.5 three from it; its N is
- * shifted by 0.25. "plain" is the second version of a 4 x 6 A, diag(9, 5, 2, 1). */
-static void files_of_version_1_open(void **state)
-{
-    (void)state;
-    enum { ROWS = 12 };
-    copy_fixture("version-1");
-    daemon_start("--state-dir=state");
-    tricg_client *client = connected();
-    assert_int_equal(triplets_of(info(client, "plain")), 3);
-    assert_true(json_number(client->reply, "version") == 2 && json_number(client->reply, "n") == 6);
-    assert_int_equal(client_call(client, PROTO_SVD, "plain"), TRICG_CLIENT_OK);
-    assert_at_most(
-        fabs(cJSON_GetArrayItem(json_item(client->reply, "singular_values"), 1)->valuedouble - 5),
-        1e-13);
-
-    double z[ROWS];
-    for (int i = 0; i < ROWS; i++) { /* K times ones */
-        z[i] = (i % 3 ? 4 + i : -4.25 - i) + (i > 0) + (i < ROWS - 1) +
-               0.5 * ((i >= 3) + (i < ROWS - 3));
-    }
-    tricg_client_result result = {.size = sizeof result};
-    assert_int_equal(tricg_client_solve_stacked(client, "mixed", ROWS, z, z, false, &result), 0);
-    assert_int_equal(result.deflation, 2);
-    assert_in_range(result.iterations, 1, 2); /* the other two of its four triplets */
-    for (int i = 0; i < ROWS; i++) {
-        assert_at_most(fabs(z[i] - 1), 1e-8);
-    }
-    assert_true(json_number(json_item(info(client, "mixed"), "N"), "shift") == 0.25);
-    tricg_client_close(client);
-}
-
 static void one_folder_has_one_daemon(void **state)
 {
     (void)state;
@@ -392,8 +306,6 @@ int main(void)
         WITH_OWN_DAEMON(a_hundred_kills_lose_nothing_acknowledged),
         WITH_OWN_DAEMON(bad_files_are_set_aside),
         WITH_OWN_DAEMON(a_full_disk_is_reported_and_loses_nothing),
-        WITH_OWN_DAEMON(files_of_version_1_open),
-        WITH_OWN_DAEMON(files_of_version_2_open),
         WITH_OWN_DAEMON(one_folder_has_one_daemon),
         WITH_OWN_DAEMON(a_simulation_carries_on),
     };

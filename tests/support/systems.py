@@ -4,6 +4,7 @@ import subprocess
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Optional
 
 import numpy as np
 import scipy.io
@@ -15,33 +16,41 @@ DATA = Path(os.environ.get("TRICG_TEST_DATA") or "/nonexistent")
 
 @dataclass
 class System:
-    """F and Z have a column for each step. A negative field is fixed only up to a constant."""
+    """F and Z have a column for each step. A negative field is fixed only up to a constant, and
+    the solution only up to the columns of `null`."""
 
     name: str
     K: sp.csr_matrix
     F: np.ndarray
     Z: np.ndarray
     field: np.ndarray
+    null: Optional[np.ndarray] = None
 
     def error(self, z, column):
-        """The worst field's."""
+        """The worst field's. One that is zero is measured against the whole solution."""
+        solution = self.Z[:, column]
+        if self.null is not None:
+            z = z - self.null @ np.linalg.lstsq(self.null, z - solution, rcond=None)[0]
         worst = 0
         for number in np.unique(self.field):
-            exact = self.Z[self.field == number, column]
+            exact = solution[self.field == number]
             gap = z[self.field == number] - exact
             gap -= gap.mean() if number < 0 else 0
-            worst = np.maximum(worst, np.linalg.norm(gap) / np.linalg.norm(exact))
+            size = np.linalg.norm(exact) or np.linalg.norm(solution)
+            worst = np.maximum(worst, np.linalg.norm(gap) / size)
         return worst
 
     def shuffled(self):
         order = np.random.default_rng(0).permutation(len(self.field))
         return System(self.name + ", shuffled", self.K[order][:, order], self.F[order],
-                      self.Z[order], self.field[order])
+                      self.Z[order], self.field[order],
+                      None if self.null is None else self.null[order])
 
     def scaled(self, name, rows, cols=1.0):
         rows, cols = (np.broadcast_to(values, self.field.shape) for values in (rows, cols))
         return System(name, (sp.diags(rows) @ self.K @ sp.diags(cols)).tocsr(),
-                      rows[:, None] * self.F, self.Z / cols[:, None], self.field)
+                      rows[:, None] * self.F, self.Z / cols[:, None], self.field,
+                      None if self.null is None else self.null / cols[:, None])
 
     def prescribed(self, name, rows, diagonal, keep_row=False):
         """Those rows impose the solution's own values. Their columns stay."""
@@ -93,9 +102,15 @@ def as_assembled(S):
             S.prescribed("penalty of 1e6", some[:3], 1e6, keep_row=True)]
 
 
-def simulations():
-    for folder in sorted(DATA.glob("simulations/*/")):
+def recorded(collection):
+    for folder in sorted(DATA.glob(collection + "/*/")):
         if folder.is_dir():
             K, F, Z = (scipy.io.mmread(folder / f"{name}.mtx.gz")
                        for name in ("K", "rhs", "solution"))
-            yield System(folder.name, K.tocsr(), F, Z, np.loadtxt(folder / "field.txt"))
+            null = folder / "null.mtx.gz"
+            yield System(folder.name, K.tocsr(), F, Z, np.loadtxt(folder / "field.txt"),
+                         scipy.io.mmread(null) if null.exists() else None)
+
+
+def simulations():
+    return recorded("simulations")

@@ -22,8 +22,14 @@ static tricg_client_matrix as_in_the_file(const matrix *X)
     };
 }
 
+/* Only of a system that iterates whatever its blocks are; any other has a notice. */
 static void warn_of_singular_blocks(const cJSON *reply)
 {
+    int method = proto_find_word(PROTO_OPTIONS[PROTO_METHOD].choices, json_text(reply, "method"));
+    if (json_text(reply, "notice") || method == PROTO_METHOD_DIRECT ||
+        method == PROTO_METHOD_AUTO) {
+        return;
+    }
     for (int block = PROTO_M; block <= PROTO_N; block++) {
         if (json_flag(json_item(reply, PROTO_BLOCKS[block]), "singular")) {
             complain(STATUS_DONE,

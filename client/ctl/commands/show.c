@@ -91,8 +91,10 @@ static void show_weight(const cJSON *reply)
         return;
     }
     printf("  weight    %s", name);
-    if (strcmp(name, "none") == 0) {
-        printf(": both blocks are semidefinite, so use --method direct or auto");
+    if (cJSON_IsFalse(json_item(reply, "factored"))) {
+        printf(": M and N are not factored");
+    } else if (strcmp(name, "none") == 0) {
+        printf(": both blocks are semidefinite, so only a factor of K can solve it");
     } else if (strcmp(name, "n") != 0) {
         printf(", in place of %s", text_of(W, "block"));
     }
@@ -117,15 +119,36 @@ static void show_subspace(const cJSON *subspace)
     putchar('\n');
 }
 
+static void show_rung(const cJSON *direct)
+{
+    const cJSON *inertia = json_item(direct, "inertia");
+    printf("  rung      %s, %.0f raised pivots", text_of(direct, "rung"),
+           json_number(direct, "raised_pivots"));
+    if (json_number(direct, "null_vectors") > 0) {
+        printf(", %.0f null vectors", json_number(direct, "null_vectors"));
+    }
+    if (inertia) {
+        printf("; inertia: %.0f positive, %.0f negative", json_number(inertia, "positive"),
+               json_number(inertia, "negative"));
+    }
+    putchar('\n');
+}
+
 static void show_methods(const cJSON *reply)
 {
     const cJSON *direct = json_item(reply, "direct");
     const cJSON *choice = json_item(reply, "auto");
     const cJSON *recent = json_item(reply, "recent_iterations");
+    if (json_text(reply, "method")) {
+        printf("  method    %s\n", text_of(reply, "method"));
+    }
     if (direct) {
         printf("  direct    %s: %.0f entries in the factor of K, %.2g flops\n",
                json_flag(direct, "factored") ? "factored" : "analysed",
                json_number(direct, "factor_entries"), json_number(direct, "flops"));
+    }
+    if (json_text(direct, "rung")) {
+        show_rung(direct);
     }
     if (choice) {
         printf("  auto      %s, as %s\n", text_of(choice, "method"), text_of(choice, "reason"));

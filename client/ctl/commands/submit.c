@@ -20,17 +20,35 @@ typedef struct submission {
     double *f, *z; /* one group's right-hand sides, and all the solutions */
     int64_t solved, unconverged;
     tricg_client_status fault; /* of the last column that did not converge */
-    double worst_error[2];     /* of x and y, in those that did */
-    double worst_unshifted;    /* relative residual */
+    bool could_factor;         /* that column: no method that factors K was in use */
+    bool singular;
+    char notice[sizeof(tricg_client_result){0}.notice]; /* the first */
+    double worst_error[2];                              /* of x and y, in those that did */
+    double worst_unshifted;                             /* relative residual */
 } submission;
+
+/* The reply names the method, which may be the system's or the daemon's, unless that is too old. */
+static bool could_factor(const tricg_client *client, const tricg_client_result *result)
+{
+    int method =
+        proto_find_word(PROTO_OPTIONS[PROTO_METHOD].choices, json_text(client->reply, "method"));
+    method = method < 0 ? (int)proto_option_value(&client->options, PROTO_METHOD) : method;
+    return method != PROTO_METHOD_DIRECT && method != PROTO_METHOD_AUTO &&
+           strcmp(result->method, "direct") != 0;
+}
 
 static exit_status report(submission *S, int index, const tricg_client_result *result)
 {
     cJSON *object = cJSON_GetArrayItem(json_item(S->client->reply, "results"), index);
     int64_t column = ++S->solved;
+    S->singular |= result->singular;
+    if (!S->notice[0]) {
+        memcpy(S->notice, result->notice, sizeof S->notice);
+    }
     if (result->status != TRICG_CLIENT_CONVERGED) {
         S->unconverged++;
         S->fault = result->status;
+        S->could_factor = could_factor(S->client, result);
     } else if (result->residual > proto_option_value(&S->client->options, PROTO_ATOL)) {
         S->worst_error[0] = fmax(S->worst_error[0], result->x_error);
         S->worst_error[1] = fmax(S->worst_error[1], result->y_error);
@@ -61,7 +79,15 @@ static exit_status solve_group(submission *S, int count)
         double *z = S->z + (S->solved + i) * (V->m + V->n);
         vectors_column(V, S->solved + i, f, z);
         results[i] = (tricg_client_result){.size = sizeof *results};
-        columns[i] = (client_column){f, f + V->m, z, z + V->m, &results[i], false};
+        columns[i] = (client_column){f,
+                                     f + V->m,
+                                     z,
+                                     z + V->m,
+                                     &results[i],
+                                     .whole_f = V->given->flag[FLAG_RHS] != NULL,
+                                     .whole_z = true,
+                                     .solved = S->solved,
+                                     .unsent = V->columns - S->solved - count};
     }
     tricg_client_code code = client_solve_columns(S->client, S->name, V->m, V->n, columns, count,
                                                   V->given->flag[FLAG_GUESS] != NULL);
@@ -103,8 +129,7 @@ static exit_status solve_all(submission *S)
 
 static const char *advice(const submission *S)
 {
-    proto_method method = (proto_method)proto_option_value(&S->client->options, PROTO_METHOD);
-    bool iterated = method == PROTO_METHOD_DEFLATED || method == PROTO_METHOD_TRICG;
+    bool iterated = S->could_factor;
     switch (S->fault) {
     case TRICG_CLIENT_ITERATION_LIMIT:
         return iterated
@@ -131,14 +156,20 @@ static void comment(const submission *S)
 {
     const proto_options *options = &S->client->options;
     double rtol = proto_option_value(options, PROTO_RTOL);
+    if (S->notice[0]) {
+        complain(STATUS_DONE, "note: %s", S->notice);
+    }
+    if (S->singular) {
+        complain(STATUS_DONE, "warning: K has a null vector outside the multipliers' block, so the "
+                              "solution is not unique; is a boundary condition missing?");
+    }
     if (rtol >= 1) {
         complain(STATUS_DONE, "warning: --rtol %g is met even by zero; did you mean 1e-%g?", rtol,
                  rtol < 17 ? rtol : 8);
     }
     for (int i = 0; i < 2 && rtol < 1; i++) {
         if (S->worst_error[i] > fmax(1000 * rtol, 1e-5)) {
-            complain(STATUS_DONE,
-                     "warning: the residual bounds the error of %s only by %.0e of its size; %s",
+            complain(STATUS_DONE, "warning: the error of %s may be as much as %.0e of its size; %s",
                      i ? "y" : "x", S->worst_error[i],
                      proto_option_value(options, PROTO_CRITERION) != 0
                          ? "--criterion residual does not test it"

@@ -12,8 +12,9 @@ classdef System < handle
 %   s.unload()
 %   s.name, s.m, s.n             the name, empty if it is private, and the orders of M and N
 %
-%   Options follow as pairs, such as 'rtol', 1e-10. A solve that does not converge returns its
-%   best iterate, with the warning tricg:notConverged.
+%   Options follow as pairs, such as 'rtol', 1e-10. The 'method' of an update becomes the default
+%   of later solves. A solve that does not converge returns its best iterate, with the warning
+%   tricg:notConverged.
 %
 %   See also tricg.connect, tricg.Daemon.
 
@@ -47,6 +48,7 @@ classdef System < handle
       [options, own] = tricg.internal.options(varargin, 'guess');
       options = [self.solve_options, options];
       f = full(tricg.internal.doubles(f, 'f'));
+      refuse_columns_not_finite(f);
       guess = full(tricg.internal.doubles(own.guess, 'the guess'));
       link = self.connection;
       [z, result] = link.call('solve', self.name, options, self.m, self.n, f, guess);
@@ -56,13 +58,21 @@ classdef System < handle
       end
       if ~isempty(result)
         note_version(self, result(end).version, options);
+        show_notice(self, result);
+        if any([result.singular])
+          warning('tricg:singular', ['K is singular, so a solution is not unique; is a ' ...
+                                     'boundary condition missing?']);
+        end
         warn_unless_converged(result);
       end
     end
 
     function version = update(self, varargin)
       [matrices, options] = tricg.internal.matrices(varargin, [self.m, self.n]);
+      options = [method_in(self.solve_options), options];
       info = self.connection.send('update', self.name, options, matrices);
+      self.solve_options = [self.solve_options(:, ~is_method(self.solve_options)), ...
+                            method_in(options)];
       if ~info.reused
         note_version(self, info.version - 1, options);
       end
@@ -102,6 +112,33 @@ classdef System < handle
         fprintf('  tricg.System "%s": m = %d, n = %d\n', self.name, self.m, self.n);
       end
     end
+  end
+end
+
+% The daemon counts columns only within one request.
+function refuse_columns_not_finite(f)
+  [row, column] = find(~isfinite(f), 1);
+  if ~isempty(row) && ~isvector(f)
+    error('tricg:invalid', 'column %d: f is not finite: value %d of %d is %g', ...
+          column, row, size(f, 1), abs(f(row, column)));
+  end
+end
+
+function found = is_method(options)
+  found = strcmp(options(1, :), 'method');
+end
+
+function option = method_in(options)
+  option = options(:, find(is_method(options), 1, 'last'));
+end
+
+% The newline keeps Octave from adding a traceback.
+function show_notice(self, result)
+  first = find(~cellfun(@isempty, {result.notice}), 1);
+  link = self.connection;
+  if ~isempty(first) && ~any(strcmp(link.noticed, self.name))
+    link.noticed = [link.noticed, {self.name}];
+    warning('tricg:notice', '%s\n', result(first).notice);
   end
 end
 

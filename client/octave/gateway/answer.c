@@ -59,6 +59,11 @@ static mxArray *results(const call *C)
             {"deflation", mxCreateDoubleScalar(R->deflation)},
             {"seconds", mxCreateDoubleScalar(R->seconds)},
             {"version", mxCreateDoubleScalar((double)R->version)},
+            {"inverse", mxCreateString(R->inverse)},
+            {"norm", mxCreateString(R->diagonal_norm ? "diagonals" : "blocks")},
+            {"measured", mxCreateLogicalScalar(R->measured)},
+            {"singular", mxCreateLogicalScalar(R->singular)},
+            {"notice", mxCreateString(R->notice)},
         };
         fill(made, i, fields, COUNT(fields));
     }

@@ -20,7 +20,7 @@ from ._result import Result, Spectrum
 from ._scipy import factorized, solve
 from ._system import System
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Cancelled", "Conflict", "ConvergenceWarning", "Daemon", "Denied", "Error", "Exists",
            "InvalidInput", "NoDaemon", "NotConverged", "NotFound", "OutOfMemory", "Progress",
            "Result", "SingularWarning", "Spectrum", "System", "ToleranceWarning", "VersionWarning",

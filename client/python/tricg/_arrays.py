@@ -39,6 +39,18 @@ def vector(values: Optional[ArrayLike], length: int, name: str) -> Doubles:
     return array.reshape(length)
 
 
+def finite(values: NDArray[Any], name: str) -> NDArray[Any]:
+    """For a vector, or columns, that the daemon will not see as the user gave them."""
+    faults = ~np.isfinite(values)
+    if faults.any():
+        column, row = divmod(int(faults.T.argmax()), len(values))
+        where = f"column {column + 1}: " * (values.size > len(values))
+        kind = "NaN" if np.isnan(values.reshape(len(values), -1)[row, column]) else "Inf"
+        raise InvalidInput(f"{where}{name} is not finite: value {row + 1} of {len(values)} is "
+                           f"{kind}")
+    return values
+
+
 def sparse(X: AnyMatrix, name: str) -> AnyMatrix:
     """In one of the LAYOUTS, and X itself if it has one."""
     X = without_petsc(X, name)

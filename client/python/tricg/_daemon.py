@@ -50,13 +50,14 @@ class Daemon:
         """From A, with M and N unless they are the identity, or from the assembled K.
 
         M or N may be the number 0. W is a weight of your own. Without a name the system is private:
-        no other client can change it, and it ends with the object or the connection.
+        no other client can change it, and it ends with the object or the connection. A `method`
+        is the default of its solves.
         """
         blocks = {"A": A, "M": M, "N": N, "K": K, "W": W}
         key = "" if name is None else checked(name)
         handle = self._handle if key else self._handle.sibling()
         self._handles.add(handle)
-        return System(handle, send(handle, "load", key, blocks, options, progress))
+        return System(handle, send(handle, "load", key, blocks, options, progress), options)
 
     def system(self, name: str) -> System:
         """One that is loaded already."""

@@ -4,6 +4,7 @@ import warnings
 from typing import TYPE_CHECKING
 
 from numpy.linalg import LinAlgError
+from scipy.sparse.linalg import LinearOperator
 
 if TYPE_CHECKING:
     from ._result import Result
@@ -56,7 +57,7 @@ class ConvergenceWarning(RuntimeWarning):
 
 
 class SingularWarning(RuntimeWarning):
-    """M or N is singular to rounding, but is inverted."""
+    """K has a null vector outside the multipliers' block, or M or N is singular to rounding."""
 
 
 class VersionWarning(RuntimeWarning):
@@ -72,8 +73,9 @@ BY_CODE: dict[int, type[Error]] = {1: InvalidInput, 2: NoDaemon, 3: NotFound, 4:
 
 
 def warn(message: str, category: type[Warning]) -> None:
-    """At the line that called into the package."""
+    """At the line that called into the package, perhaps by way of a LinearOperator."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and (frame.f_globals.get("__package__") == __package__
+                     or frame.f_globals.get("__name__") == LinearOperator.__module__):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

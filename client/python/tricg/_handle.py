@@ -55,6 +55,7 @@ class Handle:
         self._url = url if url is not None else os.environ.get("TRICG_URL") or None
         self._defaults = dict(defaults)
         self.versions: dict[str, int] = {}  # of each name, as last seen
+        self.noticed: set[str] = set()  # the names whose notice has been logged
         self.make_locks()
         _HANDLES.add(self)
         code = library().tricg_client_create(ctypes.byref(self._pointer), url and encode(url))

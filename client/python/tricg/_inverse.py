@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator
 
-from ._arrays import Doubles, dense, doubles
+from ._arrays import Doubles, dense, doubles, finite
 from ._errors import InvalidInput, NotConverged
 from ._result import Result, ending
 
@@ -37,7 +37,9 @@ class Inverse(LinearOperator):  # type: ignore[misc]
         if np.iscomplexobj(f):  # K is real, so the parts do not mix
             real, imaginary = (self._solve(part, transposed) for part in (f.real, f.imag))
             return np.asarray(real + 1j * imaginary)
-        results = self._solver(doubles(np.atleast_2d(f.T), "f"), transposed)
+        rows = doubles(np.atleast_2d(f.T), "f")
+        finite(rows.T, "f")
+        results = self._solver(rows, transposed)
         for column, result in enumerate(results):
             if not result.converged:
                 error = NotConverged(f"column {column}: " * (len(results) > 1) + ending(result))

@@ -26,7 +26,9 @@ class Report(ctypes.Structure):
                 ("iterations", c_int64), ("residual", c_double), ("relative_residual", c_double),
                 ("seconds", c_double), ("method", ctypes.c_char * 16), ("version", c_int64),
                 ("backward_error", c_double), ("x_error", c_double), ("y_error", c_double),
-                ("unshifted_residual", c_double), ("weight", ctypes.c_char * 16)]
+                ("unshifted_residual", c_double), ("weight", ctypes.c_char * 16),
+                ("inverse", ctypes.c_char * 16), ("diagonal_norm", c_bool), ("measured", c_bool),
+                ("singular", c_bool), ("notice", ctypes.c_char * 400)]
 
 
 class Triplets(ctypes.Structure):

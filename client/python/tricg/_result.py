@@ -20,7 +20,7 @@ def _split(m: Optional[int], whole: str) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best iterate z, in the order of K. The errors are estimates, relative to each block."""
+    """The best iterate z, in the order of K. The errors estimate each block's, in the 2-norm."""
 
     z: Doubles = field(repr=False)
     _m: Optional[int] = field(repr=False)  # None if the blocks are interleaved
@@ -37,6 +37,11 @@ class Result:
     y_error: float
     unshifted_residual: float
     weight: str
+    inverse: str = ""  # "tricg", "ldl" or "lu"
+    norm: str = "blocks"  # or "diagonals", if `residual` has those in place of M and N
+    measured: bool = False  # the errors are a correction's sizes, and not bounds
+    singular: bool = False  # K has a null vector outside the multipliers' block
+    notice: str = ""  # why a factor of K took over, or the general route
 
     @property
     def x(self) -> Doubles:
@@ -56,7 +61,9 @@ def result_of(z: Doubles, m: Optional[int], report: Report) -> Result:
     return Result(z, m, status, report.method.decode(), report.iterations, report.residual,
                   report.relative_residual, report.deflation, report.seconds, report.version,
                   report.backward_error, report.x_error, report.y_error, report.unshifted_residual,
-                  report.weight.decode())
+                  report.weight.decode(), report.inverse.decode(),
+                  "diagonals" if report.diagonal_norm else "blocks", report.measured,
+                  report.singular, report.notice.decode(errors="replace"))
 
 
 def ending(result: Result) -> str:

@@ -1,9 +1,10 @@
 """solve and factorized, after scipy.sparse.linalg's spsolve and factorized."""
-from typing import Any, Mapping
+from typing import Any, Mapping, cast
 
+import numpy as np
 import scipy.sparse
 
-from ._arrays import AnyMatrix, Doubles, sparse
+from ._arrays import AnyMatrix, Doubles, dense, sparse
 from ._errors import NoDaemon, NotFound
 from ._handle import Option
 from ._implicit import IMPLICIT
@@ -18,13 +19,16 @@ class _Reloading:
         self._K = K
         self._options: dict[str, Option] = {"method": "auto", **options}
         self._system = IMPLICIT.load(K, self._options)
+        self._to_come = float(cast(float, options.get("expect_solves") or 0))
 
     def __call__(self, rows: Doubles, transposed: bool) -> list[Result]:
+        options = {"expect_solves": self._to_come if self._to_come > 0 else None}
+        self._to_come -= len(rows)
         try:
-            return self._system._solve_rows({}, rows, transposed)
+            return self._system._solve_rows(options, rows, transposed)
         except (NoDaemon, NotFound):
             self._system = IMPLICIT.load(self._K, self._options)
-            return self._system._solve_rows({}, rows, transposed)
+            return self._system._solve_rows(options, rows, transposed)
 
     def close(self) -> None:
         self._system._handle.close()
@@ -34,7 +38,8 @@ def factorized(K: AnyMatrix, **options: Option) -> Inverse:
     """Returns solve, where solve(f) is the z with K z = f. It is also a LinearOperator.
 
     Each solve starts from the earlier ones, and the method "auto" factors K once that pays. A solve
-    that does not converge raises NotConverged. Later changes to K have no effect.
+    that does not converge raises NotConverged. Later changes to K have no effect. `expect_solves`
+    counts the right-hand sides of all the calls.
     """
     K = sparse(K, "K").copy()
     return Inverse(K.shape[0], _Reloading(K, options))
@@ -46,9 +51,11 @@ def solve(K: AnyMatrix, f: Any, **options: Option) -> Any:
     As from spsolve, a single column gives a vector, and several sparse ones a sparse matrix.
     """
     K = sparse(K, "K")
-    solver = _Reloading(K, options)
+    rhs = dense(f, "f")
+    solves = (rhs.shape[1] if rhs.ndim == 2 else 1) * (2 if np.iscomplexobj(rhs) else 1)
+    solver = _Reloading(K, {"expect_solves": solves or None, **options})
     try:
-        z = Inverse(K.shape[0], solver)(f)
+        z = Inverse(K.shape[0], solver)(rhs)
     finally:
         solver.close()
     if z.ndim == 1 or z.shape[1] == 1:

@@ -1,18 +1,21 @@
 """A system in the daemon, and its solutions."""
 import ctypes
+import logging
 from functools import partial
 from typing import Any, Mapping, Optional, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import AnyMatrix, Doubles, dense, doubles, vector, view
+from ._arrays import AnyMatrix, Doubles, dense, doubles, finite, vector, view
 from ._errors import (Conflict, ConvergenceWarning, InvalidInput, SingularWarning,
                       ToleranceWarning, VersionWarning, warn)
 from ._handle import Handle, Option, Watcher, encode
 from ._inverse import Inverse
 from ._library import Matrices, Report, Triplets
 from ._result import INTERLEAVED, Result, Spectrum, ending, result_of, spectrum_of
+
+_LOG = logging.getLogger("tricg")
 
 
 def send(handle: Handle, verb: str, name: str, blocks: Mapping[str, AnyMatrix],
@@ -27,11 +30,19 @@ def send(handle: Handle, verb: str, name: str, blocks: Mapping[str, AnyMatrix],
     matrices = Matrices(ctypes.sizeof(Matrices), *(X and ctypes.pointer(X) for X in views))
     info = handle.ask(verb + "_matrices", encode(name), matrices, options=options,
                       progress=progress)
+    if verb == "load":
+        handle.noticed.discard(name)
+    may_factor = info.get("method") in ("direct", "auto") or "notice" in info
     for block in "MN":
         if info[block]["singular"]:
-            warn(f"{block} is singular to rounding but is inverted, so answers may have few "
-                 "digits; see their error estimates, and try method='direct'", SingularWarning)
+            warn(f"{block} is singular to rounding, so answers may have few digits; see their "
+                 "error estimates" + ("" if may_factor else ", and try method='direct'"),
+                 SingularWarning)
     return info
+
+
+def _method_in(options: Mapping[str, Option]) -> dict[str, Option]:
+    return {"method": options["method"]} if "method" in options else {}
 
 
 def _with_warning(result: Result) -> Result:
@@ -43,8 +54,10 @@ def _with_warning(result: Result) -> Result:
 class System:
     """From Daemon.load or Daemon.system. Its solves form a stream: each starts from the earlier."""
 
-    def __init__(self, handle: Handle, info: Mapping[str, Any]) -> None:
+    def __init__(self, handle: Handle, info: Mapping[str, Any],
+                 options: Optional[Mapping[str, Option]] = None) -> None:
         self._handle = handle
+        self._method = _method_in(options or {})  # named with each call, to outrank the handle's
         self.name: str = info["name"]  # empty if it is private
         self._learn(info)
 
@@ -76,7 +89,9 @@ class System:
                **options: Option) -> int:
         """Gives some blocks or options, or all of K, new values. Returns the new version."""
         blocks = {"A": A, "M": M, "N": N, "K": K, "W": W}
+        options = {**self._method, **options}
         info = send(self._handle, "update", self.name, blocks, options, progress, (self.m, self.n))
+        self._method = _method_in(options)
         if not info["reused"]:
             self._check_version(info["version"] - 1, options)
         self._learn(info)
@@ -92,17 +107,21 @@ class System:
         if f is None and c is None and self.n > 0 and b is not None and np.shape(b) == (size,):
             raise InvalidInput(f"b needs {self.m} values; give the whole right-hand side as f=")
         if f is None:
-            f = np.concatenate([vector(b, self.m, "b"), vector(c, self.n, "c")])
+            f = np.concatenate([finite(vector(b, self.m, "b"), "b"),
+                                finite(vector(c, self.n, "c"), "c")])
         elif b is not None or c is not None:
             raise InvalidInput("give either f, or b and c")
         rhs = vector(f, size, "f")
         z = np.empty(size) if guess is None else vector(guess, size, "guess").copy()
         report = Report(ctypes.sizeof(Report))
         self._handle.call("solve_stacked", encode(self.name), size, rhs.ctypes.data, z.ctypes.data,
-                          guess is not None, report, options=options, progress=progress)
+                          guess is not None, report, options={**self._method, **options},
+                          progress=progress)
         self._check_tolerance(options)
         self._check_version(report.version, options)
-        return _with_warning(result_of(z, self._split, report))
+        result = result_of(z, self._split, report)
+        self._tell_findings([result])
+        return _with_warning(result)
 
     def solve_many(self, F: ArrayLike, *, progress: Optional[Watcher] = None,
                    **options: Option) -> list[Result]:
@@ -111,6 +130,7 @@ class System:
         rhs = doubles(F.T, "F")
         if rhs.ndim != 2 or rhs.shape[1] != self.m + self.n:
             raise InvalidInput(f"F has the shape {F.shape}, but needs {self.m + self.n} rows")
+        finite(rhs.T, "F")
         return list(map(_with_warning, self._solve_many(rhs, options, progress)))
 
     def inverse(self, **options: Option) -> Inverse:
@@ -155,12 +175,24 @@ class System:
         reports = (Report * max(1, len(rhs)))(Report(ctypes.sizeof(Report)))
         if len(rhs) > 0:
             self._handle.call("solve_many", encode(self.name), self.m, self.n, len(rhs),
-                              rhs.ctypes.data, Z.ctypes.data, reports, options=options,
-                              progress=progress)
+                              rhs.ctypes.data, Z.ctypes.data, reports,
+                              options={**self._method, **options}, progress=progress)
             for report in reports:
                 self._check_version(report.version, options)
         self._check_tolerance(options)
-        return [result_of(z, self._split, report) for z, report in zip(Z, reports)]
+        results = [result_of(z, self._split, report) for z, report in zip(Z, reports)]
+        self._tell_findings(results)
+        return results
+
+    def _tell_findings(self, results: list[Result]) -> None:
+        """A notice is logged, since a filter could turn a warning into an error."""
+        for result in results:
+            if result.notice and self.name not in self._handle.noticed:
+                self._handle.noticed.add(self.name)
+                _LOG.warning("tricg: %s%s", f"{self.name}: " if self.name else "", result.notice)
+        if any(result.singular for result in results):
+            warn("K is singular, so a solution is not unique; is a boundary condition missing?",
+                 SingularWarning)
 
     def _check_version(self, found: int, options: Mapping[str, Option]) -> None:
         known, self._handle.versions[self.name] = self.version, found

@@ -49,11 +49,13 @@
 %! [~, result] = assert_solves(d.load(A, M, N, 'W', N + A' * (M \ A)), K, f);
 %! assert(result.weight, 'given');
 
-%!test # an option lasts for its call, those of load for the system; [] is the library's default
+%!test # an option lasts for its call, those of load for the system; [] leaves it to the daemon
 %! s = d.load(K, 'method', 'direct');
 %! assert(nthargout(2, @() s.solve(f, 'method', 'tricg')).method, 'tricg');
 %! assert(nthargout(2, @() s.solve(f)).method, 'direct');
-%! assert(~strcmp(nthargout(2, @() s.solve(f, 'method', [])).method, 'direct'));
+%! assert(nthargout(2, @() s.solve(f, 'method', [])).method, 'direct');
+%! s = d.load(K, 'max-iter', 1);
+%! assert_solves(s, K, f, 'max-iter', []);
 %! s = d.load(K, 'history', 0);
 %! assert_refused(@() s.solve(f, 'max_iter', 1, 'rtol', -1), 'rtol must be');
 %! assert_refused(@() s.solve(f, 'max-iter', 1, 'rtoll', 1), 'did you mean "rtol"');
@@ -120,6 +122,54 @@
 %! [z, result] = s.solve(f, 'max-iter', 1);
 %! assert({result.converged, result.status, result.iterations}, {false, 'iteration_limit', 1});
 %! assert(all(isfinite(z)) && any(z));
+
+%!test # the method of a load or an update is the system's, and outranks the connection's
+%! other = tricg.connect(d.url, 'method', 'auto', 'rtol', 1e-11);
+%! s = other.load('method', K, 'method', 'direct');
+%! assert(~s.info().factored);
+%! [~, result] = assert_solves(d.system('method'), K, f, 'expect_solves', 100);
+%! assert({result.inverse, result.norm, result.singular}, {'ldl', 'diagonals', false});
+%! assert(isempty(result.notice) && islogical(result.measured));
+%! s.update(2 * K);
+%! assert(s.info().method, 'direct');
+%! s.update('method', 'tricg');
+%! [~, result] = assert_solves(s, 2 * K, f);
+%! assert({result.method, result.inverse, result.norm}, {'tricg', 'tricg', 'blocks'});
+
+%!test # a notice is one line for each system
+%! skewed = [2, -1, 0; -1, 2, 1; 0, 3, -1];
+%! for loads = 1:2
+%!   s = d.load('skewed', skewed);
+%!   shown = evalc('[z, result] = s.solve(skewed);');
+%!   assert(shown, sprintf('warning: %s\n', result(1).notice));
+%!   assert(nthargout(2, @lastwarn), 'tricg:notice');
+%!   assert(z, eye(3), 1e-12);
+%!   assert(evalc('[z, result] = d.system(''skewed'').solve([1; 2; 3]);'), '');
+%!   assert(~isempty(strfind(result.notice, 'general route')));
+%! end
+
+%!test # a singular K always draws a warning
+%! floating = [1, -1, 1; -1, 1, -1; 1, -1, -1];
+%! for method = {'deflated', 'direct', 'auto'}
+%!   s = d.load(floating, 'method', method{1});
+%!   assert_warns(@() s.solve(floating(:, 1)), 'K is singular', 'tricg:singular');
+%!   assert_warns(@() s.solve(floating), 'K is singular', 'tricg:singular');
+%! end
+
+%!test # no warning advises the method in use
+%! for method = {[], 'deflated', 'direct'; false, true, false}
+%!   shown = evalc("d.load('weak', eye(2), [1, 1; 1, 1 + 1e-13], [], 'method', method{1});");
+%!   assert(~isempty(strfind(shown, 'M is singular')));
+%!   assert(~isempty(strfind(shown, '"direct"')), method{2});
+%! end
+
+%!test # a NaN is reported where the user put it
+%! s = d.load(A, M, N);
+%! F = repmat(f, 1, 70);
+%! F(63, 69) = NaN;
+%! assert_refused(@() s.solve(F(:, 69)), 'f is not finite: value 63 of 85 is NaN');
+%! assert_refused(@() s.solve(f, 'guess', F(:, 69)), 'the guess is not finite: value 63 of 85');
+%! assert_refused(@() s.solve(F), 'column 69: f is not finite: value 63 of 85 is NaN');
 
 %!error <N\(2, 2\) is -1> d.load(eye(2), [], diag([1, -1]))
 %!error <not by svd> s = d.load(eye(2), [], []); s.svd('deflate', 1)

@@ -22,13 +22,18 @@ static void *resized(void *array, size_t bytes)
     return grown;
 }
 
-double *doubles(size_t count)
+void *zeros(size_t count, size_t size)
 {
-    double *array = calloc(count + 1, sizeof *array);
+    void *array = calloc(count + 1, size);
     if (!array) {
         abort();
     }
     return array;
+}
+
+double *doubles(size_t count)
+{
+    return zeros(count, sizeof(double));
 }
 
 void matrix_add(matrix *A, int i, int j, double value)

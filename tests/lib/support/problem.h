@@ -32,6 +32,7 @@ tricg_matrix matrix_view(const matrix *A);
 void matrix_free(matrix *A);
 
 /* Zeros, to be released with free(). */
+void *zeros(size_t count, size_t size);
 double *doubles(size_t count);
 
 /* A system with a right-hand side f = (b, c), at first zero, and room for z = (x, y). */

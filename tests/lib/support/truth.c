@@ -1,14 +1,9 @@
 /* Gaussian elimination with partial pivoting, on K in its natural order and units. */
 #include "models.h"
 #include "scenario.h"
+#include "wide.h"
 
 #include <float.h>
-
-#ifdef __SIZEOF_FLOAT128__
-typedef __float128 wide;
-#else
-typedef long double wide;
-#endif
 
 enum { MOST = SCENARIO_MOST + SCENARIO_NULLS };
 
@@ -18,11 +13,6 @@ struct truth {
     wide scale[MOST]; /* of each row */
     wide LU[MOST][MOST];
 };
-
-static wide size_of(wide x)
-{
-    return x < 0 ? -x : x;
-}
 
 static void fill(truth *T, const scenario *S)
 {

@@ -6,6 +6,7 @@ classdef Connection < handle
     url = ''
     defaults = cell(2, 0)
     changed = {}  % the options that may not have their default
+    noticed = {}  % the names of the systems whose notice has been shown
     parent        % is kept alive, since it may own the daemon
   end
 
@@ -73,11 +74,18 @@ classdef Connection < handle
     % A load or an update.
     function info = send(self, command, name, options, matrices)
       info = ask(self, command, name, options, matrices{:});
+      if strcmp(command, 'load')
+        self.noticed = self.noticed(~strcmp(self.noticed, info.name));
+      end
+      advice = ', and try the method "direct"';
+      if isfield(info, 'notice') || ...
+         (isfield(info, 'method') && any(strcmp(info.method, {'direct', 'auto'})))
+        advice = '';
+      end
       for block = 'MN'
         if info.(block).singular
-          warning('tricg:singular', ...
-                  ['%s is singular to rounding but is inverted, so answers may have few ' ...
-                   'digits; see their error estimates, and try the method "direct"'], block);
+          warning('tricg:singular', ['%s is singular to rounding, so answers may have few ' ...
+                                     'digits; see their error estimates%s'], block, advice);
         end
       end
     end

@@ -1,0 +1,9 @@
+#ifndef TCG_LDL_H
+#define TCG_LDL_H
+
+#include "inverse/rung.h"
+
+/* P X P' = L diag(sign) L', with pivots raised where they must be. */
+extern const tcg_rung TCG_LDL;
+
+#endif

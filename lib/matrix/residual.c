@@ -1,0 +1,102 @@
+#include "matrix/residual.h"
+
+#include "base/exact.h"
+#include "krylov/vector.h"
+
+#include <float.h>
+
+typedef struct pass {
+    const tcg_matrix *K;
+    tcg_residual_terms terms;
+} pass;
+
+static void pass_part(void *context, int part, int parts)
+{
+    const pass *P = context;
+    const tcg_matrix *K = P->K;
+    int first = tcg_csr_part_start(&K->entries, part, parts);
+    int last = tcg_csr_part_start(&K->entries, part + 1, parts);
+    K->kernels->residual(&P->terms, first, last);
+    for (int i = first; i < last; i++) {
+        if (tcg_is_fixed(K, i)) {
+            P->terms.r[i] = (P->terms.raw ? P->terms.raw : P->terms.r)[i] = 0;
+        }
+    }
+}
+
+static void by_products(const tcg_matrix *K, const tcg_residual_terms *T, double *scratch)
+{
+    for (int i = 0; i < K->order; i++) {
+        T->r[i] = T->f ? T->f[i] : 0;
+    }
+    for (int rows = TCG_OF_M; rows <= TCG_OF_N; rows++) {
+        for (int cols = TCG_OF_M; cols <= TCG_OF_N; cols++) {
+            int length = tcg_block_order(K, rows);
+            tcg_call(K, tcg_product_of(K, rows, cols), length, T->z + tcg_block_start(K, cols),
+                     scratch);
+            tcg_axpy(length, rows == TCG_OF_N && cols == TCG_OF_N ? 1 : -1, scratch,
+                     T->r + tcg_block_start(K, rows));
+        }
+    }
+    if (T->raw) {
+        tcg_copy(K->order, T->r, T->raw);
+    }
+    for (int i = 0; T->f && T->raw && i < K->order; i++) {
+        bool rounding = fabs(T->r[i]) <= 4 * DBL_EPSILON * fabs(T->f[i]);
+        T->r[i] = rounding && tcg_is_prescribed(K->gauge, i) ? 0 : T->r[i];
+    }
+}
+
+void tcg_residual(const tcg_matrix *K, const tcg_team *team, const double *f, tcg_doubled x,
+                  double *r, double *raw, double *scratch)
+{
+    pass P = {K, {&K->entries, f, x.z, x.tail, NULL, NULL}};
+    P.terms.r = r;
+    P.terms.raw = raw;
+    if (tcg_has_entries(K)) {
+        tcg_team_run(team, tcg_parts_for(team->parts, (double)tcg_csr_bytes(&K->entries)),
+                     pass_part, &P);
+    } else {
+        by_products(K, &P.terms, scratch);
+    }
+}
+
+/* A step in working precision, and another for the tail, leave eps^2 of the row. */
+bool tcg_solve_prescribed(const tcg_matrix *K, const double *f, bool penalties, tcg_doubled x,
+                          double *scratch)
+{
+    tcg_residual_terms terms = {&K->entries, f, x.z, x.tail, NULL, NULL};
+    terms.r = scratch;
+    bool has_tail = false;
+    penalties = penalties && K->gauge->penalties > 0;
+    for (int i = 0; i < K->order; i++) {
+        if (!(penalties ? tcg_is_prescribed(K->gauge, i) : tcg_is_fixed(K, i))) {
+            continue;
+        }
+        double diagonal = tcg_csr_at(&K->entries, i, i);
+        for (int step = 0; step < 2; step++) {
+            K->kernels->residual(&terms, i, i + 1);
+            tcg_add_doubled(&x.z[i], x.tail ? &x.tail[i] : &(double){0}, scratch[i] / diagonal);
+        }
+        has_tail = has_tail || (x.tail && x.tail[i] != 0);
+    }
+    return has_tail;
+}
+
+double tcg_norm_times(const tcg_matrix *K, const double *factor, const double *v, double *scratch)
+{
+#pragma omp simd
+    for (int i = 0; i < K->order; i++) {
+        scratch[i] = factor[i] * v[i];
+    }
+    return tcg_root_of_dot(K, K->order, scratch, scratch);
+}
+
+double tcg_norm_over(const tcg_matrix *K, const double *divisor, const double *v, double *scratch)
+{
+#pragma omp simd
+    for (int i = 0; i < K->order; i++) {
+        scratch[i] = v[i] / divisor[i];
+    }
+    return tcg_root_of_dot(K, K->order, scratch, scratch);
+}
