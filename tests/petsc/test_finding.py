@@ -72,15 +72,17 @@ Libs: {pkg_config("--libs", "PETSc")}
 
 class Libraries(System):
     def test_without_pkg_config_files_and_with_headers_in_folders(self):
-        self.hide("openblas.pc", "lapacke.pc", "CHOLMOD.pc", "mpi*.pc", "ompi*.pc")
+        self.hide("openblas.pc", "lapacke.pc", "CHOLMOD.pc", "UMFPACK.pc", "mpi*.pc", "ompi*.pc")
         self.write("include/openblas/cblas.h", "#include_next <cblas.h>\n")
-        self.write("include/suitesparse/cholmod.h", "#include_next <suitesparse/cholmod.h>\n")
+        for header in "suitesparse/cholmod.h", "suitesparse/umfpack.h":
+            self.write(f"include/{header}", f"#include_next <{header}>\n")
         self.configure("-Dpetsc=enabled", CFLAGS=f"-isystem {self.folder}/include")
-        for source, header in (("direct/dense.c", f"{self.folder}/include/openblas/cblas.h"),
+        for source, header in (("ldl/dense.c", f"{self.folder}/include/openblas/cblas.h"),
                                ("layout/supernodes.c", f"{self.folder}/include/suitesparse/"),
+                               ("lu/lu.c", f"{self.folder}/include/suitesparse/umfpack.h"),
                                ("deflation/ritz.c", "lapacke.h"), ("petsc/ksp.c", "mpi.h")):
             self.assertIn(header, self.compile(source))
-        for library in "openblas", "lapacke", "cholmod":
+        for library in "openblas", "lapacke", "cholmod", "umfpack":
             self.assertRegex((self.build / "build.ninja").read_text(),
                              rf"LINK_ARGS = .*libtricg\.so.*(-l|/lib){library}")
 
