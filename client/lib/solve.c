@@ -4,6 +4,7 @@
 #include "retry.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static tricg_client_code check_columns(tricg_client *client, int64_t m, int64_t n,
@@ -156,6 +157,20 @@ tricg_client_code tricg_client_solve_stacked(tricg_client *client, const char *n
 
 /* NOLINTEND(readability-non-const-parameter) */
 
+/* The daemon numbers the columns of one request, if it has several, and the caller all of them. */
+static void renumber_column(tricg_client *client, int first, int group)
+{
+    static const char WORD[] = "column ";
+    proto_error told = client->error;
+    char *rest = told.message;
+    if (group == 1) {
+        proto_set_error(&client->error, told.code, "%s%d: %s", WORD, first + 1, rest);
+    } else if (strncmp(rest, WORD, strlen(WORD)) == 0) {
+        long number = strtol(rest + strlen(WORD), &rest, 10);
+        proto_set_error(&client->error, told.code, "%s%ld%s", WORD, first + number, rest);
+    }
+}
+
 tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name, int64_t m,
                                           int64_t n, int count, const double *f, double *z,
                                           tricg_client_result *results)
@@ -183,6 +198,9 @@ tricg_client_code tricg_client_solve_many(tricg_client *client, const char *name
         code = client->continuing && atomic_load(&client->cancelled)
                    ? client_fail(client, TRICG_CLIENT_INTERRUPTED, "the call was cancelled")
                    : client_solve_columns(client, name, m, n, columns, group, false);
+        if (code == TRICG_CLIENT_INVALID && first > 0) {
+            renumber_column(client, first, group);
+        }
     }
     client->continuing = false;
     return code;

@@ -228,6 +228,10 @@ static void independent_columns(void **state)
         assert_true(i == 0 || results[i].deflation > 0);
         judge(&column, &results[i], 1e-8);
     }
+    f[(PROTO_COLUMNS_MAX + 1) * size] = NAN;
+    expect_failure(client,
+                   tricg_client_solve_many(client, "flow", P.m, P.n, COLUMNS, f, z, results),
+                   TRICG_CLIENT_INVALID, "column 66: f is not finite: value 1 of 700 is NaN");
     f[2 * size] = INFINITY;
     expect_failure(client, tricg_client_solve_many(client, "flow", P.m, P.n, 9, f, z, results),
                    TRICG_CLIENT_INVALID, "column 3: f is not finite: value 1 of 700 is Inf");
