@@ -107,9 +107,10 @@ static PetscErrorCode solve_arrays(solve *S, double *f)
     ksp->rnorm = isfinite(S->residual) ? S->residual : PETSC_INFINITY;
     S->P->last = S->result;
     if (S->result.singular) {
-        PetscCall(PetscFPrintf(PetscObjectComm((PetscObject)ksp), PETSC_STDERR,
-                               "tricgdr: warning: K is singular, so a solution is not unique; is a "
-                               "boundary condition missing?\n"));
+        PetscCall(
+            PetscFPrintf(PetscObjectComm((PetscObject)ksp), PETSC_STDERR,
+                         "tricgdr: warning: K is singular, so a solution may not be unique; is a "
+                         "boundary condition missing?\n"));
     }
     PetscFunctionReturn(0);
 }

@@ -605,8 +605,8 @@ contains
       L%noticed = L%noticed // listed(name)
       call write_line(trim(results(i)%notice))
     end do
-    if (any(results%singular)) call write_line("warning: K is singular, so a solution is not " // &
-                                               "unique; is a boundary condition missing?")
+    if (any(results%singular)) call write_line("warning: K is singular, so a solution may not " // &
+                                               "be unique; is a boundary condition missing?")
   contains
     subroutine write_line(text)
       character(len=*), intent(in) :: text

@@ -12,7 +12,7 @@ static void open_factor(tcg_inverse *inverse, tcg_arena *arena, tcg_lane *const 
     inverse->method = "direct";
     inverse->weight = TRICG_WEIGHT_NONE;
     inverse->null = &direct->found.null;
-    inverse->trusted = direct->found.trusted;
+    inverse->trusted = inverse->probed = direct->found.trusted;
     inverse->own = tcg_take_doubles(arena, of_sweep + inverse->K->order);
 }
 

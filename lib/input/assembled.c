@@ -25,18 +25,19 @@ static void lay_out(tcg_layout *L, tcg_arena *arena)
 }
 
 /* False if memory ran out. */
-static bool describe_rows(tcg_layout *L, const tcg_input *input, bool lenient)
+static bool describe_rows(tcg_layout *L, const tcg_input *input, bool lenient, bool with_signs)
 {
     tcg_matrix *K = input->K;
     for (int i = 0; i < K->order; i++) {
         L->diagonal[i] = tcg_csr_at(&L->K, i, i);
         L->largest[i] = 0;
-        L->sign[i] = L->weak[i] = 0;
+        L->sign[i] = 1;
+        L->weak[i] = 0;
         for (int64_t e = L->K.start[i]; e < L->K.start[i + 1]; e++) {
             L->largest[i] = tcg_larger(L->largest[i], fabs(L->K.value[e]));
         }
     }
-    tcg_find_sides(L, input->options, tcg_find_signs(L));
+    tcg_find_sides(L, input->options, with_signs && tcg_find_signs(L));
     for (int i = 0; i < K->order; i++) {
         K->row[i] = (L->sign[i] < 0 ? TCG_ROW_NEGATED : 0) | (L->flipped[i] ? TCG_ROW_OPPOSED : 0) |
                     (L->weak[i] ? TCG_ROW_WEAK : 0) | (L->side[i] < 0 ? TCG_ROW_OF_N : 0);
@@ -58,10 +59,13 @@ static bool find_blocks(const tcg_input *input)
     }
     lay_out(&L, &arena);
     memset(L.negligible, 0, K->order * sizeof *L.negligible);
-    bool ok = describe_rows(&L, input, false);
+    bool ok = describe_rows(&L, input, false, true);
     if (ok && !K->census.symmetric &&
         tcg_find_negligible_rows(&L.K, L.diagonal, L.negligible, L.scratch)) {
-        ok = describe_rows(&L, input, true);
+        ok = describe_rows(&L, input, true, true);
+    }
+    if (ok && !K->census.symmetric && tcg_signs_conflict(&L)) { /* they would mix the fields up */
+        ok = describe_rows(&L, input, true, false);
     }
     free(arena.base);
     return ok && tcg_number_unknowns(K);

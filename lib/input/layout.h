@@ -31,6 +31,9 @@ static inline bool tcg_layout_is_fixed(const tcg_layout *L, int i)
 /* Fills in `sign`, and returns whether any is negative. */
 bool tcg_find_signs(const tcg_layout *L);
 
+/* Whether some pair K_ij, K_ji asks for other signs, as a Coriolis or convective term does. */
+bool tcg_signs_conflict(const tcg_layout *L);
+
 /* Fills in `side` and the sign of M. */
 void tcg_find_sides(tcg_layout *L, const tricg_system_options *options, bool has_negated_rows);
 

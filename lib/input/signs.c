@@ -12,6 +12,15 @@ static bool is_clear(const tcg_layout *L, int i, int j, double entry)
     return fabs(entry) > 1e-12 * fmin(L->largest[i], L->largest[j]) && !L->negligible[j];
 }
 
+/* What row j's sign should be over row i's; zero if the two entries differ in size. */
+static int relative_sign(const tcg_layout *L, int i, int j, double entry)
+{
+    double mirror = tcg_csr_at(&L->K, j, i);
+    return fabs(fabs(entry) - fabs(mirror)) > 1e-6 * fabs(entry) ? 0
+           : (mirror < 0) == (entry < 0)                         ? 1
+                                                                 : -1;
+}
+
 /* Queues the neighbours of row i that have no sign yet, and returns the queue's new length. */
 static int colour_neighbours(const tcg_layout *L, int i, bool clear_only, int count)
 {
@@ -22,9 +31,8 @@ static int colour_neighbours(const tcg_layout *L, int i, bool clear_only, int co
         if (L->sign[j] || (clear_only && !is_clear(L, i, j, entry))) {
             continue;
         }
-        double mirror = tcg_csr_at(K, j, i);
-        if (fabs(fabs(entry) - fabs(mirror)) <= 1e-6 * fabs(entry)) {
-            L->sign[j] = (int8_t)((mirror < 0) == (entry < 0) ? L->sign[i] : -L->sign[i]);
+        L->sign[j] = (int8_t)(relative_sign(L, i, j, entry) * L->sign[i]);
+        if (L->sign[j]) {
             L->queue[count++] = j;
         }
     }
@@ -98,6 +106,19 @@ bool tcg_find_signs(const tcg_layout *L)
     }
     for (int i = 0; i < L->K.rows; i++) {
         L->sign[i] = (int8_t)(L->sign[i] ? L->sign[i] : 1);
+    }
+    return any;
+}
+
+bool tcg_signs_conflict(const tcg_layout *L)
+{
+    bool any = false;
+    for (int i = 0; i < L->K.rows && !any; i++) {
+        for (int64_t e = L->K.start[i]; e < L->K.start[i + 1] && !L->negligible[i]; e++) {
+            int j = L->K.col[e];
+            any = any || (is_clear(L, i, j, L->K.value[e]) &&
+                          relative_sign(L, i, j, L->K.value[e]) * L->sign[i] * L->sign[j] < 0);
+        }
     }
     return any;
 }

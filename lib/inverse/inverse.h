@@ -54,6 +54,7 @@ typedef struct tcg_inverse {
     tricg_weight weight;
     const tcg_null *null; /* which the loop keeps out of r and d */
     bool trusted;         /* its bounds and corrections can be believed */
+    bool probed;          /* its corrections are known to reach every direction */
     void *own;
 } tcg_inverse;
 

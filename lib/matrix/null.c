@@ -125,7 +125,7 @@ tcg_null_steps tcg_null_step(const tcg_matrix *K, const tcg_null *null, const do
         if (is_rounding || (hold->kind == TCG_NULL && !is_modest(K, &x, whole))) {
             S.along[k] = -x.along;
             S.stuck = hypot(S.stuck, whole * hold->value);
-            for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
+            for (int block = TCG_OF_M; hold->kind == TCG_FAINT && block <= TCG_OF_N; block++) {
                 S.omitted[block] = hypot(S.omitted[block], whole * hold->share[block]);
             }
         }

@@ -80,7 +80,7 @@ void tcg_null_remove(const tcg_matrix *K, const tcg_null *null, bool all, double
 typedef struct tcg_null_steps {
     double along[TCG_MOST_NULL_VECTORS];
     double stuck;      /* the norm of the parts of the residual that they leave */
-    double omitted[2]; /* and that of the steps that those would have asked for, by block */
+    double omitted[2]; /* and that of the steps that faint vectors would have asked for, by block */
 } tcg_null_steps;
 
 /* The steps from z + d, given the parts of f - K z. d may be NULL; and so may f and z, to step only

@@ -170,6 +170,12 @@ tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
     double unshifted = shifted ? measure_residual(shared, job, z, K->shift) : residual;
     bool failed = status == TRICG_INCONSISTENT ||
                   (status == TRICG_STAGNATED && A->evidence.backward_error > TCG_ROW_ROUNDING);
+    double error[2];
+    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) { /* a failed inverse bounds nothing */
+        error[block] = tcg_block_order(K, block) == 0 && tcg_has_entries(K) ? 0
+                       : failed                                             ? 1
+                                : A->verdict.error[block];
+    }
     tcg_copy(K->m, z, request->x);
     tcg_copy(K->order - K->m, z + K->m, request->y);
 
@@ -183,8 +189,8 @@ tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
         .seconds = tcg_now() - job->started,
         .rhs_norm = job->goal.f_norm,
         .backward_error = A->evidence.backward_error + (job->has_tail ? DBL_EPSILON / 2 : 0),
-        .x_error = failed ? 1 : A->verdict.error[TCG_OF_M], /* its bounds have failed with it */
-        .y_error = failed ? 1 : A->verdict.error[TCG_OF_N],
+        .x_error = error[TCG_OF_M],
+        .y_error = error[TCG_OF_N],
         .unshifted_residual = unshifted,
         .method = inverse->method,
         .weight = inverse->weight,

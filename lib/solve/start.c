@@ -152,6 +152,7 @@ tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *er
                     ? memset(job->tail, 0, K->order * sizeof *job->tail)
                     : NULL;
 
+    job->goal.probed = inverse->probed;
     job->goal.doubled = job->tail != NULL;
 
     /* Null vectors that are not known would grow from one start to the next. */

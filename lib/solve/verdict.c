@@ -7,8 +7,9 @@ static const double SLACK = 100; /* of the level, over rtol */
 /* A scaled residual below this is f's own, and not that of a z that has run along a null vector. */
 static const double LEAST_SCALED_LEVEL = 1e-6;
 
-/* The diagonals of M and N can make this little of a residual, beside the blocks themselves. */
-static const double DIAGONAL_MARGIN = 1e-4;
+/* The diagonals of M and N can make this little of a residual, beside the blocks themselves: the
+ * root of the least scaled eigenvalue that a definite block can have. */
+static const double DIAGONAL_MARGIN = 1e-7;
 
 /* The error that is reported is this many times the last correction, as contraction may be slow,
  * and at least rtol, as a correction may overlook what is far smaller. */
@@ -66,16 +67,18 @@ tcg_verdict tcg_judge(const tcg_gauge *G, const tcg_goal *goal, const tcg_eviden
     double at_stall = of_errors;
     for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
         error e = error_of(G, E, block);
+        bool needs_bound = !goal->probed && goal->doubled && E->bound[block] < INFINITY;
         double measured = fmax(MEASURE_MARGIN * e.measured, goal->rtol);
-        double estimate = fmin(e.bounded, measured <= level ? measured : INFINITY);
+        measured = measured > level || (needs_bound && e.bounded <= level) ? INFINITY : measured;
+        double estimate = fmin(e.bounded, measured);
+        double by_correction =
+            needs_bound ? INFINITY : over(e.measured, fmin(goal->rtol, level / MEASURE_MARGIN));
         V.measured &= measured <= level || !G->coupled[block];
         double omitted = E->omitted[block] / G->least_root[block];
         V.error[block] = fmin(
             fmax(estimate + over(omitted, E->z.norm[block]), E->z.norm[block] > 0 ? eps : 0), 1);
-        of_errors =
-            fmax(of_errors, fmin(fmin(over(e.bounded, level),
-                                      over(e.measured, fmin(goal->rtol, level / MEASURE_MARGIN))),
-                                 e.absolute / (eps * eps * eps)));
+        of_errors = fmax(of_errors, fmin(fmin(over(e.bounded, level), by_correction),
+                                         e.absolute / (eps * eps * eps)));
         at_stall = fmax(at_stall, fmin(over(estimate, level),
                                        e.absolute / (goal->doubled ? eps * sqrt(eps) : eps)));
     }

@@ -7,6 +7,9 @@
  *   errors     for x and for y, a bound on the error is at most L of its norm, or the last
  *              correction was at most rtol of it.
  *
+ * An iteration can overlook a weakly held direction, which a probed factor cannot. So its
+ * correction counts only where there is no bound, or z cannot be refined any further.
+ *
  * Refinement carries z in twice the precision, and the last two tests are of that. Only rounding is
  * left if every row holds to a few hundred eps, and nine tenths of |r| come of rounding z to
  * doubles. A block that may be zero passes once its error is eps^3 of the whole solution.
@@ -34,6 +37,7 @@ typedef struct tcg_goal {
     double level;            /* zero if only the residual counts */
     double f_norm, f_scaled; /* in the inverse of H, and in the gauge's units */
     bool doubled;            /* z has a tail */
+    bool probed;             /* as in tcg_inverse */
     bool diagonal_norm;      /* H has only the diagonals of M and N */
 } tcg_goal;
 

@@ -106,7 +106,7 @@ static bool may_have_factor(const tcg_caller *caller, const tcg_account *account
  * first in any case: both inverses start from it. */
 static bool factor_if_it_pays(tcg_caller *caller)
 {
-    for (tcg_account first = account_now(caller), A = first;; A = account_now(caller)) {
+    for (tcg_account A = account_now(caller);; A = account_now(caller)) {
         if (!may_have_factor(caller, &A)) {
             return false;
         }
@@ -125,7 +125,7 @@ static bool factor_if_it_pays(tcg_caller *caller)
             return false;
         }
         if (A.factored) {
-            A.factored = first.factored;
+            A.factored = false; /* to price it */
             tcg_decide(
                 caller, true,
                 "the factor of K costs %.2g solves by iteration, and then %.2g of one for each",

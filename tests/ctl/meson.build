@@ -19,7 +19,7 @@ test(
 )
 
 if has_scipy
-  foreach name : ['formats', 'notices', 'programs', 'seeing', 'tables']
+  foreach name : ['assembled', 'formats', 'notices', 'programs', 'seeing', 'tables']
     test(name, python, args: files('test_' + name + '.py'), suite: 'ctl', timeout: 300, kwargs: end_to_end)
   endforeach
 endif

@@ -42,7 +42,7 @@ class Notices(unittest.TestCase):
             status, out, err = ctl("solve", *save(K, K @ [1, 2, 3, 4]), "--json", *method)
             self.assertEqual(status, 0, err)
             self.assertTrue(json.loads(out)["singular"])
-            self.assertEqual(err.count("not unique"), 1)
+            self.assertEqual(err.count("may not be unique"), 1)
             self.assertNotIn("--method", err)
 
     def test_info_shows_the_method_and_the_factor(self):

@@ -56,7 +56,8 @@ class Seeing(unittest.TestCase):
         os.close(terminal)
         self.assertRegex(shown, rb"iteration \d+, residual \d\.\de[-+]\d+, triplets 0")
         piped = ctl(*self.ENDLESS, "--timeout=1")
-        self.assertRegex(piped.stderr, r"^tricgctl: 1 of 1 columns did not converge.*--method.*\n$")
+        self.assertRegex(piped.stderr, r"^(tricgctl: note: .*\n)?"
+                         r"tricgctl: 1 of 1 columns did not converge.*--method.*\n$")
 
     def test_trace_and_plot(self):
         for flags in [], ["--independent"], ["--method=direct"], ["--method=tricg"]:

@@ -17,27 +17,30 @@
 
 enum { SKIPPED = 77 };
 
-/* No published Krylov variant solves these in 20,000 steps. They may fail, but only honestly. */
-static const char *const HOPELESS[] = {"cvxqp1_m/3x3/iter_5", "gouldqp3/2x2/iter_10", "de2010"};
+/* A factor may take these over. The first has an M that is singular to rounding, and no published
+ * Krylov variant solves the others in 20,000 steps. */
+static const char *const HARD[] = {"dualc8/2x2/iter_10", "cvxqp1_m/3x3/iter_5",
+                                   "gouldqp3/2x2/iter_10", "de2010"};
 
 static void submit(const char *path, const problem *P, const char *method)
 {
-    bool hopeless = false;
-    for (int i = 0; i < COUNT(HOPELESS); i++) {
-        hopeless = hopeless || strstr(path, HOPELESS[i]);
+    bool hard = false;
+    for (int i = 0; i < COUNT(HARD); i++) {
+        hard = hard || strstr(path, HARD[i]);
     }
     file_write_array("f.mtx", P->m + P->n, 1, P->f);
     int status = ctl("submit", "public", "--rhs", "f.mtx", "-o", "z.mtx", "--json");
     print_message("%s", printed("out"));
-    assert_true(status == 0 || (status == 3 && hopeless));
+    assert_int_equal(status, 0);
 
     const cJSON *line = printed_json(0);
-    assert_string_equal(json_text(line, "method"), method);
-    assert_int_equal(strcmp(json_text(line, "status"), "converged") == 0, status == 0);
+    const char *notice = json_text(line, "notice");
+    assert_string_equal(json_text(line, "method"), hard && notice && notice[0] ? "direct" : method);
+    assert_string_equal(json_text(line, "status"), "converged");
     file_read_array("z.mtx", P->m + P->n, 1, P->z);
-    oracle_check_report(P, status == 0, json_number(line, "residual"),
+    oracle_check_report(P, true, json_number(line, "residual"),
                         json_number(line, "relative_residual"), 1e-8);
-    assert_at_most(oracle_relative_residual(P), status == 0 ? 1e-8 : 1);
+    assert_at_most(oracle_relative_residual(P), 1e-8);
 }
 
 static problem problem_without_system(matrix A, matrix M, matrix N)

@@ -136,7 +136,9 @@ static const char *fault_of(const trial *T, const exact *E, const tricg_result *
     if (is_well_posed(E) && !converged && !only_iterates) {
         return "unconverged";
     }
-    return fault_of_estimates(T, E, result, error);
+    return result->singular && is_undetermined(T, E, result, error)
+               ? NULL
+               : fault_of_estimates(T, E, result, error);
 }
 
 static void report(const trial *T, const char *fault, const char *details)

@@ -125,7 +125,7 @@ static void show_rung(const cJSON *direct)
     printf("  rung      %s, %.0f raised pivots", text_of(direct, "rung"),
            json_number(direct, "raised_pivots"));
     if (json_number(direct, "null_vectors") > 0) {
-        printf(", %.0f null vectors", json_number(direct, "null_vectors"));
+        printf(", nullity %.0f", json_number(direct, "null_vectors"));
     }
     if (inertia) {
         printf("; inertia: %.0f positive, %.0f negative", json_number(inertia, "positive"),

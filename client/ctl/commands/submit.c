@@ -161,7 +161,7 @@ static void comment(const submission *S)
     }
     if (S->singular) {
         complain(STATUS_DONE, "warning: K has a null vector outside the multipliers' block, so the "
-                              "solution is not unique; is a boundary condition missing?");
+                              "solution may not be unique; is a boundary condition missing?");
     }
     if (rtol >= 1) {
         complain(STATUS_DONE, "warning: --rtol %g is met even by zero; did you mean 1e-%g?", rtol,

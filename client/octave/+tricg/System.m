@@ -60,7 +60,7 @@ classdef System < handle
         note_version(self, result(end).version, options);
         show_notice(self, result);
         if any([result.singular])
-          warning('tricg:singular', ['K is singular, so a solution is not unique; is a ' ...
+          warning('tricg:singular', ['K is singular, so a solution may not be unique; is a ' ...
                                      'boundary condition missing?']);
         end
         warn_unless_converged(result);

@@ -191,7 +191,7 @@ class System:
                 self._handle.noticed.add(self.name)
                 _LOG.warning("tricg: %s%s", f"{self.name}: " if self.name else "", result.notice)
         if any(result.singular for result in results):
-            warn("K is singular, so a solution is not unique; is a boundary condition missing?",
+            warn("K is singular, so a solution may not be unique; is a boundary condition missing?",
                  SingularWarning)
 
     def _check_version(self, found: int, options: Mapping[str, Option]) -> None:
