@@ -103,6 +103,18 @@ static double held_by_blocks(const tcg_matrix *K, const double *v, const double 
     return fabs(sum) > ERROR_IN_A * terms ? sum : 0;
 }
 
+/* What v'K w gains from the rows with penalties, which both vectors satisfy. */
+static double held_by_penalties(const tcg_matrix *K, const double *v, const double *w)
+{
+    double sum = 0;
+    for (int i = 0; tcg_has_entries(K) && i < K->order; i++) {
+        double term =
+            tcg_is_prescribed(K->gauge, i) ? v[i] * tcg_csr_at(&K->entries, i, i) * w[i] : 0;
+        sum -= K->row[i] & TCG_ROW_NEGATED ? -term : term;
+    }
+    return sum;
+}
+
 static tcg_hold place_of(const tcg_matrix *K, const double *v)
 {
     double squares[2] = {0};
@@ -136,7 +148,9 @@ static tcg_hold hold_along(const tcg_matrix *K, const double *v, const double *K
     H.kind = image > ERROR_IN_A ? TCG_UNSOUND /* v'K v can cancel where K v does not */
              : by_blocks != 0   ? TCG_FAINT
                                 : TCG_NULL;
-    H.value = H.resolved && (H.kind == TCG_FAINT || H.primal) ? value : by_blocks;
+    H.value = H.resolved && (H.kind == TCG_FAINT || H.primal)
+                  ? value
+                  : by_blocks + held_by_penalties(K, v, v);
     return H;
 }
 
@@ -146,7 +160,8 @@ tcg_hold tcg_hold_of(const tcg_matrix *K, double *v, double *scratch)
     return hold_along(K, v, scratch, scratch + K->order);
 }
 
-/* On all the vectors by v'K w, or on those that are not resolved by what the blocks hold. */
+/* On all the vectors by v'K w, or on those that are not resolved by what blocks and penalties hold.
+ */
 static void diagonalise(const tcg_matrix *K, const tcg_null *null, bool all)
 {
     enum { MOST = TCG_MOST_NULL_VECTORS };
@@ -161,8 +176,8 @@ static void diagonalise(const tcg_matrix *K, const tcg_null *null, bool all)
     }
     for (int a = 0; count > 1 && a < count; a++) {
         for (int b = 0; b <= a; b++) {
-            gram[a][b] =
-                all ? tcg_signed_dot(K, v[b], v[a] + K->order) : held_by_blocks(K, v[a], v[b]);
+            gram[a][b] = all ? tcg_signed_dot(K, v[b], v[a] + K->order)
+                             : held_by_blocks(K, v[a], v[b]) + held_by_penalties(K, v[a], v[b]);
         }
     }
     if (count < 2 || LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'U', count, gram[0], MOST, values,

@@ -6,7 +6,10 @@
 
 static const double ROUNDINGS = 4; /* that a part of f may come to */
 static const double LOADED = 32;   /* times the worst that rounding could do */
-static const double MODEST = 1e3;  /* a step's largest value, over the solution's */
+
+/* A step's largest value, over the solution's: one that is taken, and one that is no solution at
+ * all, as when the flux into a penalised cavity is off in its last digits. */
+static const double MODEST = 1e3, ABSURD = 1e10;
 
 double tcg_signed_dot(const tcg_matrix *K, const double *v, const double *r)
 {
@@ -92,15 +95,18 @@ static rounding rounding_along(const tcg_matrix *K, const double *f, const rest 
     return (rounding){DBL_EPSILON * tcg_root_of_dot(K, 1, &norm, &norm), DBL_EPSILON * sum};
 }
 
-static bool is_modest(const tcg_matrix *K, const rest *x, double step)
+/* Within the block where the vector mostly lies, as the other has other units. */
+static double relative_size(const tcg_matrix *K, const tcg_hold *hold, const rest *x, double step)
 {
+    int block = hold->share[TCG_OF_M] > hold->share[TCG_OF_N] ? TCG_OF_M : TCG_OF_N;
     double largest[2] = {0};
-    for (int i = 0; i < K->order; i++) {
+    for (int k = 0; k < tcg_block_order(K, block); k++) {
+        int i = tcg_place(K, tcg_block_start(K, block) + k);
         largest[0] = tcg_larger(largest[0], fabs(step * x->v[i]));
         largest[1] = tcg_larger(largest[1], value_of(x, i));
     }
     tcg_maximise(K, largest, 2);
-    return largest[0] <= MODEST * largest[1];
+    return largest[0] == 0 ? 0 : largest[0] / largest[1];
 }
 
 tcg_null_steps tcg_null_step(const tcg_matrix *K, const tcg_null *null, const double *parts,
@@ -121,10 +127,11 @@ tcg_null_steps tcg_null_step(const tcg_matrix *K, const tcg_null *null, const do
         }
         rest x = {z, d, v, tcg_scaled_dot(K, v, z)};
         double whole = x.along + S.along[k];
-        bool is_rounding = fabs(whole * hold->value) <= ROUNDINGS * rounding_along(K, f, &x).likely;
-        if (is_rounding || (hold->kind == TCG_NULL && !is_modest(K, &x, whole))) {
+        double load = fabs(whole * hold->value);
+        if (load <= ROUNDINGS * rounding_along(K, f, &x).likely ||
+            (hold->kind == TCG_NULL && !(relative_size(K, hold, &x, whole) <= MODEST))) {
             S.along[k] = -x.along;
-            S.stuck = hypot(S.stuck, whole * hold->value);
+            S.stuck = hypot(S.stuck, load);
             for (int block = TCG_OF_M; hold->kind == TCG_FAINT && block <= TCG_OF_N; block++) {
                 S.omitted[block] = hypot(S.omitted[block], whole * hold->share[block]);
             }
@@ -139,7 +146,10 @@ bool tcg_null_is_loaded(const tcg_matrix *K, const tcg_null *null, const double 
     bool loaded = false;
     for (int k = 0; k < null->count && tcg_has_entries(K) && K->gauge->penalties > 0; k++) {
         rest x = {z, NULL, tcg_null_vector(K, null, k), 0};
-        loaded = loaded || (null->hold[k].value == 0 &&
+        const tcg_hold *hold = &null->hold[k];
+        bool is_held = hold->kind == TCG_NULL && hold->value != 0;
+        double step = is_held ? relative_size(K, hold, &x, parts[k] / hold->value) : 0;
+        loaded = loaded || (step > MODEST && step < ABSURD &&
                             fabs(parts[k]) > LOADED * rounding_along(K, f, &x).worst);
     }
     return loaded;

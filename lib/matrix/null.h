@@ -88,13 +88,13 @@ typedef struct tcg_null_steps {
  *
  * A closed cavity may hold its mean pressure by 1e-22, and the rounding of f would then set that to
  * a million times the pressure. So along a faint or a null vector, a part of f that is only
- * rounding counts as zero. A larger one is solved for if the vector is faint, or is primal and asks
+ * rounding counts as zero. A larger one is solved for if the vector is faint, or else if it asks
  * for a step of the solution's own size, as a floating conductor does. Otherwise it is stuck. */
 tcg_null_steps tcg_null_step(const tcg_matrix *K, const tcg_null *null, const double *parts,
                              const double *f, const double *z, const double *d);
 
-/* Beside penalties, a vector that counts as null may really be held by them, too weakly to tell. So
- * there z is no solution if f has a part along it that is well above rounding. */
+/* Beside penalties, a vector that counts as null is really held by them. So there z is no solution
+ * if a part of f that is well above rounding is stuck, and asks for a step that could be meant. */
 bool tcg_null_is_loaded(const tcg_matrix *K, const tcg_null *null, const double *parts,
                         const double *f, const double *z);
 

@@ -70,7 +70,6 @@ void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job)
     if (!A->exact && (A->verdict.acceptable || A->verdict.right)) {
         A->evidence.residual = tcg_residual_norm(shared, shared->raw);
         A->evidence.loaded =
-            !tcg_is_at_rest(&A->evidence.z) &&
             tcg_null_is_loaded(inverse->K, inverse->null, job->null_parts, job->f, job->z);
         A->exact = true;
         A->verdict = tcg_judge(G, &job->goal, &A->evidence);

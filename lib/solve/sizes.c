@@ -55,12 +55,6 @@ tcg_sizes tcg_sizes_of(const tcg_matrix *K, const double *v, bool with_prescribe
     return S;
 }
 
-bool tcg_is_at_rest(const tcg_sizes *sizes)
-{
-    const double *norm = sizes->norm_scaled;
-    return fmin(norm[0], norm[1]) < SMALLEST_SHARE * fmax(norm[0], norm[1]);
-}
-
 /* A block may hold fields in different units, or values that the gauge makes little of. So s is its
  * largest value either as it stands or in the gauge's units, whichever makes the row smaller. */
 static double row_sum(const tcg_row_sums *sums, int i, const tcg_sizes *sizes, int block)

@@ -18,7 +18,4 @@ tcg_sizes tcg_sizes_of(const tcg_matrix *K, const double *v, bool with_prescribe
 double tcg_backward_error(const tcg_matrix *K, const tcg_sizes *sizes, const double *z,
                           const double *f, const double *r);
 
-/* Whether one block is so small beside the other that the rounding of its terms is no measure. */
-bool tcg_is_at_rest(const tcg_sizes *sizes);
-
 #endif
