@@ -8,9 +8,9 @@
 #include "base/clock.h"
 #include "krylov/vector.h"
 #include "median.h"
+#include "split/whitened.h"
 #include "support/flow.h"
 #include "support/models.h"
-#include "split/whitened.h"
 #include "system/system.h"
 
 #include <cholmod.h>
