@@ -31,7 +31,10 @@ seed_frame() {
 seed_state() {
     local system
     for system in "$root"/tests/service/fixtures/*/*.system; do
-        cat "${system%.system}".{system,subspace} >"state/$(basename "$system")"
+        cp "$system" state/
+        if [[ -f ${system%.system}.subspace ]]; then
+            cat "${system%.system}.subspace" >>"state/$(basename "$system")"
+        fi
     done
 }
 
