@@ -7,8 +7,8 @@ static void tricg(void **state)
     (void)state;
     problem outliers = outliers_problem();
     problem cluster = cluster_problem();
-    expect_iterations(typical_tricg(&outliers, true, 1e-8), 39618);
-    expect_iterations(typical_tricg(&cluster, true, 1e-8), 4430);
+    expect_iterations(typical_tricg(&outliers, 1e-8), 39618);
+    expect_iterations(typical_tricg(&cluster, 1e-8), 4430);
     problem_free(&outliers);
     problem_free(&cluster);
 }

@@ -3,6 +3,9 @@
 #include "support/flow.h"
 #include "support/oracle.h"
 
+#include <cblas.h>
+#include <string.h>
+
 static const double ATOL = 1e-10;
 
 static void next_step(const stokes *flow, problem *P)
@@ -10,16 +13,28 @@ static void next_step(const stokes *flow, problem *P)
     stokes_rhs(flow, P->z, P->f, P->f + P->m);
 }
 
+/* The count is chaotic, and the second step's also depends on the errors that the first has left.
+ * So both steps are run several times, with different rounding. */
 static void plain_tricg(void **state)
 {
     (void)state;
+    enum { RUNS = 9 };
     stokes *flow = stokes_create(2, 64);
     problem P = flow_problem(flow);
-    next_step(flow, &P);
-    expect_iterations(typical_tricg(&P, false, ATOL), 421);
-    solve(&P, (tricg_request){.atol = ATOL, .two_sided = true});
-    next_step(flow, &P);
-    expect_iterations(typical_tricg(&P, false, ATOL), 418);
+    tricg_result results[2][RUNS];
+    for (int run = 0; run < RUNS; run++) {
+        double factor = 1 + 0.1 * run;
+        memset(P.z, 0, (P.m + P.n) * sizeof *P.z);
+        for (int step = 0; step < 2; step++) {
+            next_step(flow, &P);
+            cblas_dscal(P.m + P.n, factor, P.f, 1);
+            results[step][run] =
+                solve(&P, (tricg_request){.atol = factor * ATOL, .two_sided = true});
+            cblas_dscal(P.m + P.n, 1 / factor, P.z, 1);
+        }
+    }
+    expect_iterations(median_result(results[0], RUNS), 421);
+    expect_iterations(median_result(results[1], RUNS), 418);
     problem_free(&P);
     stokes_free(flow);
 }

@@ -157,25 +157,26 @@ static int by_iterations(const void *a, const void *b)
     return (int)(((const tricg_result *)a)->iterations - ((const tricg_result *)b)->iterations);
 }
 
-tricg_result typical_tricg(problem *P, bool random, double atol)
+tricg_result median_result(tricg_result *results, int count)
 {
-    tricg_result results[9];
-    problem scaled = *P;
-    scaled.f = doubles((size_t)P->m + P->n);
-    for (int run = 0; run < COUNT(results); run++) {
-        double factor = random ? 1 : 1 + 0.1 * run;
-        for (int i = 0; i < P->m + P->n; i++) {
-            scaled.f[i] = factor * P->f[i];
-        }
-        if (random) {
-            random_normals(&(uint64_t){run}, P->m + P->n, scaled.f);
-        }
-        results[run] = solve(&scaled, (tricg_request){.atol = factor * atol, .two_sided = true});
+    qsort(results, count, sizeof *results, by_iterations);
+    for (int run = 0; run < count; run++) {
         print_message("%ld ", (long)results[run].iterations);
     }
-    free(scaled.f);
-    qsort(results, COUNT(results), sizeof *results, by_iterations);
-    return results[COUNT(results) / 2];
+    return results[count / 2];
+}
+
+tricg_result typical_tricg(const problem *P, double atol)
+{
+    tricg_result results[9];
+    problem drawn = *P;
+    drawn.f = doubles((size_t)P->m + P->n);
+    for (int run = 0; run < COUNT(results); run++) {
+        random_normals(&(uint64_t){run}, P->m + P->n, drawn.f);
+        results[run] = solve(&drawn, (tricg_request){.atol = atol, .two_sided = true});
+    }
+    free(drawn.f);
+    return median_result(results, COUNT(results));
 }
 
 tricg_learner *learner_for(const problem *P, tricg_learner_options options)

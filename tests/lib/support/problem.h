@@ -58,9 +58,11 @@ tricg_result solve(problem *P, tricg_request request);
 void expect_iterations(tricg_result result, double expected);
 
 /* Plain TriCG's count is chaotic: rounding alone moves it by a tenth, and now and then by half.
- * So this is the median result of several runs: on random right-hand sides if f is one, or else on
- * multiples of f and of atol, which differ only in rounding. */
-tricg_result typical_tricg(problem *P, bool random, double atol);
+ * So this is the median result of several runs, on random right-hand sides. */
+tricg_result typical_tricg(const problem *P, double atol);
+
+/* By iterations. It sorts them. */
+tricg_result median_result(tricg_result *results, int count);
 
 tricg_learner *learner_for(const problem *P, tricg_learner_options options);
 
