@@ -22,6 +22,13 @@ foreach name, flags : instruction_sets
     include_directories: tricg_private_include,
     gnu_symbol_visibility: 'hidden',
   )
+  kernel_sets += static_library(
+    'rows-' + name,
+    'kernels/rows.c',
+    c_args: flags + ['-DTCG_SET=' + name, '-fno-trapping-math', '-fopenmp-simd'],
+    include_directories: tricg_private_include,
+    gnu_symbol_visibility: 'hidden',
+  )
   foreach lanes : [1, 2, 4, 8]
     kernel_sets += static_library(
       'kernels-@0@-@1@'.format(name, lanes),
@@ -33,6 +40,22 @@ foreach name, flags : instruction_sets
         '-fopenmp-simd',
       ],
       include_directories: tricg_private_include,
+      gnu_symbol_visibility: 'hidden',
+    )
+  endforeach
+  foreach bits : [32, 64]
+    kernel_sets += static_library(
+      'ldl-@0@-@1@'.format(name, bits),
+      'kernels/ldl/table.c',
+      c_args: flags + [
+        '-DTCG_SET=' + name,
+        '-DTCG_BITS=@0@'.format(bits),
+        '-ffp-contract=fast',
+        '-fno-math-errno',
+        '-fopenmp-simd',
+      ],
+      include_directories: tricg_private_include,
+      dependencies: openblas_dep,
       gnu_symbol_visibility: 'hidden',
     )
   endforeach
@@ -73,6 +96,7 @@ tricg_static = static_library(
     'input/census.c',
     'input/input.c',
     'input/penalties.c',
+    'input/pieces.c',
     'input/separate.c',
     'input/sides.c',
     'input/signs.c',
@@ -90,10 +114,10 @@ tricg_static = static_library(
     'krylov/project.c',
     'krylov/schur.c',
     'krylov/two_sided.c',
+    'layout/columns.c',
     'layout/panels.c',
     'layout/supernodes.c',
     'layout/tree.c',
-    'ldl/dense.c',
     'ldl/fronts.c',
     'ldl/ldl.c',
     'ldl/plan.c',
@@ -123,6 +147,7 @@ tricg_static = static_library(
     'solve/job.c',
     'solve/learn.c',
     'solve/outcome.c',
+    'solve/pass.c',
     'solve/request.c',
     'solve/sizes.c',
     'solve/solve.c',

@@ -7,11 +7,12 @@
 static void open_factor(tcg_inverse *inverse, tcg_arena *arena, tcg_lane *const *lanes, int count)
 {
     const tricg_direct *direct = lanes[0]->request->direct;
-    size_t of_sweep = direct->factor.scratch * tcg_lanes_for(inverse->K->kernels, count)->lanes;
+    size_t of_sweep = direct->factor.scratch[count > 1];
     inverse->name = direct->rung ? direct->rung->name : TRICG_INVERSE_LDL;
     inverse->method = "direct";
     inverse->weight = TRICG_WEIGHT_NONE;
     inverse->null = &direct->found.null;
+    inverse->fixed_cost = true;
     inverse->trusted = inverse->probed = direct->found.trusted;
     inverse->own = tcg_take_doubles(arena, of_sweep + inverse->K->order);
 }
@@ -19,9 +20,8 @@ static void open_factor(tcg_inverse *inverse, tcg_arena *arena, tcg_lane *const 
 /* |e| <= |inv(K)| |r|, both scaled by D. */
 static tcg_estimate estimate(const tcg_inverse *inverse, tcg_lane *lane)
 {
-    const tcg_matrix *K = inverse->K;
-    double bound = lane->request->direct->found.inverse_norm *
-                   tcg_norm_over(K, K->gauge->root, lane->vector, inverse->own);
+    (void)inverse;
+    double bound = lane->request->direct->found.inverse_norm * lane->size;
     return (tcg_estimate){-1, {bound, bound}};
 }
 

@@ -16,7 +16,12 @@ struct tricg_direct {
     tcg_factor factor;
     double *scales;
     tcg_findings found;
+    int users; /* a solver counts them, under its lock */
 };
+
+/* The first levels of the ladder. Only a caller that can climb after a failed solve uses the first.
+ */
+enum { TCG_SINGLE_LEVEL, TCG_DOUBLE_LEVEL };
 
 /* The steps of tricg_direct_create, for a caller that weighs the price of each. It starts on the
  * kind of rung that `like` reached, or if it is `higher` on the one above that. */

@@ -8,15 +8,16 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const tcg_rung *const LADDER[] = {&TCG_LDL, &TCG_LU, &TCG_SHIFTED_LU};
+static const tcg_rung *const LADDER[] = {&TCG_SINGLE_LDL, &TCG_LDL, &TCG_LU, &TCG_SHIFTED_LU};
 enum { LEVELS = sizeof LADDER / sizeof(const tcg_rung *) };
 
 static int first_level(const tcg_matrix *K, const tricg_direct *like, bool higher)
 {
     for (int level = 0; level < LEVELS; level++) {
         const tcg_rung *rung = LADDER[level];
-        bool reached =
-            !like || level > like->level || (!higher && rung->name == LADDER[like->level]->name);
+        bool alike = like && rung->name == LADDER[like->level]->name &&
+                     rung->single == LADDER[like->level]->single;
+        bool reached = !like || level > like->level || (!higher && alike);
         if (reached && (K->census.symmetric || !rung->needs_symmetry)) {
             return level;
         }
@@ -31,8 +32,9 @@ bool tcg_direct_can_climb(const tricg_direct *direct)
 
 static tricg_code forecast_peak(tricg_direct *direct, int level, tricg_error *error)
 {
-    double bytes =
-        direct->ordering.stage < TCG_ANALYSED ? 0 : LADDER[level]->peak_bytes(&direct->ordering);
+    double bytes = direct->ordering.stage < TCG_ANALYSED
+                       ? 0
+                       : LADDER[level]->peak_bytes(LADDER[level], &direct->ordering);
     direct->peak_bytes = (size_t)fmax(bytes, 0);
     return bytes < 0 ? tcg_no_memory(error, "K") : TRICG_OK;
 }
@@ -72,6 +74,10 @@ tricg_code tricg_direct_create(tricg_direct **direct, const tricg_system *system
     tricg_code code = tcg_system_check_matrices(system, error);
     code = code ? code : tcg_read_sized(&limits, sizeof limits, options, "the options", error);
     code = code ? code : tcg_direct_begin(direct, system, like, false, error);
+    if (code == TRICG_OK && (*direct)->level == TCG_SINGLE_LEVEL) {
+        (*direct)->level = TCG_DOUBLE_LEVEL;
+        code = forecast_peak(*direct, TCG_DOUBLE_LEVEL, error);
+    }
     while (code == TRICG_OK && (*direct)->ordering.stage < TCG_ORDERED) {
         code = tcg_direct_order(*direct, &limits, error);
     }
@@ -113,22 +119,21 @@ static tricg_code make_factor(tricg_direct *direct, int level, const tricg_syste
 {
     const tcg_matrix *K = direct->system->K;
     tcg_factor *F = &direct->factor;
-    tcg_csr X;
     discard_factor(direct);
     direct->level = level;
     direct->rung = LADDER[level];
     find_scales(K, direct->rung, direct->scales, direct->scales + K->order);
-    *F = (tcg_factor){&direct->ordering, direct->scales, .cols = direct->scales + K->order};
-    tricg_code code = tcg_copy_scaled(&X, K, F->rows, F->cols)
-                          ? direct->rung->make(F, &X, options, error)
-                          : tcg_no_memory(error, "K");
-    tcg_csr_free(&X);
+    *F = (tcg_factor){direct->rung, &direct->ordering, direct->scales,
+                      .cols = direct->scales + K->order};
+    tricg_code code = direct->rung->make(F, options, error);
     tcg_pool_enter(options->pool);
-    if (code == TRICG_OK &&
-        !tcg_probe(direct->rung, F, &(tcg_team){options->pool, K->parts}, &direct->found)) {
+    if (code == TRICG_OK && !tcg_probe(F, &(tcg_team){options->pool, K->parts}, &direct->found)) {
         code = tcg_no_memory(error, "probing the factor of K");
     }
     tcg_pool_leave(options->pool);
+    if (code == TRICG_OK && direct->rung->single && !direct->found.trusted) {
+        code = TRICG_NOT_FINITE;
+    }
     if (code != TRICG_OK) {
         discard_factor(direct);
     }
@@ -151,6 +156,7 @@ static tricg_code climb(tricg_direct *direct, const tricg_system_options *option
         if (code != TRICG_OK && code != TRICG_NOT_FINITE) {
             break;
         }
+        direct->level += level == TCG_SINGLE_LEVEL && code != TRICG_OK; /* never to be made again */
     }
     return code;
 }
@@ -198,6 +204,7 @@ void tricg_direct_describe(const tricg_direct *direct, tricg_direct_info *info)
         .raised_pivots = F->raised_pivots,
         .contraction = direct->found.contraction,
         .null_vectors = direct->found.null.nullity,
+        .single_precision = LADDER[direct->level]->single,
     };
     if (knows_inertia(direct)) {
         ours.positive = K->negated ? F->negative : F->positive;

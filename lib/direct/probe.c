@@ -13,14 +13,14 @@ enum { MOST_STEPS = 50, PATIENCE = 6 }; /* in all, and without a new low */
 /* The entries of e are near one, so this is also the chance of overlooking a survivor. */
 static const double VANISHED = 1e-6;
 
-static const double SLOW = 0.1;         /* a contraction that is worth setting a direction aside */
+static const double SLOW = 0.1; /* a contraction that is worth setting a direction aside */
+static const double BRISK = 0.02;
 static const double NEARLY_NULL = 1e-6; /* |K v|, for any such direction */
 
 /* Two steps of inverse iteration can fall short of the norm by a small factor. */
 static const double NORM_MARGIN = 8;
 
 typedef struct probe {
-    const tcg_rung *rung;
     const tcg_factor *F;
     const tcg_matrix *K;
     const tcg_team *team;
@@ -50,7 +50,7 @@ static void apply(const probe *P, bool with_steps)
     const tcg_null *null = &P->found->null;
     double parts[TCG_MOST_NULL_VECTORS];
     tcg_null_split(P->K, null, P->d, parts);
-    P->rung->solve(P->F, P->team, 1, &P->d, P->scratch);
+    P->F->rung->solve(P->F, P->team, 1, &P->d, P->scratch);
     if (with_steps) {
         tcg_null_complete(P->K, null, parts, NULL, NULL, P->d);
     } else {
@@ -93,6 +93,9 @@ static fate refine(probe *P, bool looks_for_survivor)
         bool settled = turn <= 4 * DBL_EPSILON || turn > 0.5 * turn_before;
         if (looks_for_survivor && step > 1 && size > SLOW * before && nearly_null && settled) {
             return SURVIVES;
+        }
+        if (P->F->rung->single && step > 1 && size > SLOW * before && turn > SLOW * turn_before) {
+            break;
         }
         idle = size < 0.7 * least || turn < 0.5 * turn_before ? 0 : idle + 1;
         least = fmin(least, size);
@@ -155,15 +158,26 @@ static bool will_do_as_it_is(probe *P)
     return refine(P, false) == VANISHES;
 }
 
+/* Double precision is at hand for anything but a brisk contraction, with a few weak multipliers. */
+static bool needs_more_precision(const probe *P)
+{
+    const tcg_null *null = &P->found->null;
+    bool needs = null->count == TCG_MOST_NULL_VECTORS;
+    for (int k = 0; k < null->count; k++) {
+        needs |= null->hold[k].primal;
+    }
+    return P->F->rung->single && needs;
+}
+
 static bool run(probe *P)
 {
     tcg_findings *found = P->found;
     tcg_null *null = &found->null;
-    while (!null->unsound) {
+    while (!null->unsound && !needs_more_precision(P)) {
         draw(P);
         fate outcome = refine(P, true);
         if (outcome == VANISHES && !has_missed_null_vector(P)) {
-            found->trusted = true;
+            found->trusted = !P->F->rung->single || found->contraction < BRISK;
             break;
         }
         if (outcome == PERSISTS || !tcg_null_normalize(P->K, null, P->e, P->scratch)) {
@@ -181,17 +195,16 @@ static bool run(probe *P)
     return true;
 }
 
-bool tcg_probe(const tcg_rung *rung, const tcg_factor *F, const tcg_team *team, tcg_findings *found)
+bool tcg_probe(const tcg_factor *F, const tcg_team *team, tcg_findings *found)
 {
     const tcg_matrix *K = F->ordering->K;
     size_t order = K->order;
-    probe P = {rung,
-               F,
+    probe P = {F,
                K,
                team,
                found,
                tcg_seed(0, 3),
-               .e = tcg_alloc((2 + TCG_NULL_SCRATCH) * order + F->scratch, sizeof(double))};
+               .e = tcg_alloc((2 + TCG_NULL_SCRATCH) * order + F->scratch[0], sizeof(double))};
     *found = (tcg_findings){.contraction = SLOW};
     if (!P.e) {
         return false;

@@ -21,7 +21,6 @@ typedef struct tcg_findings {
 } tcg_findings;
 
 /* False if memory ran out. The null vectors are the caller's to free in either case. */
-bool tcg_probe(const tcg_rung *rung, const tcg_factor *F, const tcg_team *team,
-               tcg_findings *found);
+bool tcg_probe(const tcg_factor *F, const tcg_team *team, tcg_findings *found);
 
 #endif

@@ -333,6 +333,7 @@ typedef struct tricg_direct_info {
     int64_t positive, negative; /* eigenvalues of K; both 0 unless they are known */
     double contraction;         /* of an error in one step of refinement; 1 if the probe failed */
     int null_vectors;           /* that the probe found, up to 8 */
+    bool single_precision;      /* only a solver makes such a factor */
 } tricg_direct_info;
 
 /* Orders K and predicts the cost. `like` may be NULL; its analysis is taken if its K has the same

@@ -111,5 +111,6 @@ tricg_code tcg_describe_matrix(tcg_matrix *K, tricg_error *error)
         C->kind[block] = C->zero_row[block] && C->entries[block] == 0 ? TRICG_ZERO : C->kind[block];
     }
     K->gauge = tcg_gauge_create(K->order, base_block(C));
-    return tcg_gauge_prepare(K) ? TRICG_OK : tcg_no_memory(error, "the scales of K");
+    return tcg_gauge_prepare(K) && tcg_find_pieces(K) ? TRICG_OK
+                                                      : tcg_no_memory(error, "the scales of K");
 }

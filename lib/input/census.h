@@ -12,4 +12,7 @@ void tcg_mark_fixed_rows(tcg_matrix *K);
  * the census, and the gauge. */
 tricg_code tcg_describe_matrix(tcg_matrix *K, tricg_error *error);
 
+/* Part of that. False if memory ran out. */
+bool tcg_find_pieces(tcg_matrix *K);
+
 #endif

@@ -24,6 +24,8 @@ typedef struct tcg_lane {
     double *vector;
     void *own; /* the inverse's */
 
+    double size; /* for `estimate`: of r, in the inverse of the gauge's D */
+
     /* For `begin`: */
     double reduction; /* of the residual, that is likely to be enough */
     int failures;     /* corrections in a row that have gained nothing */
@@ -54,6 +56,7 @@ typedef struct tcg_inverse {
     tricg_weight weight;
     const tcg_null *null; /* which the loop keeps out of r and d */
     bool trusted;         /* its bounds and corrections can be believed */
+    bool fixed_cost;      /* of a correction, whatever is asked of it; it needs no `estimate` */
     bool probed;          /* its corrections are known to reach every direction */
     void *own;
 } tcg_inverse;

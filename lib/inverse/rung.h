@@ -6,13 +6,14 @@
 
 /* Of X = diag(rows) K diag(cols), which is scaled by powers of two and has its rows' signs. */
 typedef struct tcg_factor {
+    const struct tcg_rung *rung;
     const tcg_ordering *ordering;
     const double *rows, *cols;
 
     /* From `make`: */
     void *own;
     size_t bytes;
-    size_t scratch; /* values that a solve needs for each lane */
+    size_t scratch[2]; /* doubles that a solve needs: of one vector, and of more */
     int64_t entries, raised_pivots;
     int64_t positive, negative; /* pivots, if it is symmetric */
     double regularisation;
@@ -23,13 +24,13 @@ typedef struct tcg_rung {
     bool needs_symmetry;
     bool needs_balance; /* equal row sums, by which to compare pivots; else X is in the gauge's
                            units */
+    bool single;        /* precision: it is used only where it does well */
 
-    /* While it is made, with X. Negative if memory ran out. */
-    double (*peak_bytes)(const tcg_ordering *ordering);
+    /* While it is made. Negative if memory ran out. */
+    double (*peak_bytes)(const struct tcg_rung *rung, const tcg_ordering *ordering);
 
-    /* May overwrite X. TRICG_NOT_FINITE means that X has no such factor. */
-    tricg_code (*make)(tcg_factor *F, tcg_csr *X, const tricg_system_options *options,
-                       tricg_error *error);
+    /* TRICG_NOT_FINITE means that X has no such factor. */
+    tricg_code (*make)(tcg_factor *F, const tricg_system_options *options, tricg_error *error);
 
     /* v = inv(K) v, for up to TCG_MAX_LANES vectors. */
     void (*solve)(const tcg_factor *F, const tcg_team *team, int count, double *const *vectors,

@@ -2,6 +2,8 @@
 #ifndef TCG_KERNELS_H
 #define TCG_KERNELS_H
 
+#include "kernels/ldl.h"
+#include "kernels/rows.h"
 #include "layout/panels.h"
 #include "sparse/csr.h"
 
@@ -48,6 +50,8 @@ typedef struct tcg_residual_terms {
 typedef struct tcg_kernels {
     const char *name;
     const tcg_lane_kernels *with_lanes[4]; /* 1, 2, 4 and 8 */
+    const tcg_ldl_kernels *ldl[2];         /* by precision */
+    const tcg_row_kernels *rows;
 
     /* Rows first to last - 1. */
     void (*residual)(const tcg_residual_terms *terms, int first, int last);

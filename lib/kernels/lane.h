@@ -3,15 +3,11 @@
 #ifndef TCG_LANE_H
 #define TCG_LANE_H
 
+#include "kernels/register.h"
+
 #include <stddef.h>
 
-#if defined __AVX512F__
-#define REGISTER_LANES 8
-#elif defined __AVX__
-#define REGISTER_LANES 4
-#else
-#define REGISTER_LANES 2
-#endif
+#define REGISTER_LANES (REGISTER_BYTES / 8)
 
 #if TCG_LANES < REGISTER_LANES
 #define SLICE_LANES TCG_LANES
@@ -25,9 +21,6 @@ typedef double slice;
 #else
 typedef double slice __attribute__((vector_size(SLICE_LANES * sizeof(double)), may_alias));
 #endif
-
-/* Inlined with a constant width, so that the loops over it unroll into registers. */
-#define SPECIALISED static inline __attribute__((always_inline))
 
 /* Short loops and their mispredicted ends leave the hardware's prefetcher behind. Marking the
  * values as read once would spare the cache, but makes a sweep three times slower on Intel's

@@ -65,28 +65,14 @@ SPECIALISED void backward_panel(const int width, const tcg_panel *panel, const i
     prefetch(L, -1);
 }
 
-#define WITH_CONSTANT_WIDTH(kernel, panel, ...) \
-    switch ((panel)->width) {                   \
-    case 1:                                     \
-        kernel(1, panel, __VA_ARGS__);          \
-        break;                                  \
-    case 2:                                     \
-        kernel(2, panel, __VA_ARGS__);          \
-        break;                                  \
-    case 3:                                     \
-        kernel(3, panel, __VA_ARGS__);          \
-        break;                                  \
-    default:                                    \
-        kernel(4, panel, __VA_ARGS__);          \
-    }
-
 static void forward(const tcg_panels *L, const tcg_run *run, double *x)
 {
     const double *value = L->value + run->first_value;
     for (int p = run->first; p < run->last; p++) {
         const tcg_panel *panel = &L->panel[p];
         for (int s = 0; s < SLICES; s++) {
-            WITH_CONSTANT_WIDTH(forward_panel, panel, L->row + panel->index, value, (slice *)x + s);
+            WITH_CONSTANT_WIDTH(forward_panel, panel->width, panel, L->row + panel->index, value,
+                                (slice *)x + s);
         }
         value += tcg_panel_entries(panel);
     }
@@ -98,7 +84,7 @@ static void backward(const tcg_panels *L, const tcg_run *run, double *x)
     for (int p = run->last - 1; p >= run->first; p--) {
         const tcg_panel *panel = &L->panel[p];
         for (int s = 0; s < SLICES; s++) {
-            WITH_CONSTANT_WIDTH(backward_panel, panel, L->row + panel->index, value,
+            WITH_CONSTANT_WIDTH(backward_panel, panel->width, panel, L->row + panel->index, value,
                                 (slice *)x + s);
         }
         value -= tcg_panel_entries(panel);

@@ -58,10 +58,14 @@ static double cg_advance(int n, const tcg_cg_update *update, const double *r, do
 
 extern const tcg_lane_kernels TCG_LANE_TABLE(1), TCG_LANE_TABLE(2), TCG_LANE_TABLE(4),
     TCG_LANE_TABLE(8);
+extern const tcg_ldl_kernels TCG_LDL_TABLE(32), TCG_LDL_TABLE(64);
+extern const tcg_row_kernels TCG_TABLE(tcg_rows_, TCG_SET, );
 
 const tcg_kernels TCG_TABLE(tcg_kernels_, TCG_SET, ) = {
     .name = TCG_TEXT(TCG_SET),
     .with_lanes = {&TCG_LANE_TABLE(1), &TCG_LANE_TABLE(2), &TCG_LANE_TABLE(4), &TCG_LANE_TABLE(8)},
+    .ldl = {&TCG_LDL_TABLE(32), &TCG_LDL_TABLE(64)},
+    .rows = &TCG_TABLE(tcg_rows_, TCG_SET, ),
     .residual = TCG_TABLE(tcg_residual_, TCG_SET, ),
     .axpy_dot = axpy_dot,
     .tricg_advance = tricg_advance,

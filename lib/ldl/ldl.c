@@ -6,85 +6,71 @@
 
 #include <stdlib.h>
 
-typedef struct ldl {
-    tcg_panels L;
-    int8_t sign[];
-} ldl;
-
-static double peak_bytes(const tcg_ordering *ordering)
+static const tcg_ldl_kernels *kernels_of(const tcg_rung *rung, const tcg_matrix *K)
 {
-    const tcg_supernodes *S = &ordering->supernodes;
-    double fronts = tcg_fronts_bytes(S, ordering->K->parts);
-    double padded = 0;
-    for (int s = 0; s < S->count; s++) {
-        padded += (double)tcg_supernode_entries(S, s);
-    }
-    return fronts < 0 ? -1
-                      : 8 * padded + 2 * (double)S->bytes + fronts +
-                            24 * tcg_triangle_entries(ordering->K) + 60.0 * S->n;
+    return K->kernels->ldl[rung->single ? TCG_SINGLE : TCG_DOUBLE];
 }
 
-static tricg_code make(tcg_factor *F, tcg_csr *X, const tricg_system_options *options,
-                       tricg_error *error)
+static tcg_scaled scaled_of(const tcg_factor *F)
+{
+    return (tcg_scaled){&F->ordering->K->entries, F->rows, F->cols, F->ordering->order};
+}
+
+/* With the vectors of the probe. */
+static double peak_bytes(const tcg_rung *rung, const tcg_ordering *O)
+{
+    const tcg_ldl_kernels *kernels = kernels_of(rung, O->K);
+    const tcg_supernodes *S = &O->supernodes;
+    double fronts = tcg_fronts_bytes(kernels, S, O->K->parts);
+    return fronts < 0
+               ? -1
+               : (double)(tcg_columns_bytes(S, kernels->size) + S->bytes) + fronts + 100.0 * S->n;
+}
+
+static tricg_code make(tcg_factor *F, const tricg_system_options *options, tricg_error *error)
 {
     const tcg_ordering *O = F->ordering;
-    int n = X->rows;
-    ldl *own = F->own = tcg_alloc_zero(1, sizeof *own + n);
-    bool *raised = tcg_alloc(n, sizeof *raised);
-    if (!own || !raised) {
-        free(raised);
+    const tcg_ldl_kernels *kernels = kernels_of(F->rung, O->K);
+    int n = O->K->order;
+    tcg_columns *L = F->own = tcg_alloc_zero(1, sizeof *L);
+    if (!L || !tcg_columns_create(L, &O->supernodes, kernels->size)) {
         return tcg_no_memory(error, "the factor of K");
     }
     for (int k = 0; k < n; k++) {
-        own->sign[k] = tcg_block_of(O->K, O->order[k]) == TCG_OF_M ? 1 : -1;
+        L->sign[k] = tcg_block_of(O->K, O->order[k]) == TCG_OF_M ? 1 : -1;
     }
-    tricg_code code = tcg_fronts_factor(&O->supernodes, X, O->K->parts, options, O->order, &own->L,
-                                        (tcg_pivots){own->sign, raised}, error);
-    for (int k = 0; code == TRICG_OK && k < n; k++) {
-        F->raised_pivots += raised[k];
-        F->positive += own->sign[k] > 0;
+    tcg_scaled X = scaled_of(F);
+    tricg_code code =
+        tcg_fronts_factor(kernels, &X, O->K->parts, options, L, &F->raised_pivots, error);
+    tcg_prefer_huge_pages(code == TRICG_OK ? L->block : NULL, L->bytes);
+    for (int k = 0; k < n; k++) {
+        F->positive += L->sign[k] > 0;
     }
-    free(raised);
     F->negative = n - F->positive;
-    F->regularisation = F->raised_pivots > 0 ? TCG_RAISED_PIVOT : 0;
+    F->regularisation = F->raised_pivots > 0 ? kernels->raised_pivot : 0;
     F->entries = (int64_t)O->fill.entries;
-    F->bytes = tcg_panels_bytes(&own->L) + n;
-    F->scratch = n + tcg_panels_slack(&own->L);
+    F->bytes = L->bytes;
+    F->scratch[0] = kernels->scratch(L, 1) * kernels->size / sizeof(double) + 1;
+    F->scratch[1] = kernels->scratch(L, 2) * kernels->size / sizeof(double) + 1;
     return code;
 }
 
 static void solve(const tcg_factor *F, const tcg_team *team, int count, double *const *vectors,
                   double *scratch)
 {
-    const ldl *own = F->own;
-    const tcg_matrix *K = F->ordering->K;
-    const int32_t *order = F->ordering->order;
-    int lanes = tcg_lanes_for(K->kernels, count)->lanes;
-    for (ptrdiff_t k = 0; k < K->order; k++) {
-        for (int l = 0; l < lanes; l++) {
-            scratch[k * lanes + l] = l < count ? F->rows[order[k]] * vectors[l][order[k]] : 0;
-        }
-    }
-    tcg_forward(team, K->kernels, lanes, &own->L, scratch);
-    for (ptrdiff_t k = 0; k < K->order; k++) {
-        for (int l = 0; l < lanes; l++) {
-            scratch[k * lanes + l] *= own->sign[k];
-        }
-    }
-    tcg_backward(team, K->kernels, lanes, &own->L, scratch);
-    for (ptrdiff_t k = 0; k < K->order; k++) {
-        for (int l = 0; l < count; l++) {
-            vectors[l][order[k]] = F->cols[order[k]] * scratch[k * lanes + l];
-        }
-    }
+    tcg_scaled X = scaled_of(F);
+    kernels_of(F->rung, F->ordering->K)->solve(team, F->own, &X, count, vectors, scratch);
 }
 
 static void release(void *own)
 {
     if (own) {
-        tcg_panels_free(&((ldl *)own)->L);
+        free(((tcg_columns *)own)->block);
         free(own);
     }
 }
 
-const tcg_rung TCG_LDL = {TRICG_INVERSE_LDL, true, false, peak_bytes, make, solve, release};
+const tcg_rung TCG_SINGLE_LDL = {
+    TRICG_INVERSE_LDL, .needs_symmetry = true, .single = true, peak_bytes, make, solve, release};
+const tcg_rung TCG_LDL = {
+    TRICG_INVERSE_LDL, .needs_symmetry = true, .single = false, peak_bytes, make, solve, release};

@@ -1,6 +1,7 @@
 #include "ldl/plan.h"
 
 #include "base/memory.h"
+#include "kernels/ldl.h"
 
 #include <string.h>
 
@@ -40,11 +41,12 @@ bool tcg_plan_create(tcg_plan *P, const tcg_supernodes *S)
     for (int s = 0; s < S->count; s++) {
         int owner = S->owner[s];
         int stack = P->stack[s];
-        int64_t below = tcg_height(S, s) - tcg_width(S, s);
+        int below = tcg_height(S, s) - tcg_width(S, s);
         P->offset[s] = top[owner][stack];
-        top[owner][stack] += below * below;
+        top[owner][stack] += (int64_t)below * tcg_padded(below);
         P->stacks[owner][stack] = larger(P->stacks[owner][stack], top[owner][stack]);
-        P->columns[owner] = larger(P->columns[owner], (int64_t)tcg_height(S, s) * tcg_width(S, s));
+        P->columns[owner] = larger(
+            P->columns[owner], (int64_t)tcg_stride_of_columns(tcg_height(S, s)) * tcg_width(S, s));
         P->height[owner] = (int)larger(P->height[owner], tcg_height(S, s));
         for (int child = P->first_child[s]; child >= 0; child = P->sibling[child]) {
             if (S->owner[child] == owner && P->offset[child] < top[owner][!stack]) {

@@ -13,8 +13,9 @@ static const double PIVOT_SHARE = 0.1;
 
 /* A guess, as pivoting adds fill that no analysis can foresee: both triangles with their indices,
  * with room to grow, and the largest front twice. */
-static double peak_bytes(const tcg_ordering *ordering)
+static double peak_bytes(const tcg_rung *rung, const tcg_ordering *ordering)
 {
+    (void)rung;
     const tcg_supernodes *S = &ordering->supernodes;
     double tallest = 0;
     for (int s = 0; s < S->count; s++) {
@@ -65,18 +66,32 @@ static SuiteSparse_long factor_columns(tcg_factor *F, const tcg_csr *columns, do
     return status;
 }
 
-static tricg_code make(tcg_factor *F, tcg_csr *X, const tricg_system_options *options,
-                       tricg_error *error)
+/* Of X, with F->regularisation added to the diagonal in each block's sign. */
+static bool copy_columns(tcg_csr *columns, const tcg_factor *F)
+{
+    const tcg_matrix *K = F->ordering->K;
+    tcg_csr X;
+    bool ok = tcg_copy_scaled(&X, K, F->rows, F->cols);
+    for (int i = 0; ok && F->regularisation > 0 && i < X.rows; i++) {
+        double shift = tcg_block_of(K, i) == TCG_OF_M ? F->regularisation : -F->regularisation;
+        for (int64_t e = X.start[i]; e < X.start[i + 1]; e++) {
+            X.value[e] += X.col[e] == i ? shift : 0;
+        }
+    }
+    ok = ok && tcg_csr_transpose(columns, &X, NULL, NULL);
+    tcg_csr_free(&X);
+    return ok;
+}
+
+static tricg_code make(tcg_factor *F, const tricg_system_options *options, tricg_error *error)
 {
     if (options->proceed && !options->proceed(options->context)) {
         return tcg_fail(error, TRICG_STOPPED, "the factorisation of K was stopped");
     }
-    tcg_csr columns;
+    tcg_csr columns = {0};
     double info[UMFPACK_INFO];
-    bool transposed = tcg_csr_transpose(&columns, X, NULL, NULL);
-    tcg_csr_free(X);
     SuiteSparse_long status =
-        transposed ? factor_columns(F, &columns, info) : UMFPACK_ERROR_out_of_memory;
+        copy_columns(&columns, F) ? factor_columns(F, &columns, info) : UMFPACK_ERROR_out_of_memory;
     tcg_csr_free(&columns);
     if (status != UMFPACK_OK) {
         return status == UMFPACK_ERROR_out_of_memory ? tcg_no_memory(error, "the factor of K")
@@ -87,21 +102,15 @@ static tricg_code make(tcg_factor *F, tcg_csr *X, const tricg_system_options *op
     }
     F->entries = (int64_t)(info[UMFPACK_LNZ] + info[UMFPACK_UNZ]);
     F->bytes = (size_t)(info[UMFPACK_NUMERIC_SIZE] * info[UMFPACK_SIZE_OF_UNIT]);
-    F->scratch = 3 * (size_t)F->ordering->K->order;
+    F->scratch[0] = F->scratch[1] = 3 * (size_t)F->ordering->K->order;
     return TRICG_OK;
 }
 
-static tricg_code make_shifted(tcg_factor *F, tcg_csr *X, const tricg_system_options *options,
+static tricg_code make_shifted(tcg_factor *F, const tricg_system_options *options,
                                tricg_error *error)
 {
-    for (int i = 0; i < X->rows; i++) {
-        double shift = tcg_block_of(F->ordering->K, i) == TCG_OF_M ? SHIFT : -SHIFT;
-        for (int64_t e = X->start[i]; e < X->start[i + 1]; e++) {
-            X->value[e] += X->col[e] == i ? shift : 0;
-        }
-    }
     F->regularisation = SHIFT;
-    return make(F, X, options, error);
+    return make(F, options, error);
 }
 
 static void solve(const tcg_factor *F, const tcg_team *team, int count, double *const *vectors,
@@ -128,6 +137,7 @@ static void release(void *own)
     umfpack_dl_free_numeric(&own);
 }
 
-const tcg_rung TCG_LU = {TRICG_INVERSE_LU, false, true, peak_bytes, make, solve, release};
-const tcg_rung TCG_SHIFTED_LU = {TRICG_INVERSE_LU, false, false,  peak_bytes,
-                                 make_shifted,     solve, release};
+const tcg_rung TCG_LU = {
+    TRICG_INVERSE_LU, .needs_balance = true, .peak_bytes = peak_bytes, make, solve, release};
+const tcg_rung TCG_SHIFTED_LU = {TRICG_INVERSE_LU, .peak_bytes = peak_bytes, make_shifted, solve,
+                                 release};

@@ -8,6 +8,7 @@
 #ifndef TCG_GAUGE_H
 #define TCG_GAUGE_H
 
+#include "kernels/rows.h"
 #include "tricg.h"
 
 #include <pthread.h>
@@ -27,6 +28,10 @@ typedef struct tcg_gauge {
     tcg_row_sums own, cross;
     int64_t penalties;
 
+    /* The prescribed rows, and then any others that have an entry in a prescribed column. */
+    int32_t *listed;
+    int prescribed, bordering;
+
     /* For each block: */
     bool coupled[2];      /* whether it has any row that is more than its diagonal */
     double least_root[2]; /* of those rows */
@@ -44,7 +49,7 @@ typedef struct tcg_gauge {
 /* Whether a row is as good as solved by its diagonal: it is fixed, or has a penalty. */
 static inline bool tcg_is_prescribed(const tcg_gauge *G, int i)
 {
-    return G->unit[i] < 0.1 * G->root[i];
+    return G->unit[i] < TCG_PRESCRIBED_SHARE * G->root[i];
 }
 
 /* One block, to be freed; NULL if memory ran out. */

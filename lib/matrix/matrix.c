@@ -5,6 +5,14 @@
 
 #include <stdlib.h>
 
+tcg_row_scales tcg_row_scales_of(const tcg_matrix *K)
+{
+    const tcg_gauge *G = K->gauge;
+    return (tcg_row_scales){K->row,         TCG_ROW_OF_N,   G->root,      G->unit,
+                            G->weight,      G->root_of_H,   G->own.plain, G->own.scaled,
+                            G->cross.plain, G->cross.scaled};
+}
+
 int32_t *tcg_positions(const tcg_matrix *K)
 {
     int32_t *position = tcg_alloc(K->order, sizeof *position);
@@ -88,7 +96,8 @@ double tcg_root_of_dot(const tcg_matrix *K, int n, const double *x, const double
 size_t tcg_matrix_bytes(const tcg_matrix *K)
 {
     return tcg_csr_bytes(&K->entries) + (K->gauge ? K->gauge->bytes : 0) +
-           K->order * (sizeof *K->row + (K->place ? sizeof *K->place : 0));
+           K->order * (sizeof *K->row + (K->place ? sizeof *K->place : 0) +
+                       (K->pieces.row ? 2 * sizeof(int32_t) : 0));
 }
 
 void tcg_matrix_free(tcg_matrix *K)
@@ -97,6 +106,7 @@ void tcg_matrix_free(tcg_matrix *K)
         tcg_csr_free(&K->entries);
         free(K->row);
         free(K->place);
+        free(K->pieces.row);
         free(K->gauge);
         free(K);
     }

@@ -33,6 +33,12 @@ typedef struct tcg_census {
     tricg_error obstacle; /* to iterating; TRICG_OK if none shows */
 } tcg_census;
 
+/* The connected pieces of K, if they may disagree on which field is M's; otherwise none. */
+typedef struct tcg_pieces {
+    int count;
+    int32_t *row, *start; /* in one block */
+} tcg_pieces;
+
 typedef struct tcg_matrix {
     int order;
     tcg_csr entries;         /* with the shifts; empty for products */
@@ -44,6 +50,7 @@ typedef struct tcg_matrix {
     int32_t *place; /* in K, of each unknown of (x, y); NULL unless the blocks are interleaved */
     bool negated;   /* as a whole */
     tcg_census census;
+    tcg_pieces pieces;
     tcg_gauge *gauge;
 
     /* How it was given: */
@@ -96,6 +103,8 @@ static inline int tcg_place(const tcg_matrix *K, int position)
 {
     return K->place ? K->place[position] : position;
 }
+
+tcg_row_scales tcg_row_scales_of(const tcg_matrix *K);
 
 /* The inverse of `place`, to be freed; NULL if memory ran out. */
 int32_t *tcg_positions(const tcg_matrix *K);

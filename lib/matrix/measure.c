@@ -17,6 +17,7 @@ static void lay_out(tcg_gauge *G, tcg_arena *arena, int order)
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) {
         *arrays[i] = tcg_take_doubles(arena, order);
     }
+    G->listed = tcg_take(arena, order, sizeof *G->listed);
     G->bytes = arena->used;
 }
 
@@ -145,6 +146,26 @@ static void sum_rows(const work *W, const tcg_gauge *G, bool scaled, double *own
     }
 }
 
+static void list_rows(const tcg_matrix *K, tcg_gauge *G)
+{
+    const tcg_csr *E = &K->entries;
+    for (int i = 0; i < K->order; i++) {
+        if (tcg_is_prescribed(G, i)) {
+            G->listed[G->prescribed++] = i;
+        }
+    }
+    bool any = tcg_has_entries(K) && G->penalties + K->census.fixed_entries > 0;
+    for (int i = 0; any && i < K->order; i++) {
+        bool borders = false;
+        for (int64_t e = E->start[i]; e < E->start[i + 1]; e++) {
+            borders |= tcg_is_prescribed(G, E->col[e]);
+        }
+        if (borders && !tcg_is_prescribed(G, i)) {
+            G->listed[G->prescribed + G->bordering++] = i;
+        }
+    }
+}
+
 /* The least of some values is found as the largest of their reciprocals. */
 static void summarise_blocks(const work *W, tcg_gauge *G)
 {
@@ -205,6 +226,7 @@ void tcg_gauge_measure(const tcg_matrix *K, double *scratch)
         find_units(&W, G);
         sum_rows(&W, G, false, G->own.plain, G->cross.plain);
         sum_rows(&W, G, true, G->own.scaled, G->cross.scaled);
+        list_rows(K, G);
         summarise_blocks(&W, G);
         for (int block = TCG_OF_M; !tcg_has_entries(K) && block <= TCG_OF_N; block++) {
             G->least_value[block] = least_value(&W, G, block);

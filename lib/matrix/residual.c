@@ -7,32 +7,40 @@
 
 typedef struct pass {
     const tcg_matrix *K;
-    tcg_residual_terms terms;
+    const double *f;
+    tcg_doubled x;
+    double *r, *raw;
 } pass;
 
-static void pass_part(void *context, int part, int parts)
+void tcg_residual_of_rows(const tcg_matrix *K, const double *f, tcg_doubled x, double *r,
+                          double *raw, int first, int last)
 {
-    const pass *P = context;
-    const tcg_matrix *K = P->K;
-    int first = tcg_csr_part_start(&K->entries, part, parts);
-    int last = tcg_csr_part_start(&K->entries, part + 1, parts);
-    K->kernels->residual(&P->terms, first, last);
+    K->kernels->residual(&(tcg_residual_terms){&K->entries, f, x.z, x.tail, r, raw}, first, last);
     for (int i = first; i < last; i++) {
         if (tcg_is_fixed(K, i)) {
-            P->terms.r[i] = (P->terms.raw ? P->terms.raw : P->terms.r)[i] = 0;
+            r[i] = (raw ? raw : r)[i] = 0;
         }
     }
 }
 
-static void by_products(const tcg_matrix *K, const tcg_residual_terms *T, double *scratch)
+static void pass_part(void *context, int part, int parts)
 {
+    const pass *P = context;
+    const tcg_csr *E = &P->K->entries;
+    tcg_residual_of_rows(P->K, P->f, P->x, P->r, P->raw, tcg_csr_part_start(E, part, parts),
+                         tcg_csr_part_start(E, part + 1, parts));
+}
+
+static void by_products(const pass *T, double *scratch)
+{
+    const tcg_matrix *K = T->K;
     for (int i = 0; i < K->order; i++) {
         T->r[i] = T->f ? T->f[i] : 0;
     }
     for (int rows = TCG_OF_M; rows <= TCG_OF_N; rows++) {
         for (int cols = TCG_OF_M; cols <= TCG_OF_N; cols++) {
             int length = tcg_block_order(K, rows);
-            tcg_call(K, tcg_product_of(K, rows, cols), length, T->z + tcg_block_start(K, cols),
+            tcg_call(K, tcg_product_of(K, rows, cols), length, T->x.z + tcg_block_start(K, cols),
                      scratch);
             tcg_axpy(length, rows == TCG_OF_N && cols == TCG_OF_N ? 1 : -1, scratch,
                      T->r + tcg_block_start(K, rows));
@@ -50,14 +58,27 @@ static void by_products(const tcg_matrix *K, const tcg_residual_terms *T, double
 void tcg_residual(const tcg_matrix *K, const tcg_team *team, const double *f, tcg_doubled x,
                   double *r, double *raw, double *scratch)
 {
-    pass P = {K, {&K->entries, f, x.z, x.tail, NULL, NULL}};
-    P.terms.r = r;
-    P.terms.raw = raw;
+    pass P = {K, f, .x = x};
+    P.r = r;
+    P.raw = raw;
     if (tcg_has_entries(K)) {
         tcg_team_run(team, tcg_parts_for(team->parts, (double)tcg_csr_bytes(&K->entries)),
                      pass_part, &P);
     } else {
-        by_products(K, &P.terms, scratch);
+        by_products(&P, scratch);
+    }
+}
+
+void tcg_residual_of_prescribed(const tcg_matrix *K, const double *f, tcg_doubled x, double *r,
+                                double *raw)
+{
+    const tcg_gauge *G = K->gauge;
+    tcg_copy(K->order, f, r);
+    if (raw) {
+        tcg_copy(K->order, f, raw);
+    }
+    for (int k = 0; tcg_has_entries(K) && k < G->prescribed + G->bordering; k++) {
+        tcg_residual_of_rows(K, f, x, r, raw, G->listed[k], G->listed[k] + 1);
     }
 }
 
@@ -68,9 +89,9 @@ bool tcg_solve_prescribed(const tcg_matrix *K, const double *f, bool penalties, 
     tcg_residual_terms terms = {&K->entries, f, x.z, x.tail, NULL, NULL};
     terms.r = scratch;
     bool has_tail = false;
-    penalties = penalties && K->gauge->penalties > 0;
-    for (int i = 0; i < K->order; i++) {
-        if (!(penalties ? tcg_is_prescribed(K->gauge, i) : tcg_is_fixed(K, i))) {
+    for (int k = 0; k < K->gauge->prescribed; k++) {
+        int i = K->gauge->listed[k];
+        if (!penalties && !tcg_is_fixed(K, i)) {
             continue;
         }
         double diagonal = tcg_csr_at(&K->entries, i, i);

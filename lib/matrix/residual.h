@@ -18,6 +18,14 @@ typedef struct tcg_doubled {
 void tcg_residual(const tcg_matrix *K, const tcg_team *team, const double *f, tcg_doubled x,
                   double *r, double *raw, double *scratch);
 
+/* Rows first to last - 1 of that, from entries. */
+void tcg_residual_of_rows(const tcg_matrix *K, const double *f, tcg_doubled x, double *r,
+                          double *raw, int first, int last);
+
+/* All of it, for an x that is zero but for its prescribed rows; or with products, throughout. */
+void tcg_residual_of_prescribed(const tcg_matrix *K, const double *f, tcg_doubled x, double *r,
+                                double *raw);
+
 /* Solves each fixed row for its own unknown, and each penalty's too if they are asked for. Returns
  * whether that left anything in the tail. Only for entries; scratch has K's order. */
 bool tcg_solve_prescribed(const tcg_matrix *K, const double *f, bool penalties, tcg_doubled x,

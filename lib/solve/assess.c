@@ -17,31 +17,79 @@ double tcg_residual_norm(const tcg_shared *shared, const double *r)
                       : tcg_norm_over(inverse->K, inverse->K->gauge->root_of_H, r, shared->scratch);
 }
 
-/* The raw residual `differs` from r if z has a tail. */
-void tcg_weigh_residual(const tcg_shared *shared, tcg_job *job, bool differs)
+const double *tcg_move_on(tcg_job *job)
+{
+    const double *before = job->z;
+    job->z = job->iterates[job->best_z == job->iterates[0]];
+    return before;
+}
+
+tcg_doubled tcg_with_tail(const tcg_matrix *K, tcg_job *job)
+{
+    if (job->tail && !job->cleared) {
+        tcg_zero(K->order, job->tail);
+        job->cleared = true;
+    }
+    return (tcg_doubled){job->z, job->tail};
+}
+
+void tcg_plan_pass(const tcg_shared *shared, tcg_job *job, bool penalties)
+{
+    const tcg_inverse *inverse = &shared->inverse;
+    const tcg_matrix *K = inverse->K;
+    if (tcg_has_entries(K) && K->gauge->prescribed > 0) {
+        job->has_tail |=
+            tcg_solve_prescribed(K, job->f, penalties, tcg_with_tail(K, job), shared->scratch);
+    }
+    bool differs = job->has_tail || !tcg_has_entries(K) || inverse->null->count > 0;
+    job->pass = (tcg_pass){job->f,
+                           {job->z, job->has_tail ? job->tail : NULL},
+                           job->lane.vector,
+                           differs ? job->raw : NULL,
+                           .sizes = tcg_sizes_of_solution(K, &inverse->team, job->z)};
+    job->now.evidence.measured = false;
+}
+
+/* Takes from r its parts along the null vectors, which changes its norms. */
+static void set_null_parts_aside(const tcg_shared *shared, tcg_job *job)
+{
+    const tcg_inverse *inverse = &shared->inverse;
+    const tcg_matrix *K = inverse->K;
+    tcg_pass *P = &job->pass;
+    tcg_null_split(K, inverse->null, P->r, job->null_parts);
+    if (inverse->null->count > 0 && inverse->fixed_cost) {
+        P->in_D = tcg_norm_over(K, K->gauge->root, P->r, shared->scratch);
+        P->in_diagonal = tcg_norm_over(K, K->gauge->root_of_H, P->r, shared->scratch);
+    }
+}
+
+void tcg_weigh_residual(const tcg_shared *shared, tcg_job *job)
 {
     const tcg_inverse *inverse = &shared->inverse;
     const tcg_matrix *K = inverse->K;
     const tcg_null *null = inverse->null;
+    const tcg_pass *P = &job->pass;
     tcg_evidence *E = &job->now.evidence;
-    double *r = job->lane.vector;
-    E->z = tcg_sizes_of(K, job->z, false);
-    E->backward_error = tcg_backward_error(K, &E->z, job->z, job->f, r);
-    E->scaled = tcg_norm_times(K, K->gauge->weight, r, shared->scratch);
-    tcg_null_split(K, null, r, job->null_parts);
+    E->z = P->sizes;
+    E->backward_error = P->backward_error;
+    E->scaled = P->scaled;
+    set_null_parts_aside(shared, job);
+    job->lane.size = P->in_D;
     tcg_null_steps steps = tcg_null_step(K, null, job->null_parts, job->f, job->z, NULL);
     E->stuck = steps.stuck;
     E->loaded = false;
     tcg_copy(2, steps.omitted, E->omitted);
     tcg_estimate estimate = inverse->kind->estimate(inverse, &job->lane);
-    E->residual = E->left = estimate.norm < 0 ? tcg_residual_norm(shared, r) : estimate.norm;
+    E->residual = E->left = !(estimate.norm < 0) ? estimate.norm
+                            : inverse->W         ? tcg_norm_in_H(inverse->W, P->r)
+                                                 : P->in_diagonal;
     for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
         E->bound[block] = E->left == 0 ? 0 : inverse->trusted ? estimate.bound[block] : INFINITY;
         for (int k = 0; k < null->count; k++) {
             E->bound[block] += STEP_MARGIN * fabs(steps.along[k]) * null->hold[k].share[block];
         }
     }
-    job->now.exact = !differs && null->count == 0;
+    job->now.exact = !P->raw;
 }
 
 static int rank_of(const tcg_goal *goal, const tcg_assessment *A)
@@ -68,7 +116,7 @@ void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job)
     tcg_assessment *A = &job->now;
     A->verdict = tcg_judge(G, &job->goal, &A->evidence);
     if (!A->exact && (A->verdict.acceptable || A->verdict.right)) {
-        A->evidence.residual = tcg_residual_norm(shared, shared->raw);
+        A->evidence.residual = tcg_residual_norm(shared, job->raw);
         A->evidence.loaded =
             tcg_null_is_loaded(inverse->K, inverse->null, job->null_parts, job->f, job->z);
         A->exact = true;
@@ -77,36 +125,23 @@ void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job)
     job->now_is_best = is_better(&job->goal, A, &job->best);
     if (job->now_is_best) {
         job->best = *A;
-    }
-    if (job->now_is_best &&
-        !(A->verdict.converged && job->corrections > 0)) { /* else it has ended */
-        tcg_copy(shared->inverse.K->order, job->z, job->best_z);
+        job->best_z = job->z;
     }
 }
 
-void tcg_assess(const tcg_shared *shared, tcg_job *job, bool penalties, const tcg_sizes *correction)
+void tcg_assess(const tcg_shared *shared, tcg_job *job)
 {
-    const tcg_matrix *K = shared->inverse.K;
-    tcg_doubled x = {job->z, job->tail};
-    if (tcg_has_entries(K)) {
-        job->has_tail |= tcg_solve_prescribed(K, job->f, penalties, x, shared->scratch);
-    }
-    x.tail = job->has_tail ? x.tail : NULL;
-    tcg_residual(K, &shared->inverse.team, job->f, x, job->lane.vector, shared->raw,
-                 shared->scratch);
-    job->now.evidence.measured = correction != NULL;
-    job->now.evidence.correction = correction ? *correction : (tcg_sizes){0};
-    tcg_weigh_residual(shared, job, job->has_tail || !tcg_has_entries(K));
+    tcg_plan_pass(shared, job, true);
+    tcg_run_passes(shared->inverse.K, &shared->inverse.team, &(tcg_pass *){&job->pass}, 1,
+                   shared->scratch);
+    tcg_weigh_residual(shared, job);
     tcg_reach_verdict(shared, job);
 }
 
 void tcg_return_to_best(const tcg_shared *shared, tcg_job *job)
 {
-    int order = shared->inverse.K->order;
-    tcg_copy(order, job->best_z, job->z);
-    if (job->tail) {
-        tcg_zero(order, job->tail);
-    }
-    job->has_tail = false;
-    tcg_assess(shared, job, true, NULL);
+    tcg_move_on(job);
+    tcg_copy(shared->inverse.K->order, job->best_z, job->z);
+    job->cleared = job->has_tail = false;
+    tcg_assess(shared, job);
 }

@@ -6,12 +6,16 @@
 #include "solve/workspace.h"
 #include "system/system.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 /* Less than this part of a solution's K z, outside the span of the earlier ones, is rounding. */
 static const double SMALLEST_NOVELTY = 1e-14;
 
 static const double WORTHWHILE = 0.7; /* of a residual, that the earlier solutions span */
+
+enum { STRETCH = 1024 }; /* rows that stay in the cache from one step to the next */
+enum { LONGEST_RUN = 64 };
 
 static void lay_out(tricg_history *history, tcg_arena *arena)
 {
@@ -37,7 +41,7 @@ tricg_code tricg_history_create(tricg_history **history, const tricg_system *sys
                         TRICG_HISTORY_MAX, window);
     }
     tcg_arena arena = {0};
-    tricg_history plan = {.K = system->K, .window = window};
+    tricg_history plan = {.K = system->K, .window = window, .kept = window, .enough = 2};
     lay_out(&plan, &arena);
     tricg_history *made = tcg_alloc(1, sizeof *made);
     if (!made || !tcg_arena_allocate(&arena)) {
@@ -74,36 +78,107 @@ static double *column_of_R(const tricg_history *history, int j)
 }
 
 /* h = Q'w; returns its norm. */
-static double project(const tcg_operator *op, tricg_history *history, const double *w)
+static double project(const tcg_team *team, tricg_history *history, const double *w)
 {
-    tcg_basis_local_dots(op, &history->Q, history->count, w, history->h);
+    const tcg_operator op = {.kernels = history->K->kernels, .team = *team};
+    tcg_basis_local_dots(&op, &history->Q, history->count, w, history->h);
     tcg_add_up(history->K, history->h, history->count);
     return cblas_dnrm2(history->count, history->h, 1);
 }
 
-bool tcg_history_guess(const tcg_team *team, tricg_history *history, const double *r, double *z,
+bool tcg_history_spans(const tcg_team *team, tricg_history *history, const double *r,
                        double *scratch)
 {
     const tcg_matrix *K = history->K;
-    const tcg_operator op = {.kernels = K->kernels, .team = *team};
-    int count = history->count;
-    double norm = count > 0 ? tcg_norm_times(K, K->gauge->weight, r, scratch) : 0;
-    if (count == 0 || !(project(&op, history, scratch) > WORTHWHILE * norm)) {
-        return false;
-    }
-    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, count, history->R,
-                history->window + 1, history->h, 1);
-    int before_end = history->window + 1 - history->oldest;
-    before_end = before_end < count ? before_end : count;
-    tcg_basis older = history->Z;
-    older.vectors = solution(history, 0);
-    tcg_basis_add(&op, &older, before_end, 1, history->h, z);
-    tcg_basis_add(&op, &history->Z, count - before_end, 1, history->h + before_end, z);
-    return true;
+    double norm = history->count > 0 ? tcg_norm_times(K, K->gauge->weight, r, scratch) : 0;
+    history->spanned = history->count > 0 && project(team, history, scratch) > WORTHWHILE * norm;
+    return history->spanned;
 }
 
-static void forget_oldest(tricg_history *history)
+static int parts_for(const tcg_team *team, const tricg_history *history)
 {
+    return tcg_parts_for(team->parts, (double)sizeof(double) * history->K->order * history->count);
+}
+
+typedef struct guessing {
+    const tricg_history *history;
+    const double *start;
+    double *z, *r;
+    double squares[TCG_MAX_PARTS];
+} guessing;
+
+/* The spare column of Q loses the same Q h as r does, which leaves little to orthogonalise. */
+static void guess_part(void *context, int part, int parts)
+{
+    guessing *G = context;
+    const tricg_history *history = G->history;
+    int count = history->count;
+    int end = tcg_part_start(history->K->order, part + 1, parts);
+    double squares = 0;
+    for (int first = tcg_part_start(history->K->order, part, parts); first < end;
+         first += STRETCH) {
+        int rows = end - first < STRETCH ? end - first : STRETCH;
+        const double *weight = history->K->gauge->weight + first;
+        double *q = tcg_column(&history->Q, count) + first;
+        double *r = G->r + first;
+        double taken[STRETCH] = {0};
+        memmove(G->z + first, G->start + first, rows * sizeof *G->z);
+        for (int j = 0; j < count; j++) {
+            tcg_axpy(rows, history->h[j], solution(history, j) + first, G->z + first);
+            tcg_axpy(rows, column_of_R(history, count)[j], tcg_column(&history->Q, j) + first,
+                     taken);
+        }
+#pragma omp simd reduction(+ : squares)
+        for (int i = 0; i < rows; i++) {
+            q[i] -= taken[i];
+            r[i] -= taken[i] / (weight[i] + DBL_MIN);
+            squares += (weight[i] * r[i]) * (weight[i] * r[i]);
+        }
+    }
+    G->squares[part] = squares;
+}
+
+tcg_guess tcg_history_guess(const tcg_team *team, tricg_history *history, const double *start,
+                            double *z, double *r)
+{
+    int count = history->count;
+    tcg_copy(count, history->h, column_of_R(history, count));
+    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, count, history->R,
+                history->window + 1, history->h, 1);
+    guessing G = {history, .start = start};
+    G.z = z;
+    G.r = r;
+    int parts = parts_for(team, history);
+    tcg_team_run(team, parts, guess_part, &G);
+    tcg_guess guess = {sqrt(cblas_dasum(parts, G.squares, 1)), 0};
+    for (int j = 0; j < count; j++) {
+        guess.rounding +=
+            DBL_EPSILON * fabs(history->h[j]) * cblas_dnrm2(j + 1, column_of_R(history, j), 1);
+    }
+    return guess;
+}
+
+typedef struct rotating {
+    const tricg_history *history;
+    double cosine[TRICG_HISTORY_MAX], sine[TRICG_HISTORY_MAX];
+} rotating;
+
+static void rotate_part(void *context, int part, int parts)
+{
+    const rotating *G = context;
+    const tcg_basis *Q = &G->history->Q;
+    int end = tcg_part_start(Q->length, part + 1, parts);
+    for (int first = tcg_part_start(Q->length, part, parts); first < end; first += STRETCH) {
+        for (int j = 0; j < G->history->count; j++) {
+            cblas_drot(end - first < STRETCH ? end - first : STRETCH, tcg_column(Q, j) + first, 1,
+                       tcg_column(Q, j + 1) + first, 1, G->cosine[j], G->sine[j]);
+        }
+    }
+}
+
+static void forget_oldest(const tcg_team *team, tricg_history *history)
+{
+    rotating G = {.history = history};
     int count = --history->count;
     int stride = history->window + 1;
     history->oldest = (history->oldest + 1) % stride;
@@ -113,15 +188,15 @@ static void forget_oldest(tricg_history *history)
     for (int j = 0; j < count; j++) {
         double *pair = column_of_R(history, j) + j;
         double length = hypot(pair[0], pair[1]); /* not zero: pair[1] was on the diagonal */
-        double cosine = pair[0] / length;
-        double sine = pair[1] / length;
-        cblas_drot(count - j, pair, stride, pair + 1, stride, cosine, sine);
-        cblas_drot(history->Q.length, tcg_column(&history->Q, j), 1, tcg_column(&history->Q, j + 1),
-                   1, cosine, sine);
+        G.cosine[j] = pair[0] / length;
+        G.sine[j] = pair[1] / length;
+        cblas_drot(count - j, pair, stride, pair + 1, stride, G.cosine[j], G.sine[j]);
     }
+    tcg_team_run(team, parts_for(team, history), rotate_part, &G);
 }
 
-/* Takes in the spare columns, of which Q's is orthogonalised twice if once leaves little. */
+/* Takes in the spare columns, of which Q's is orthogonalised twice if once leaves little. R's has
+ * what Q's has lost so far. */
 static void append(const tcg_team *team, tricg_history *history)
 {
     const tcg_matrix *K = history->K;
@@ -130,10 +205,9 @@ static void append(const tcg_team *team, tricg_history *history)
     double *q = tcg_column(&history->Q, count);
     double *coefficients = column_of_R(history, count);
     double novelty = 0;
-    tcg_zero(count, coefficients);
     double removed = INFINITY;
     for (int pass = 0; pass < 2 && removed > novelty; pass++) {
-        removed = project(&op, history, q);
+        removed = project(team, history, q);
         tcg_basis_add(&op, &history->Q, count, -1, history->h, q);
         tcg_axpy(count, 1, history->h, coefficients);
         novelty = tcg_root_of_dot(K, K->order, q, q);
@@ -142,27 +216,57 @@ static void append(const tcg_team *team, tricg_history *history)
         isfinite(novelty)) {
         coefficients[count] = novelty;
         tcg_scale(K->order, 1 / novelty, q);
-        if (++history->count > history->window) {
-            forget_oldest(history);
-        }
+        history->count++;
+    }
+    while (history->count > history->kept) {
+        forget_oldest(team, history);
     }
 }
 
 void tcg_history_open(tricg_history *history, const double *z, const double *r)
 {
+    const double *weight = history->K->gauge->weight;
+    double *q = tcg_column(&history->Q, history->count);
     tcg_copy(history->K->order, z, solution(history, history->count));
-    tcg_copy(history->K->order, r, tcg_column(&history->Q, history->count));
+#pragma omp simd
+    for (int i = 0; i < history->K->order; i++) {
+        q[i] = weight[i] * r[i];
+    }
+    tcg_zero(history->count, column_of_R(history, history->count));
+    history->spanned = false;
+}
+
+/* A run grows each time that it has ended in a second sweep. */
+static int worth_keeping(tricg_history *history, int sweeps)
+{
+    if (sweeps == TCG_DEAR) {
+        return history->window;
+    }
+    if (!history->spanned) {
+        history->streak = 0;
+        return history->count - 1;
+    }
+    if (sweeps > 1) {
+        history->enough *= history->streak > 0 && history->enough < LONGEST_RUN ? 2 : 1;
+        history->streak = 0;
+        return history->count + 1;
+    }
+    return history->count - (++history->streak % history->enough == 0);
 }
 
 void tcg_history_close(const tcg_team *team, tricg_history *history, const double *z,
-                       const double *r)
+                       const double *r, int sweeps)
 {
-    const tcg_matrix *K = history->K;
+    const double *weight = history->K->gauge->weight;
     double *q = tcg_column(&history->Q, history->count);
-    tcg_subtract_from(K->order, z, solution(history, history->count));
-    for (int i = 0; i < K->order; i++) {
-        q[i] = K->gauge->weight[i] * (q[i] - r[i]);
+    double *difference = solution(history, history->count);
+#pragma omp simd
+    for (int i = 0; i < history->K->order; i++) {
+        difference[i] = z[i] - difference[i];
+        q[i] -= weight[i] * r[i];
     }
+    int kept = worth_keeping(history, sweeps);
+    history->kept = kept < 1 ? 1 : kept < history->window ? kept : history->window;
     append(team, history);
 }
 
@@ -191,6 +295,7 @@ tricg_code tricg_history_carry(tricg_history *fresh, const tricg_history *old,
         for (int i = 0; i < K->order; i++) {
             q[i] *= -K->gauge->weight[i];
         }
+        tcg_zero(fresh->count, column_of_R(fresh, fresh->count));
         append(&team, fresh);
     }
     tcg_pool_leave(team.pool);

@@ -10,6 +10,8 @@
 /* Corrections in a row that gain nothing. */
 enum { FAILURES_BEFORE_GOING_BACK = 2, FAILURES_BEFORE_GIVING_UP = 4 };
 
+enum { CORRECTIONS_WITHOUT_TAIL = 4 };
+
 /* With a tail, rounding is no reason for the residual to stall, so that gets every attempt. */
 static bool has_converged(const tcg_job *job)
 {
@@ -78,36 +80,53 @@ static bool has_gained(tcg_job *job)
     return in_norm || (job->lane.refining && (scaled || in_excess));
 }
 
-/* A tail costs the residual a second product, so the first correction is added without one. */
+/* A tail costs the residual a second product, so it waits until doubles may be too few. */
 static void add_correction(const tcg_matrix *K, tcg_job *job)
 {
     const double *d = job->lane.vector;
-    if (!job->tail || job->corrections == 1) {
-        tcg_axpy(K->order, 1, d, job->z);
+    const double *before = tcg_move_on(job);
+    double *z = job->z;
+    bool rounded = job->now.evidence.backward_error <= TCG_ROW_ROUNDING;
+    if (!job->tail || job->corrections == 1 ||
+        !(job->has_tail || rounded || job->corrections > CORRECTIONS_WITHOUT_TAIL)) {
+#pragma omp simd
+        for (int i = 0; i < K->order; i++) {
+            z[i] = before[i] + d[i];
+        }
         return;
     }
+    double *tail = tcg_with_tail(K, job).tail;
     job->has_tail = true;
 #pragma omp simd
     for (int i = 0; i < K->order; i++) {
-        tcg_add_doubled(&job->z[i], &job->tail[i], d[i]);
+        z[i] = before[i];
+        tcg_add_doubled(&z[i], &tail[i], d[i]);
+    }
+}
+
+static void take_correction(const tcg_shared *shared, tcg_job *job)
+{
+    const tcg_inverse *inverse = &shared->inverse;
+    tcg_lane *lane = &job->lane;
+    tcg_evidence *E = &job->now.evidence;
+    job->is_waiting = false;
+    inverse->kind->deliver(inverse, lane);
+    tcg_null_complete(inverse->K, inverse->null, job->null_parts, job->f, job->z, lane->vector);
+    add_correction(inverse->K, job);
+    tcg_plan_pass(shared, job, true);
+    E->measured = lane->thorough && inverse->trusted && (job->corrections > 1 || job->has_guessed);
+    if (E->measured) {
+        E->correction = tcg_sizes_of_correction(inverse->K, &inverse->team, lane->vector);
     }
 }
 
 /* A correction may raise the residual along the largest triplets and still be progress, which the
  * next one shows. So the loop goes on from z, not from the best iterate, while there is hope. */
-static void take_correction(const tcg_shared *shared, tcg_job *job)
+static void judge_correction(const tcg_shared *shared, tcg_job *job)
 {
-    const tcg_inverse *inverse = &shared->inverse;
     tcg_lane *lane = &job->lane;
-    job->is_waiting = false;
-    inverse->kind->deliver(inverse, lane);
-    tcg_null_complete(inverse->K, inverse->null, job->null_parts, job->f, job->z, lane->vector);
-    bool measures =
-        lane->thorough && inverse->trusted && (job->corrections > 1 || job->has_guessed);
-    tcg_sizes correction = measures ? tcg_sizes_of(inverse->K, lane->vector, true) : (tcg_sizes){0};
-    add_correction(inverse->K, job);
-    tcg_assess(shared, job, true, measures ? &correction : NULL);
-
+    tcg_weigh_residual(shared, job);
+    tcg_reach_verdict(shared, job);
     bool gained = has_gained(job);
     lane->failures = gained ? 0 : lane->failures + !lane->cut_short;
     if (!isfinite(job->now.evidence.left) ||
@@ -116,18 +135,25 @@ static void take_correction(const tcg_shared *shared, tcg_job *job)
     }
 }
 
-bool tcg_job_run(const tcg_shared *shared, tcg_job *job)
+void tcg_jobs_correct(const tcg_shared *shared, tcg_job *const *jobs, int count)
 {
-    while (!job->is_waiting || job->lane.done) {
-        if (job->is_waiting) {
-            take_correction(shared, job);
-        }
-        if (has_ended(&shared->inverse, job)) {
-            return false;
-        }
+    tcg_pass *passes[TCG_MAX_LANES] = {0};
+    for (int i = 0; i < count; i++) {
+        take_correction(shared, jobs[i]);
+        passes[i] = &jobs[i]->pass;
+    }
+    tcg_run_passes(shared->inverse.K, &shared->inverse.team, passes, count, shared->scratch);
+    for (int i = 0; i < count; i++) {
+        judge_correction(shared, jobs[i]);
+    }
+}
+
+bool tcg_job_go_on(const tcg_shared *shared, tcg_job *job)
+{
+    if (!job->is_waiting && !has_ended(&shared->inverse, job)) {
         ask_for_correction(&shared->inverse, job);
     }
-    return true;
+    return job->is_waiting;
 }
 
 /* Of z, against K less those shifts. */
@@ -135,12 +161,12 @@ static double measure_residual(const tcg_shared *shared, const tcg_job *job, dou
                                const double shift[2])
 {
     const tcg_matrix *K = shared->inverse.K;
-    tcg_residual(K, &shared->inverse.team, job->f, (tcg_doubled){z, NULL}, shared->raw, NULL,
+    tcg_residual(K, &shared->inverse.team, job->f, (tcg_doubled){z, NULL}, job->raw, NULL,
                  shared->scratch);
     for (int i = 0; shift && i < K->order; i++) {
-        shared->raw[i] += tcg_diagonal_sign(K, i) * shift[tcg_block_of(K, i)] * z[i];
+        job->raw[i] += tcg_diagonal_sign(K, i) * shift[tcg_block_of(K, i)] * z[i];
     }
-    return tcg_residual_norm(shared, shared->raw);
+    return tcg_residual_norm(shared, job->raw);
 }
 
 static tricg_status status_of(const tcg_inverse *inverse, const tcg_job *job)
@@ -163,7 +189,8 @@ tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
     const tcg_assessment *A = is_now ? &job->now : &job->best;
     double *z = is_now ? job->z : job->best_z;
     if (status == TRICG_CONVERGED && is_now && request->history && job->corrections > 0) {
-        tcg_history_close(&inverse->team, request->history, z, job->lane.vector);
+        tcg_history_close(&inverse->team, request->history, z, job->lane.vector,
+                          inverse->fixed_cost ? job->corrections : TCG_DEAR);
     }
     double residual = A->exact ? A->evidence.residual : measure_residual(shared, job, z, NULL);
     bool shifted = K->shift[TCG_OF_M] > 0 || K->shift[TCG_OF_N] > 0;

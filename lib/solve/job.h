@@ -11,12 +11,13 @@
 #define TCG_JOB_H
 
 #include "inverse/inverse.h"
+#include "solve/pass.h"
 #include "solve/verdict.h"
 
 /* What the jobs of one call share. */
 typedef struct tcg_shared {
     tcg_inverse inverse;
-    double *raw;     /* the residual of the z last assessed, without its tail */
+    bool is_batch;   /* so one job's answer may overwrite another's f */
     double *scratch; /* four times K's order for products, and otherwise once */
 } tcg_shared;
 
@@ -33,9 +34,14 @@ typedef struct tcg_job {
     double started;
     tcg_lane lane; /* whose vector has r */
 
-    double *f, *z;
-    double *tail; /* of z, if it `has_tail` */
-    bool has_tail;
+    const double *f;
+    double *own_f;       /* unless the caller's will do */
+    double *iterates[2]; /* z and best_z are each one of these, and perhaps the same */
+    double *z;
+    double *tail; /* of z; not to be read until it is `cleared` */
+    bool cleared, has_tail;
+    double *raw; /* the residual without the tail or any null vectors, if those are there */
+    tcg_pass pass;
     double null_parts[TCG_MOST_NULL_VECTORS]; /* of r */
     tcg_assessment now;
 
@@ -55,22 +61,29 @@ void tcg_job_take(tcg_job *job, tcg_arena *arena, const tcg_matrix *K);
 /* Sets the goal, the limits and the first iterate. */
 tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *error);
 
-/* Refines until the job has ended (false), or its lane must be advanced (true). Once that is done,
- * the caller comes back. */
-bool tcg_job_run(const tcg_shared *shared, tcg_job *job);
+/* Asks for a correction, unless the job has ended (false). Its lane must then be advanced. */
+bool tcg_job_go_on(const tcg_shared *shared, tcg_job *job);
+
+/* Takes the corrections of jobs whose lanes are done, and judges them. */
+void tcg_jobs_correct(const tcg_shared *shared, tcg_job *const *jobs, int count);
 
 /* Hands over the best iterate of a job that has just ended. */
 tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job);
 
 /* ---- Their common steps ---- */
 
-/* Solves the prescribed rows of z, with or without the `penalties`, and judges it. `correction` is
- * the one that measured its error, or NULL. */
-void tcg_assess(const tcg_shared *shared, tcg_job *job, bool penalties,
-                const tcg_sizes *correction);
+/* Points z to an array that the best iterate is not in, and returns the one that it was in. */
+const double *tcg_move_on(tcg_job *job);
 
-/* The part of that which follows the residual, and then the part which follows the norms. */
-void tcg_weigh_residual(const tcg_shared *shared, tcg_job *job, bool differs);
+/* z, with its tail cleared for use if it may have one. */
+tcg_doubled tcg_with_tail(const tcg_matrix *K, tcg_job *job);
+
+/* Solves the prescribed rows of z, and judges it. */
+void tcg_assess(const tcg_shared *shared, tcg_job *job);
+
+/* The same in steps, with job->pass to be run after the first. */
+void tcg_plan_pass(const tcg_shared *shared, tcg_job *job, bool penalties);
+void tcg_weigh_residual(const tcg_shared *shared, tcg_job *job);
 void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job);
 
 void tcg_return_to_best(const tcg_shared *shared, tcg_job *job);

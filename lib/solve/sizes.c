@@ -2,86 +2,90 @@
 
 #include "krylov/vector.h"
 
-/* In A'x = 0 the true x may be zero, as in a fluid at rest, and its iterate would shrink with the
- * residual for ever. Such a row is never smaller than this part of what y would make it in S. */
-static const double SMALLEST_SHARE = 1e-8;
+typedef struct summing {
+    const tcg_matrix *K;
+    const double *v;
+    bool with_prescribed;
+    double factor[4];
+    tcg_block_sums of_part[TCG_MAX_PARTS];
+} summing;
 
-/* Its largest values, and its squares once multiplied by `factor`. Both come in pairs. */
-static void sum_block(const tcg_matrix *K, int block, const double *v, bool with_prescribed,
-                      const double factor[2], double largest[2], double squares[2])
+static void sum_part(void *context, int part, int parts)
 {
-    const tcg_gauge *G = K->gauge;
-    double most[2] = {0};
-    double sums[2] = {0};
-    for (int k = tcg_block_start(K, block), end = k + tcg_block_order(K, block); k < end; k++) {
-        int i = tcg_place(K, k);
-        double size = with_prescribed || !tcg_is_prescribed(G, i) ? fabs(v[i]) : 0;
-        double scaled = size * G->unit[i];
-        most[0] = tcg_larger(most[0], size);
-        most[1] = tcg_larger(most[1], scaled);
-        sums[0] += (size * factor[0]) * (size * factor[0]);
-        sums[1] += (scaled * factor[1]) * (scaled * factor[1]);
-    }
-    tcg_copy(2, most, largest);
-    tcg_copy(2, sums, squares);
+    summing *S = context;
+    tcg_row_scales G = tcg_row_scales_of(S->K);
+    tcg_block_sums sums = {0};
+    S->K->kernels->rows->sum_blocks(&G, S->v, S->with_prescribed, S->factor,
+                                    tcg_part_start(S->K->order, part, parts),
+                                    tcg_part_start(S->K->order, part + 1, parts), &sums);
+    S->of_part[part] = sums;
 }
 
-tcg_sizes tcg_sizes_of(const tcg_matrix *K, const double *v, bool with_prescribed)
+static tcg_block_sums sum_all(summing *S, const tcg_team *team)
 {
-    double factor[2][2] = {{1, 1}, {1, 1}};
-    double largest[2][2];
-    double squares[2][2];
-    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-        sum_block(K, block, v, with_prescribed, factor[block], largest[block], squares[block]);
-    }
-    tcg_maximise(K, largest[0], 4);
-    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-        for (int kind = 0; kind < 2; kind++) { /* whose squares would overflow or underflow */
-            double size = largest[block][kind];
-            factor[block][kind] = size > 1e140 ? 0x1p-600 : size < 1e-140 && size > 0 ? 0x1p600 : 1;
-        }
-        if (factor[block][0] != 1 || factor[block][1] != 1) {
-            sum_block(K, block, v, with_prescribed, factor[block], (double[2]){0}, squares[block]);
+    int parts = tcg_parts_for(team->parts, (double)sizeof(double) * S->K->order);
+    tcg_team_run(team, parts, sum_part, S);
+    tcg_block_sums all = S->of_part[0];
+    for (const tcg_block_sums *more = S->of_part + 1; more < S->of_part + parts; more++) {
+        for (int k = 0; k < 4; k++) {
+            double *largest = &all.largest[k / 2][k % 2];
+            *largest = tcg_larger(*largest, more->largest[k / 2][k % 2]);
+            all.squares[k / 2][k % 2] += more->squares[k / 2][k % 2];
         }
     }
-    tcg_add_up(K, squares[0], 4);
-    tcg_sizes S;
-    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
-        S.largest[block] = largest[block][0];
-        S.largest_scaled[block] = largest[block][1];
-        S.norm[block] = sqrt(squares[block][0]) / factor[block][0];
-        S.norm_scaled[block] = sqrt(squares[block][1]) / factor[block][1];
-    }
-    return S;
+    return all;
 }
 
-/* A block may hold fields in different units, or values that the gauge makes little of. So s is its
- * largest value either as it stands or in the gauge's units, whichever makes the row smaller. */
-static double row_sum(const tcg_row_sums *sums, int i, const tcg_sizes *sizes, int block)
+static tcg_sizes sizes_of(const tcg_matrix *K, const tcg_team *team, const double *v,
+                          bool with_prescribed)
 {
-    double plain = sums->plain[i] * sizes->largest[block];
-    double scaled = sums->scaled[i] * sizes->largest_scaled[block];
-    return scaled < plain ? scaled : plain;
+    summing S = {K, v, with_prescribed, .factor = {1, 1, 1, 1}};
+    tcg_block_sums sums = sum_all(&S, team);
+    tcg_maximise(K, sums.largest[0], 4);
+    bool out_of_range = false;
+    for (int k = 0; k < 4; k++) { /* whose squares would overflow or underflow */
+        double size = sums.largest[k / 2][k % 2];
+        S.factor[k] = size > 1e140 ? 0x1p-600 : size < 1e-140 && size > 0 ? 0x1p600 : 1;
+        out_of_range |= S.factor[k] != 1;
+    }
+    tcg_block_sums safe = out_of_range ? sum_all(&S, team) : sums;
+    tcg_add_up(K, safe.squares[0], 4);
+    tcg_sizes sizes;
+    for (ptrdiff_t block = TCG_OF_M; block <= TCG_OF_N; block++) {
+        sizes.largest[block] = sums.largest[block][0];
+        sizes.largest_scaled[block] = sums.largest[block][1];
+        sizes.norm[block] = sqrt(safe.squares[block][0]) / S.factor[2 * block];
+        sizes.norm_scaled[block] = sqrt(safe.squares[block][1]) / S.factor[2 * block + 1];
+    }
+    return sizes;
 }
 
-double tcg_backward_error(const tcg_matrix *K, const tcg_sizes *sizes, const double *z,
-                          const double *f, const double *r)
+/* A field has one block's unknowns from each piece. */
+static double least_norm_of_field(const tcg_matrix *K, const double *z)
 {
-    const tcg_gauge *G = K->gauge;
-    double worst = 0;
-    for (int i = 0; i < K->order; i++) {
-        int block = tcg_block_of(K, i);
-        double size = fabs(f[i]) + row_sum(&G->own, i, sizes, block) +
-                      row_sum(&G->cross, i, sizes, 1 - block);
-        if (tcg_is_prescribed(G, i)) {
-            size += fabs(z[i]) * G->root[i] * G->root[i];
-        } else if (f[i] == 0 && G->own.plain[i] == 0) {
-            size += SMALLEST_SHARE * G->unit[i] * sizes->largest_scaled[block];
+    const tcg_pieces *P = &K->pieces;
+    double least = 0;
+    for (int piece = 0; piece < P->count; piece++) {
+        double norm[2] = {0};
+        for (int k = P->start[piece]; k < P->start[piece + 1]; k++) {
+            double *own = &norm[tcg_block_of(K, P->row[k])];
+            *own = tcg_hypot(*own, tcg_is_prescribed(K->gauge, P->row[k]) ? 0 : z[P->row[k]]);
         }
-        if (!(fabs(r[i]) <= worst * size) && r[i] != 0) {
-            worst = fmin(fabs(r[i]) / size, 1);
-        }
+        least = hypot(least, fmin(norm[TCG_OF_M], norm[TCG_OF_N]));
     }
-    tcg_maximise(K, &worst, 1);
-    return worst;
+    return least;
+}
+
+tcg_sizes tcg_sizes_of_solution(const tcg_matrix *K, const tcg_team *team, const double *z)
+{
+    tcg_sizes sizes = sizes_of(K, team, z, false);
+    if (K->pieces.count > 0) {
+        sizes.norm[TCG_OF_M] = sizes.norm[TCG_OF_N] = least_norm_of_field(K, z);
+    }
+    return sizes;
+}
+
+tcg_sizes tcg_sizes_of_correction(const tcg_matrix *K, const tcg_team *team, const double *d)
+{
+    return sizes_of(K, team, d, true);
 }

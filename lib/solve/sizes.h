@@ -1,4 +1,4 @@
-/* How large an iterate is, and its residual beside it. */
+/* How large an iterate or a correction is. */
 #ifndef TCG_SIZES_H
 #define TCG_SIZES_H
 
@@ -11,11 +11,9 @@ typedef struct tcg_sizes {
 } tcg_sizes;
 
 /* Prescribed values have no part in the size of a solution: they may be in any units, and even in
- * the other field's block. They do count in that of a correction. */
-tcg_sizes tcg_sizes_of(const tcg_matrix *K, const double *v, bool with_prescribed);
-
-/* The largest |r_i| / (|K| s + |f|)_i, where s stands for the size of each block of z. */
-double tcg_backward_error(const tcg_matrix *K, const tcg_sizes *sizes, const double *z,
-                          const double *f, const double *r);
+ * the other field's block. If the blocks are in doubt, the norm of each is the least that a field
+ * could have. Neither holds for a correction. */
+tcg_sizes tcg_sizes_of_solution(const tcg_matrix *K, const tcg_team *team, const double *z);
+tcg_sizes tcg_sizes_of_correction(const tcg_matrix *K, const tcg_team *team, const double *d);
 
 #endif

@@ -66,7 +66,7 @@ static void lay_out(batch *B, tcg_arena *arena, const tcg_matrix *K, const tcg_s
     *inverse = (tcg_inverse){iterates ? &TCG_ITERATION_INVERSE : &TCG_FACTOR_INVERSE, K,
                              split ? &B->W : NULL, .team = {pool, K->parts}};
     inverse->kind->open(inverse, arena, lanes, count);
-    B->shared.raw = tcg_take_doubles(arena, K->order);
+    B->shared.is_batch = count > 1;
     B->shared.scratch = tcg_take_doubles(arena, (tcg_has_entries(K) ? 1 : 4) * (size_t)K->order);
 }
 
@@ -94,13 +94,13 @@ size_t tricg_workspace_need(const tricg_system *system, int requests)
     return arena.used;
 }
 
-/* Takes each job as far as it can go, and lists the lanes that then wait. */
-static int run_jobs(batch *B, tcg_lane **waiting)
+/* Asks for each job's next correction, and ends those that need none. Returns how many wait. */
+static int list_waiting(batch *B, tcg_job **waiting)
 {
     int count = 0;
     for (int i = 0; i < B->count; i++) {
-        if (B->running[i] && tcg_job_run(&B->shared, &B->job[i])) {
-            waiting[count++] = &B->job[i].lane;
+        if (B->running[i] && tcg_job_go_on(&B->shared, &B->job[i])) {
+            waiting[count++] = &B->job[i];
         } else if (B->running[i]) {
             tricg_result result = tcg_job_end(&B->shared, &B->job[i]);
             B->running[i] = false;
@@ -108,6 +108,25 @@ static int run_jobs(batch *B, tcg_lane **waiting)
         }
     }
     return count;
+}
+
+/* Lanes advance together, so none does while another has a correction to take. */
+static void serve_waiting(batch *B, tcg_job *const *waiting, int count)
+{
+    const tcg_inverse *inverse = &B->shared.inverse;
+    tcg_lane *lanes[TCG_MAX_LANES];
+    tcg_job *ready[TCG_MAX_LANES];
+    int done = 0;
+    for (int l = 0; l < count; l++) {
+        lanes[l] = &waiting[l]->lane;
+        ready[done] = waiting[l];
+        done += lanes[l]->done;
+    }
+    if (done > 0) {
+        tcg_jobs_correct(&B->shared, ready, done);
+    } else {
+        inverse->kind->advance(inverse, lanes, count);
+    }
 }
 
 static void run(batch *B)
@@ -123,9 +142,9 @@ static void run(batch *B)
             B->done(B->context, i, NULL, &B->refusal[i]);
         }
     }
-    tcg_lane *waiting[TCG_MAX_LANES];
-    for (int count; inverse->kind && (count = run_jobs(B, waiting)) > 0;) {
-        inverse->kind->advance(inverse, waiting, count);
+    tcg_job *waiting[TCG_MAX_LANES];
+    for (int count; inverse->kind && (count = list_waiting(B, waiting)) > 0;) {
+        serve_waiting(B, waiting, count);
     }
 }
 

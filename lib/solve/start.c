@@ -7,7 +7,8 @@
 
 void tcg_job_take(tcg_job *job, tcg_arena *arena, const tcg_matrix *K)
 {
-    double **vectors[] = {&job->f, &job->z, &job->best_z, &job->lane.vector, &job->tail};
+    double **vectors[] = {&job->own_f,       &job->iterates[0], &job->iterates[1],
+                          &job->lane.vector, &job->tail,        &job->raw};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) {
         *vectors[i] = tcg_take_doubles(arena, K->order);
     }
@@ -32,7 +33,8 @@ static void join_halves(const tcg_matrix *K, const double *first, const double *
 static double norm_of_fixed_rows(const tcg_matrix *K, const double *f)
 {
     double norm = 0;
-    for (int i = 0; i < K->order; i++) {
+    for (int k = 0; k < K->gauge->prescribed; k++) {
+        int i = K->gauge->listed[k];
         if (tcg_is_fixed(K, i) && f[i] != 0) {
             double root = K->gauge->root[i];
             norm = isfinite(f[i] / root / root) ? tcg_hypot(norm, f[i] / root) : INFINITY;
@@ -41,24 +43,31 @@ static double norm_of_fixed_rows(const tcg_matrix *K, const double *f)
     return norm;
 }
 
+/* For a z that is zero but for its prescribed rows, which takes no pass over K. */
+static void weigh_prescribed(const tcg_shared *shared, tcg_job *job, bool penalties)
+{
+    const tcg_matrix *K = shared->inverse.K;
+    tcg_pass *P = &job->pass;
+    tcg_plan_pass(shared, job, penalties);
+    P->has_residual = tcg_has_entries(K) || !penalties;
+    if (P->has_residual) {
+        tcg_residual_of_prescribed(K, P->f, P->x, P->r, P->raw);
+    }
+    tcg_run_passes(K, &shared->inverse.team, &P, 1, shared->scratch);
+    tcg_weigh_residual(shared, job);
+}
+
 /* |f| is taken once the values of fixed rows have moved to the right-hand side. */
 static void start_from_zero(const tcg_shared *shared, tcg_job *job)
 {
     const tcg_matrix *K = shared->inverse.K;
     tcg_evidence *E = &job->now.evidence;
     double of_fixed_rows = norm_of_fixed_rows(K, job->f);
+    job->z = job->best_z = job->iterates[0];
     tcg_zero(K->order, job->z);
-    if (of_fixed_rows > 0) {
-        tcg_doubled x = {job->z, job->tail};
-        job->has_tail = tcg_solve_prescribed(K, job->f, false, x, shared->scratch);
-        x.tail = job->has_tail ? x.tail : NULL;
-        tcg_residual(K, &shared->inverse.team, job->f, x, job->lane.vector, shared->raw, NULL);
-    } else {
-        tcg_copy(K->order, job->f, job->lane.vector);
-        tcg_copy(K->order, job->f, shared->raw);
-    }
-    tcg_weigh_residual(shared, job, job->has_tail);
-    E->residual = job->now.exact ? E->residual : tcg_residual_norm(shared, shared->raw);
+    weigh_prescribed(shared, job, false);
+    bool differs = job->has_tail || shared->inverse.null->count > 0;
+    E->residual = differs ? tcg_residual_norm(shared, job->raw) : E->residual;
     job->now.exact = true;
     job->goal.f_norm = isnan(E->residual) ? NAN : hypot(of_fixed_rows, E->residual);
     job->goal.f_scaled = E->scaled;
@@ -72,16 +81,23 @@ static void start_from_penalties(const tcg_shared *shared, tcg_job *job)
     const tcg_matrix *K = shared->inverse.K;
     const tcg_gauge *G = K->gauge;
     double loaded = 0;
-    for (int i = 0; G->penalties > 0 && i < K->order; i++) {
-        if (job->f[i] != 0 && tcg_is_prescribed(G, i) && !tcg_is_fixed(K, i)) {
-            job->z[i] = tcg_diagonal_sign(K, i) * job->f[i] / G->root[i] / G->root[i];
-            loaded++;
-        }
+    for (int k = 0; k < G->prescribed; k++) {
+        loaded += job->f[G->listed[k]] != 0 && !tcg_is_fixed(K, G->listed[k]);
     }
     tcg_add_up(K, &loaded, 1);
-    if (loaded > 0) {
-        tcg_assess(shared, job, true, NULL);
+    if (loaded == 0) {
+        return;
     }
+    const double *before = tcg_move_on(job);
+    tcg_copy(K->order, before, job->z);
+    for (int k = 0; k < G->prescribed; k++) {
+        int i = G->listed[k];
+        if (!tcg_is_fixed(K, i)) {
+            job->z[i] = tcg_diagonal_sign(K, i) * job->f[i] / G->root[i] / G->root[i];
+        }
+    }
+    weigh_prescribed(shared, job, true);
+    tcg_reach_verdict(shared, job);
 }
 
 /* The two-sided methods start from all of f, as published, though its fixed rows are solved. */
@@ -98,29 +114,53 @@ static void start_as_published(const tcg_shared *shared, tcg_job *job)
 static void start_from_guess(const tcg_shared *shared, tcg_job *job)
 {
     const tcg_evidence *E = &job->now.evidence;
+    tcg_move_on(job);
     join_halves(shared->inverse.K, job->request.x, job->request.y, job->z);
     job->has_guessed = true;
     tcg_null_remove(shared->inverse.K, shared->inverse.null, false, job->z);
-    tcg_assess(shared, job, true, NULL);
+    tcg_assess(shared, job);
     if (!(E->residual * DBL_EPSILON < job->goal.f_norm &&
           E->scaled * DBL_EPSILON < job->goal.f_scaled)) { /* f is lost in the guess's rounding */
         tcg_return_to_best(shared, job);
     }
 }
 
+/* The history knows the residual of its guess, up to rounding. A sweep can start from that, unless
+ * the guess may already pass, or the loop must step along a null vector. */
+static bool may_go_unjudged(const tcg_inverse *inverse, const tcg_job *job, tcg_guess guess)
+{
+    bool steps = false;
+    for (int k = 0; k < inverse->null->count; k++) {
+        steps |= inverse->null->hold[k].value != 0;
+    }
+    double left = guess.left / job->goal.f_scaled;
+    return inverse->fixed_cost && !steps &&
+           guess.rounding < TCG_ROW_ROUNDING * job->goal.f_scaled &&
+           !tcg_may_pass(&job->goal, left);
+}
+
 static void start_from_history(const tcg_shared *shared, tcg_job *job)
 {
     const tcg_inverse *inverse = &shared->inverse;
+    tricg_history *history = job->request.history;
     double before = job->now.evidence.scaled;
-    if (tcg_history_guess(&inverse->team, job->request.history, job->lane.vector, job->z,
-                          shared->scratch)) {
-        job->has_guessed = true;
-        tcg_null_remove(inverse->K, inverse->null, false, job->z);
-        tcg_assess(shared, job, true, NULL);
-        if (!(job->now.evidence.scaled < before)) {
-            tcg_return_to_best(shared, job);
-        }
+    if (!tcg_history_spans(&inverse->team, history, job->lane.vector, shared->scratch)) {
+        return;
     }
+    const double *start = tcg_move_on(job);
+    tcg_guess guess = tcg_history_guess(&inverse->team, history, start, job->z, job->lane.vector);
+    tcg_null_remove(inverse->K, inverse->null, false, job->z);
+    if (may_go_unjudged(inverse, job, guess)) {
+        tcg_null_split(inverse->K, inverse->null, job->lane.vector, job->null_parts);
+        job->has_guessed = job->now_is_best = false;
+        return;
+    }
+    job->has_guessed = true;
+    tcg_assess(shared, job);
+    if (!(job->now.evidence.scaled < before)) {
+        tcg_return_to_best(shared, job);
+    }
+    job->mark = job->now;
 }
 
 static bool is_sparse_and_whole(const tcg_matrix *K, int block)
@@ -148,9 +188,7 @@ tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *er
         .context = request->context,
     };
     job->lane.refining = job->goal.level > 0;
-    job->tail = job->lane.refining && tcg_has_entries(K)
-                    ? memset(job->tail, 0, K->order * sizeof *job->tail)
-                    : NULL;
+    job->tail = job->lane.refining && tcg_has_entries(K) ? job->tail : NULL;
 
     job->goal.probed = inverse->probed;
     job->goal.doubled = job->tail != NULL;
@@ -159,7 +197,11 @@ tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *er
     bool as_published = request->two_sided && !request->direct;
     request->history = as_published || inverse->null->more ? NULL : request->history;
 
-    join_halves(K, request->b, request->c, job->f);
+    job->f = request->b;
+    if (!request->b || request->c != request->b + K->m || shared->is_batch) {
+        join_halves(K, request->b, request->c, job->own_f);
+        job->f = job->own_f;
+    }
     start_from_zero(shared, job);
     if (!isfinite(job->goal.f_norm)) {
         return tcg_fail(error, TRICG_NOT_FINITE, "the norm of the right-hand side overflows%s",
@@ -176,9 +218,9 @@ tricg_code tcg_job_begin(const tcg_shared *shared, tcg_job *job, tricg_error *er
     if (request->use_guess) {
         start_from_guess(shared, job);
     }
+    job->mark = job->now;
     if (request->history && !job->best.verdict.converged) {
         start_from_history(shared, job);
     }
-    job->mark = job->now;
     return TRICG_OK;
 }

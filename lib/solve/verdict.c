@@ -33,6 +33,12 @@ static double tolerance_of(const tcg_goal *goal, const tcg_evidence *E)
     return goal->atol + goal->rtol * goal->f_norm * (in_doubt ? DIAGONAL_MARGIN : 1);
 }
 
+bool tcg_may_pass(const tcg_goal *goal, double part)
+{
+    return part <= TCG_ROW_ROUNDING / 16 ||
+           part * goal->f_norm <= tolerance_of(goal, &(tcg_evidence){.backward_error = 1});
+}
+
 /* Of one block. */
 typedef struct error {
     double bounded, measured; /* relative to the block */

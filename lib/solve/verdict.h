@@ -71,6 +71,9 @@ tcg_goal tcg_goal_of(const tricg_request *request);
 
 tcg_verdict tcg_judge(const tcg_gauge *G, const tcg_goal *goal, const tcg_evidence *E);
 
+/* Whether a residual that is this part of f is worth judging. */
+bool tcg_may_pass(const tcg_goal *goal, double part);
+
 /* The factor by which `left` should fall for the verdict to pass; no less than `least`, unless the
  * test of the residual asks for that. */
 double tcg_reduction_needed(const tcg_goal *goal, const tcg_evidence *E, const tcg_verdict *V,

@@ -14,6 +14,16 @@ static const double USUAL_STEPS = 40;    /* of a solve under a good weight */
 static const double WEIGHING_STEPS = 80; /* to find one */
 static const double STEPS_TO_TEST = 4;   /* an answer */
 
+static const double SINGLE_SHARE = 0.6; /* of the price of factoring */
+static const double UNAIDED_SWEEPS = 4,
+                    PROBING_SWEEPS = 2; /* in single precision; the second, more */
+enum { SOLVES_TO_AID = 6 };             /* that a history may need */
+
+static double pass_price(const tcg_matrix *K)
+{
+    return (double)tcg_csr_bytes(&K->entries) + 2 * VECTORS_PER_UNKNOWN * K->order;
+}
+
 static double factoring_price(tcg_fill fill)
 {
     return FACTORING_PER_ENTRY * fill.entries + TCG_BYTES_PER_FLOP * fill.flops;
@@ -53,8 +63,8 @@ static void price_factor(const tcg_account *A, tcg_price *price)
         likely.entries *= sqrt(likely.flops / O->fill.flops);
     }
     price->factoring = A->factored ? 0 : factoring_price(likely);
-    price->solve = SWEEPING_PER_ENTRY * likely.entries + (double)tcg_csr_bytes(&O->K->entries) +
-                   STEPS_TO_TEST * VECTORS_PER_UNKNOWN * O->K->order;
+    price->solve = SWEEPING_PER_ENTRY * likely.entries + pass_price(O->K) +
+                   2 * VECTORS_PER_UNKNOWN * O->K->order;
 }
 
 tcg_price tcg_price_of(const tcg_account *account)
@@ -90,6 +100,35 @@ void tcg_enter_iterating(tcg_account *account, bool automatic, int64_t iteration
     }
     E->solves += solves;
     E->iterations += iterations;
+}
+
+/* Of so many sweeps in single precision, each with its pass, over those solves in double. */
+static double waste_of(const tcg_ordering *O, double sweeps, double solves)
+{
+    double sweep = SWEEPING_PER_ENTRY * O->fill.entries;
+    return sweeps * (0.5 * sweep + pass_price(O->K)) - solves * (sweep + pass_price(O->K));
+}
+
+bool tcg_single_pays(const tcg_account *account, double unaided)
+{
+    const tcg_ordering *O = &account->ordering;
+    return (1 - SINGLE_SHARE) * factoring_price(O->fill) >
+           waste_of(O, PROBING_SWEEPS + UNAIDED_SWEEPS * unaided, unaided);
+}
+
+void tcg_enter_single(tcg_account *account, int64_t sweeps, int solves)
+{
+    double waste = waste_of(&account->ordering, (double)sweeps, fmin(solves, (double)sweeps));
+    account->last_wasted = waste / solves;
+    account->wasted = fmax(account->wasted + waste, 0);
+}
+
+/* Solves are expected to go on for as long again, once a history has had its chance. */
+bool tcg_double_pays(const tcg_account *account, double coming)
+{
+    double to_come =
+        account->solves < SOLVES_TO_AID ? 0 : fmax(account->wasted, coming * account->last_wasted);
+    return account->wasted + to_come >= factoring_price(account->ordering.fill);
 }
 
 void tcg_carry_account(tcg_account *account, const tcg_account *old)

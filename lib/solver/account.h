@@ -32,6 +32,10 @@ typedef struct tcg_account {
     int64_t solves;           /* by any method */
     double retry_at;          /* what `auto` must have spent, after a failure to get the factor */
 
+    /* What a factor in single precision has cost beyond one in double: in all, and in the last
+     * solve. */
+    double wasted, last_wasted;
+
     /* From the versions before: */
     int64_t last_solves;
     double regret;
@@ -50,6 +54,14 @@ double tcg_balance(const tcg_account *account, double coming);
 
 /* Enters iterations, and the `solves` that they ended. */
 void tcg_enter_iterating(tcg_account *account, bool automatic, int64_t iterations, int solves);
+
+/* Single precision halves the factor, and so a sweep. But a solve takes several of those, and as
+ * many passes over K, unless a history has done most of the work. So it is tried if its making
+ * saves more than that many `unaided` solves would lose, and kept until its waste would repay the
+ * other. */
+bool tcg_single_pays(const tcg_account *account, double unaided);
+void tcg_enter_single(tcg_account *account, int64_t sweeps, int solves);
+bool tcg_double_pays(const tcg_account *account, double coming);
 
 void tcg_carry_account(tcg_account *account, const tcg_account *old);
 

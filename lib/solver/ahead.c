@@ -29,7 +29,7 @@ tricg_code tricg_solver_factor(tricg_solver *solver, const tricg_call *call, tri
                                tricg_error *error)
 {
     monitored_caller own;
-    const tricg_direct *factor = NULL;
+    tricg_direct *factor = NULL;
     tricg_code code = begin(&own, solver, call, monitor, error);
     code = code ? code : tcg_obtain_factor(&own.caller, &factor, error);
     if (code == TRICG_OK) {

@@ -118,7 +118,8 @@ static tricg_request request_for(const tcg_service *S, tcg_pending *C)
     if (S->factor) {
         request.learner = NULL;
         request.subspace = NULL;
-        request.history = S->factor->found.contraction > request.rtol ? request.history : NULL;
+        bool needs_aid = S->factor->rung->single || S->factor->found.contraction > request.rtol;
+        request.history = needs_aid ? request.history : NULL;
     }
     return request;
 }

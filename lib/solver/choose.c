@@ -138,6 +138,13 @@ static bool factor_if_it_pays(tcg_caller *caller)
     }
 }
 
+bool tcg_choose_double(const tcg_caller *caller)
+{
+    tcg_account A = account_now(caller);
+    A.factored = false; /* to price it */
+    return tcg_double_pays(&A, caller->expected) && is_in_time(caller, tcg_price_of(&A).factoring);
+}
+
 /* Other threads meanwhile iterate under the system's own weight. */
 static void reweigh(tcg_caller *caller)
 {

@@ -60,7 +60,7 @@ tricg_code tcg_obtain_split(tcg_caller *caller, tricg_error *error)
 
 void tcg_note_factor(tricg_solver *solver)
 {
-    const tricg_direct *direct = solver->direct;
+    tricg_direct *direct = solver->direct;
     tcg_state *state = &solver->state;
     state->factor = direct && direct->rung ? direct : NULL;
     state->factor_info = (tricg_direct_info){.size = sizeof state->factor_info};
@@ -69,6 +69,24 @@ void tcg_note_factor(tricg_solver *solver)
     if (direct) {
         tricg_direct_describe(direct, &state->factor_info);
     }
+}
+
+/* In double precision if that is the cheaper, and fits. */
+static tricg_code make_factor(const tcg_caller *caller, const tricg_system_options *options,
+                              tricg_error *error)
+{
+    tricg_direct *direct = caller->solver->direct;
+    tcg_account account = {.ordering = direct->ordering};
+    if (direct->level == TCG_SINGLE_LEVEL && !direct->rung &&
+        !tcg_single_pays(&account, caller->aided ? 1 : caller->expected)) {
+        direct->level = TCG_DOUBLE_LEVEL;
+        tricg_code code = tricg_direct_factor(direct, options, error);
+        if (code != TRICG_NO_MEMORY) {
+            return code;
+        }
+        direct->level = TCG_SINGLE_LEVEL;
+    }
+    return tricg_direct_factor(direct, options, error);
 }
 
 static tricg_code take_stage(tcg_caller *caller, tricg_error *error)
@@ -81,7 +99,7 @@ static tricg_code take_stage(tcg_caller *caller, tricg_error *error)
     if (code == TRICG_OK) {
         code = solver->direct->ordering.stage < TCG_ORDERED
                    ? tcg_direct_order(solver->direct, &options, error)
-                   : tricg_direct_factor(solver->direct, &options, error);
+                   : make_factor(caller, &options, error);
     }
     tcg_lock(solver);
     tcg_note_factor(solver);
@@ -99,16 +117,17 @@ tricg_code tcg_advance_factor(tcg_caller *caller, bool patient, tricg_error *err
     return code;
 }
 
-static const tricg_direct *hold_factor(tricg_solver *solver)
+static tricg_direct *hold_factor(tricg_solver *solver)
 {
-    tcg_state *state = tcg_lock(solver);
-    const tricg_direct *factor = state->factor;
-    state->users += factor != NULL;
+    tricg_direct *factor = tcg_lock(solver)->factor;
+    if (factor) {
+        factor->users++;
+    }
     tcg_unlock(solver);
     return factor;
 }
 
-tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tricg_error *error)
+tricg_code tcg_obtain_factor(tcg_caller *caller, tricg_direct **factor, tricg_error *error)
 {
     tricg_code code = tcg_system_check_matrices(caller->solver->system, error);
     while (code == TRICG_OK && !(*factor = hold_factor(caller->solver))) {
@@ -118,14 +137,14 @@ tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tr
 }
 
 /* The turn lasts until a new factor is released, so that no other thread makes it too. */
-const tricg_direct *tcg_obtain_higher(tcg_caller *caller, const tricg_direct *failed)
+tricg_direct *tcg_obtain_higher(tcg_caller *caller, const tricg_direct *failed)
 {
     tricg_solver *solver = caller->solver;
     if (!tcg_direct_can_climb(failed) || take_turn(caller, true, NULL) != TRICG_OK) {
         return NULL;
     }
-    if (tcg_state_of(solver).climbed) {
-        const tricg_direct *present = solver->direct == failed ? NULL : hold_factor(solver);
+    if (solver->direct != failed || tcg_state_of(solver).climbed) {
+        tricg_direct *present = solver->direct == failed ? NULL : hold_factor(solver);
         end_turn(caller);
         return present;
     }
@@ -139,29 +158,62 @@ const tricg_direct *tcg_obtain_higher(tcg_caller *caller, const tricg_direct *fa
     return caller->higher;
 }
 
-void tcg_release_factor(tcg_caller *caller, const tricg_direct *factor, bool helped)
+static size_t bytes_of(const tricg_direct *factor)
+{
+    tricg_direct_info info = {.size = sizeof info};
+    tricg_direct_describe(factor, &info);
+    return info.bytes;
+}
+
+/* The caller still holds the factor that it replaces, and so will free that or leave it to others.
+ */
+static void settle_higher(tcg_caller *caller, bool helped)
 {
     tricg_solver *solver = caller->solver;
-    tricg_direct *higher = factor == caller->higher ? caller->higher : NULL;
-    tricg_direct *unused = higher;
     tcg_state *state = tcg_lock(solver);
-    state->users -= !higher;
-    state->climbed |= higher != NULL;
-    if (higher && (helped || !state->factor->found.trusted)) {
-        state->retired = solver->direct;
-        solver->direct = higher;
-        unused = NULL;
+    state->climbed = !state->factor->rung->single;
+    if (helped || !state->factor->found.trusted) {
+        state->retired_bytes += bytes_of(solver->direct);
+        solver->direct = caller->higher;
+        caller->higher = NULL;
         tcg_note_factor(solver);
-    } else if (!higher && state->users == 0) {
-        unused = state->retired;
-        state->retired = NULL;
     }
     tcg_unlock(solver);
-    tricg_direct_free(unused);
-    if (higher) {
-        caller->higher = NULL;
-        end_turn(caller);
-    } else if (unused) {
+    tricg_direct_free(caller->higher);
+    caller->higher = NULL;
+    end_turn(caller);
+}
+
+void tcg_release_factor(tcg_caller *caller, tricg_direct *factor, bool helped)
+{
+    if (factor == caller->higher) {
+        settle_higher(caller, helped);
+        return;
+    }
+    tcg_state *state = tcg_lock(caller->solver);
+    bool unused = --factor->users == 0 && factor != state->factor;
+    state->retired_bytes -= unused ? bytes_of(factor) : 0;
+    tcg_unlock(caller->solver);
+    if (unused) {
+        tricg_direct_free(factor);
         tcg_caller_report(caller);
     }
+}
+
+bool tcg_leave_single(tcg_caller *caller, tricg_direct **factor)
+{
+    tricg_direct *higher = tcg_obtain_higher(caller, *factor);
+    tcg_account *account = &tcg_lock(caller->solver)->account;
+    account->wasted = account->last_wasted = 0;
+    tcg_unlock(caller->solver);
+    if (!higher) {
+        return false;
+    }
+    if (higher == caller->higher) {
+        higher->users++;
+        settle_higher(caller, true);
+    }
+    tcg_release_factor(caller, *factor, false);
+    *factor = higher;
+    return true;
 }

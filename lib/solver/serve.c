@@ -10,6 +10,8 @@
 
 #include <stdio.h>
 
+enum { FEW_ITERATIONS = 20 };
+
 /* A caller who sets the norm's size, or judges by it alone, gets the true one if there is one. */
 static void provide_norm(tcg_service *S)
 {
@@ -34,23 +36,66 @@ static tricg_code stop(tcg_service *S, tricg_error *error)
     return code;
 }
 
+/* A limit that one sweep in double precision would meet must not end a solve in single. */
+static bool has_few_iterations(const tcg_service *S)
+{
+    bool any = false;
+    for (const tcg_pending *C = S->columns; C < S->columns + S->caller.count; C++) {
+        any |= !C->ended && C->asked.max_iterations > 0 &&
+               C->asked.max_iterations - C->result.iterations < FEW_ITERATIONS;
+    }
+    return any;
+}
+
+/* If the solves should go on in double precision, it exchanges the factor. */
+static tricg_code solve_in_single(tcg_service *S, tricg_direct **factor, bool *goes_on,
+                                  tricg_error *error)
+{
+    tcg_caller *caller = &S->caller;
+    caller->optional = true;
+    *goes_on =
+        (has_few_iterations(S) || tcg_choose_double(caller)) && tcg_leave_single(caller, factor);
+    caller->optional = false;
+    if (*goes_on) {
+        return TRICG_OK;
+    }
+    int solves = tcg_unended(S);
+    S->factor = *factor;
+    tricg_code code = tcg_attempt(S, error);
+    tcg_enter_single(&tcg_lock(caller->solver)->account, S->iterations, solves);
+    tcg_unlock(caller->solver);
+    *goes_on = code == TRICG_OK && tcg_unended(S) > 0 && tcg_leave_single(caller, factor);
+    return code;
+}
+
+static tricg_code solve_in_double(tcg_service *S, const tricg_direct *factor, tricg_error *error)
+{
+    S->factor = factor;
+    tricg_code code = tcg_attempt(S, error);
+    tricg_direct *higher =
+        code == TRICG_OK && tcg_unended(S) > 0 ? tcg_obtain_higher(&S->caller, factor) : NULL;
+    if (higher) {
+        S->factor = higher;
+        code = tcg_attempt(S, error);
+        tcg_release_factor(&S->caller, higher, S->converged > 0);
+    }
+    return code;
+}
+
 static tricg_code solve_directly(tcg_service *S, tricg_error *error)
 {
     tcg_caller *caller = &S->caller;
-    const tricg_direct *factor = NULL;
+    tricg_direct *factor = NULL;
     provide_norm(S);
     tricg_code code = tcg_obtain_factor(caller, &factor, error);
     if (code != TRICG_OK) {
         return code == TRICG_STOPPED ? stop(S, error) : code;
     }
     S->system = caller->solver->system;
-    S->factor = factor;
     S->allowance = 0;
-    code = tcg_attempt(S, error);
-    if (code == TRICG_OK && tcg_unended(S) > 0 && (S->factor = tcg_obtain_higher(caller, factor))) {
-        code = tcg_attempt(S, error);
-        tcg_release_factor(caller, S->factor, S->converged > 0);
-    }
+    bool goes_on = true;
+    code = factor->rung->single ? solve_in_single(S, &factor, &goes_on, error) : code;
+    code = goes_on ? solve_in_double(S, factor, error) : code;
     tcg_release_factor(caller, factor, false);
     S->factor = NULL;
     return code;
@@ -247,6 +292,7 @@ static tricg_code begin(tcg_service *S, const tricg_call *call,
             "a call needs a solver, a method, a workspace, a callback and from 1 to %d requests",
             TRICG_BATCH_MAX);
     }
+    caller->aided = true;
     for (int i = 0; code == TRICG_OK && i < caller->count; i++) {
         tcg_pending *C = &S->columns[i];
         C->service = S;
@@ -255,6 +301,7 @@ static tricg_code begin(tcg_service *S, const tricg_call *call,
         if (C->asked.timeout > 0 && (caller->timeout == 0 || C->asked.timeout < caller->timeout)) {
             caller->timeout = C->asked.timeout;
         }
+        caller->aided &= C->asked.history != NULL;
         caller->expected =
             fmax(caller->expected, fmax(caller->count, (double)C->asked.expect_solves));
     }

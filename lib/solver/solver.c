@@ -153,15 +153,10 @@ void tcg_caller_report(const tcg_caller *caller)
 
 void tricg_solver_describe(tricg_solver *solver, tricg_solver_info *info)
 {
-    tricg_direct_info retired = {.size = sizeof retired};
-    tcg_state state = *tcg_lock(solver);
-    if (state.retired) {
-        tricg_direct_describe(state.retired, &retired);
-    }
-    tcg_unlock(solver);
+    tcg_state state = tcg_state_of(solver);
     const tcg_split *split = tcg_account_of(solver->system, &state).split;
     tricg_solver_info ours = {
-        .bytes = state.factor_info.bytes + retired.bytes + state.split_bytes +
+        .bytes = state.factor_info.bytes + state.retired_bytes + state.split_bytes +
                  (state.reweighed ? tcg_system_bytes(state.reweighed) : 0),
         .factor_bytes = state.factor_info.bytes,
         .solves = state.account.solves,
@@ -193,7 +188,7 @@ void tricg_solver_drop_factor(tricg_solver *solver)
     tcg_note_factor(solver);
     state->account.iterated[1] = (tcg_iterated){0};
     state->account.last_solves = 0;
-    state->account.regret = 0;
+    state->account.regret = state->account.wasted = 0;
     state->direct = state->climbed = false;
     state->reason[0] = '\0';
     tcg_unlock(solver);

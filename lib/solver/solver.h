@@ -17,11 +17,10 @@
 typedef struct tcg_state {
     tcg_account account;
 
-    const tricg_direct *factor; /* NULL until it is complete */
+    tricg_direct *factor; /* NULL until it is complete */
     tricg_direct_info factor_info;
-    tricg_direct *retired; /* a lower rung, until it has no users */
-    int users;             /* of either */
-    bool climbed;          /* a failed solve has had the next rung tried */
+    size_t retired_bytes; /* of lower rungs that still have users */
+    bool climbed;         /* a failed solve has had the next rung tried */
 
     tricg_error unfit;        /* why the split cannot be set up, once that is known */
     size_t split_bytes;       /* that setting it up on demand has added to the system */
@@ -60,6 +59,7 @@ typedef struct tcg_caller {
     double timeout;                               /* the shortest of theirs; 0 for none */
     int count;
     double expected;      /* solves, with these */
+    bool aided;           /* each request has a history */
     tricg_direct *higher; /* a rung that it has made, and the solver may yet take */
     bool optional;        /* the memory that is being asked for */
     size_t counted;       /* of that, which the caller has been charged for already */
@@ -98,9 +98,12 @@ tricg_code tcg_advance_factor(tcg_caller *caller, bool patient, tricg_error *err
 
 /* Each factor that these give must be released. The second gives one that is higher on the ladder
  * than `failed`, or NULL. It becomes the solver's if it has `helped`, or was needed anyway. */
-tricg_code tcg_obtain_factor(tcg_caller *caller, const tricg_direct **factor, tricg_error *error);
-const tricg_direct *tcg_obtain_higher(tcg_caller *caller, const tricg_direct *failed);
-void tcg_release_factor(tcg_caller *caller, const tricg_direct *factor, bool helped);
+tricg_code tcg_obtain_factor(tcg_caller *caller, tricg_direct **factor, tricg_error *error);
+tricg_direct *tcg_obtain_higher(tcg_caller *caller, const tricg_direct *failed);
+void tcg_release_factor(tcg_caller *caller, tricg_direct *factor, bool helped);
+
+/* Exchanges a factor in single precision for the next rung's, for good. False if it cannot. */
+bool tcg_leave_single(tcg_caller *caller, tricg_direct **factor);
 
 /* Brings the state up to date with solver->direct, under the lock. */
 void tcg_note_factor(tricg_solver *solver);
@@ -114,6 +117,9 @@ bool tcg_explain_factor(const tricg_system *system, const tcg_state *state,
 /* Whether `auto` should now use the factor. If not, the split is set up and has its weight, unless
  * that fails. */
 bool tcg_choose_factor(tcg_caller *caller, bool any_weight);
+
+/* Whether to leave a factor in single precision now. */
+bool tcg_choose_double(const tcg_caller *caller);
 
 /* The steps that `auto` may iterate before it must choose again; 0 for any number. */
 int64_t tcg_steps_allowed(const tcg_caller *caller);

@@ -49,7 +49,7 @@ class Notices(unittest.TestCase):
         ctl("load", "d", "-A", "A.mtx", "--method", "direct")
         self.assertEqual(ctl("submit", "d", "--rhs", "f.npy", "-o", "z.npy")[2], "")
         for words in ["method    direct", "M and N are not factored",
-                      "ldl, 0 raised pivots; inertia: 6 positive, 4 negative"]:
+                      "ldl in double precision, 0 raised pivots; inertia: 6 positive, 4 negative"]:
             self.assertIn(words, ctl("info", "d")[1])
         self.assertEqual(ctl("update", "d", "--method", "auto")[0], 0)
         self.assertIn("method    auto", ctl("info", "d")[1])

@@ -122,8 +122,8 @@ static void show_subspace(const cJSON *subspace)
 static void show_rung(const cJSON *direct)
 {
     const cJSON *inertia = json_item(direct, "inertia");
-    printf("  rung      %s, %.0f raised pivots", text_of(direct, "rung"),
-           json_number(direct, "raised_pivots"));
+    printf("  rung      %s in %s precision, %.0f raised pivots", text_of(direct, "rung"),
+           text_of(direct, "precision"), json_number(direct, "raised_pivots"));
     if (json_number(direct, "null_vectors") > 0) {
         printf(", nullity %.0f", json_number(direct, "null_vectors"));
     }
