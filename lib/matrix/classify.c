@@ -148,9 +148,9 @@ static tcg_hold hold_along(const tcg_matrix *K, const double *v, const double *K
     H.kind = image > ERROR_IN_A ? TCG_UNSOUND /* v'K v can cancel where K v does not */
              : by_blocks != 0   ? TCG_FAINT
                                 : TCG_NULL;
-    H.value = H.resolved && (H.kind == TCG_FAINT || H.primal)
-                  ? value
-                  : by_blocks + held_by_penalties(K, v, v);
+    double by_penalties = held_by_penalties(K, v, v);
+    H.value = H.resolved && (H.kind == TCG_FAINT || H.primal) ? value : by_blocks + by_penalties;
+    H.penalised = fabs(by_penalties) > 0.5 * fabs(H.value);
     return H;
 }
 

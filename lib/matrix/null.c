@@ -7,6 +7,9 @@
 static const double ROUNDINGS = 4; /* that a part of f may come to */
 static const double LOADED = 32;   /* times the worst that rounding could do */
 
+/* Of the solution. The errors in a vector, times those in z, hide a part of f that is this small. */
+static const double UNSEEN = 2048 * DBL_EPSILON * DBL_EPSILON;
+
 /* A step's largest value, over the solution's: one that is taken, and one that is no solution at
  * all, as when the flux into a penalised cavity is off in its last digits. */
 static const double MODEST = 1e3, ABSURD = 1e10;
@@ -72,6 +75,12 @@ static double value_of(const rest *x, int i)
     return fabs(x->z[i] + (x->d ? x->d[i] : 0) - x->along * x->v[i]);
 }
 
+/* Where d cancels z, the rounding of both is left. */
+static double terms_of(const rest *x, int i)
+{
+    return fabs(x->z[i] - x->along * x->v[i]) + (x->d ? fabs(x->d[i]) : 0);
+}
+
 /* What a unit of rounding in each entry of K and f does to v'(f - K x). */
 typedef struct rounding {
     double likely, worst; /* if their signs are random, and if they all add up */
@@ -84,15 +93,25 @@ static rounding rounding_along(const tcg_matrix *K, const double *f, const rest 
     double norm = 0;
     double sum = 0;
     for (int i = 0; i < K->order; i++) {
-        double terms = fabs(f[i]) + (E->start ? 0 : unit[i] * unit[i] * value_of(x, i));
+        double terms = fabs(f[i]) + (E->start ? 0 : unit[i] * unit[i] * terms_of(x, i));
         for (int64_t e = E->start ? E->start[i] : 0; E->start && e < E->start[i + 1]; e++) {
-            terms += fabs(E->value[e]) * value_of(x, E->col[e]);
+            terms += fabs(E->value[e]) * terms_of(x, E->col[e]);
         }
         norm = tcg_hypot(norm, x->v[i] * terms);
         sum += fabs(x->v[i]) * terms;
     }
     tcg_add_up(K, &sum, 1);
     return (rounding){DBL_EPSILON * tcg_root_of_dot(K, 1, &norm, &norm), DBL_EPSILON * sum};
+}
+
+static double size_of(const tcg_matrix *K, const rest *x)
+{
+    double largest = 0;
+    for (int i = 0; i < K->order; i++) {
+        largest = tcg_larger(largest, K->gauge->unit[i] * value_of(x, i));
+    }
+    tcg_maximise(K, &largest, 1);
+    return largest;
 }
 
 /* Within the block where the vector mostly lies, as the other has other units. */
@@ -128,7 +147,8 @@ tcg_null_steps tcg_null_step(const tcg_matrix *K, const tcg_null *null, const do
         rest x = {z, d, v, tcg_scaled_dot(K, v, z)};
         double whole = x.along + S.along[k];
         double load = fabs(whole * hold->value);
-        if (load <= ROUNDINGS * rounding_along(K, f, &x).likely ||
+        double unseen = hold->resolved ? 0 : UNSEEN * size_of(K, &x);
+        if (load <= unseen + ROUNDINGS * rounding_along(K, f, &x).likely ||
             (hold->kind == TCG_NULL && !(relative_size(K, hold, &x, whole) <= MODEST))) {
             S.along[k] = -x.along;
             S.stuck = hypot(S.stuck, load);
@@ -144,10 +164,10 @@ bool tcg_null_is_loaded(const tcg_matrix *K, const tcg_null *null, const double 
                         const double *f, const double *z)
 {
     bool loaded = false;
-    for (int k = 0; k < null->count && tcg_has_entries(K) && K->gauge->penalties > 0; k++) {
+    for (int k = 0; k < null->count; k++) {
         rest x = {z, NULL, tcg_null_vector(K, null, k), 0};
         const tcg_hold *hold = &null->hold[k];
-        bool is_held = hold->kind == TCG_NULL && hold->value != 0;
+        bool is_held = hold->kind == TCG_NULL && hold->penalised && hold->value != 0;
         double step = is_held ? relative_size(K, hold, &x, parts[k] / hold->value) : 0;
         loaded = loaded || (step > MODEST && step < ABSURD &&
                             fabs(parts[k]) > LOADED * rounding_along(K, f, &x).worst);

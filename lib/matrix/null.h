@@ -26,6 +26,7 @@ typedef struct tcg_hold {
     tcg_hold_kind kind;
     double value;    /* v'K v; zero if no step can be taken */
     bool resolved;   /* that value stands clear of the errors in v */
+    bool penalised;  /* most of it comes of penalties */
     bool primal;     /* v lies outside the multipliers' block */
     double share[2]; /* of its norm, in each block */
 } tcg_hold;
@@ -93,7 +94,7 @@ typedef struct tcg_null_steps {
 tcg_null_steps tcg_null_step(const tcg_matrix *K, const tcg_null *null, const double *parts,
                              const double *f, const double *z, const double *d);
 
-/* Beside penalties, a vector that counts as null is really held by them. So there z is no solution
+/* A vector that counts as null may really be held by penalties. Then z is no solution
  * if a part of f that is well above rounding is stuck, and asks for a step that could be meant. */
 bool tcg_null_is_loaded(const tcg_matrix *K, const tcg_null *null, const double *parts,
                         const double *f, const double *z);

@@ -47,7 +47,6 @@ void tcg_plan_pass(const tcg_shared *shared, tcg_job *job, bool penalties)
                            job->lane.vector,
                            differs ? job->raw : NULL,
                            .sizes = tcg_sizes_of_solution(K, &inverse->team, job->z)};
-    job->now.evidence.measured = false;
 }
 
 /* Takes from r its parts along the null vectors, which changes its norms. */
@@ -131,6 +130,7 @@ void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job)
 
 void tcg_assess(const tcg_shared *shared, tcg_job *job)
 {
+    job->now.evidence.measured = false;
     tcg_plan_pass(shared, job, true);
     tcg_run_passes(shared->inverse.K, &shared->inverse.team, &(tcg_pass *){&job->pass}, 1,
                    shared->scratch);

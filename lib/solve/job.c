@@ -10,7 +10,7 @@
 /* Corrections in a row that gain nothing. */
 enum { FAILURES_BEFORE_GOING_BACK = 2, FAILURES_BEFORE_GIVING_UP = 4 };
 
-enum { CORRECTIONS_WITHOUT_TAIL = 4 };
+static const double LARGE_CORRECTION = 1e-12;
 
 /* With a tail, rounding is no reason for the residual to stall, so that gets every attempt. */
 static bool has_converged(const tcg_job *job)
@@ -80,15 +80,24 @@ static bool has_gained(tcg_job *job)
     return in_norm || (job->lane.refining && (scaled || in_excess));
 }
 
-/* A tail costs the residual a second product, so it waits until doubles may be too few. */
+/* A tail costs the residual a second product. It gains nothing while corrections are so large that
+ * their own errors hide the rounding of z. */
+static bool needs_tail(const tcg_job *job)
+{
+    const tcg_evidence *E = &job->now.evidence;
+    bool large = E->measured && !job->has_tail;
+    for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
+        large &= E->correction.norm_scaled[block] >= LARGE_CORRECTION * E->z.norm_scaled[block];
+    }
+    return job->tail && job->corrections > 1 && !large;
+}
+
 static void add_correction(const tcg_matrix *K, tcg_job *job)
 {
     const double *d = job->lane.vector;
     const double *before = tcg_move_on(job);
     double *z = job->z;
-    bool rounded = job->now.evidence.backward_error <= TCG_ROW_ROUNDING;
-    if (!job->tail || job->corrections == 1 ||
-        !(job->has_tail || rounded || job->corrections > CORRECTIONS_WITHOUT_TAIL)) {
+    if (!needs_tail(job)) {
 #pragma omp simd
         for (int i = 0; i < K->order; i++) {
             z[i] = before[i] + d[i];
@@ -112,12 +121,12 @@ static void take_correction(const tcg_shared *shared, tcg_job *job)
     job->is_waiting = false;
     inverse->kind->deliver(inverse, lane);
     tcg_null_complete(inverse->K, inverse->null, job->null_parts, job->f, job->z, lane->vector);
-    add_correction(inverse->K, job);
-    tcg_plan_pass(shared, job, true);
     E->measured = lane->thorough && inverse->trusted && (job->corrections > 1 || job->has_guessed);
     if (E->measured) {
         E->correction = tcg_sizes_of_correction(inverse->K, &inverse->team, lane->vector);
     }
+    add_correction(inverse->K, job);
+    tcg_plan_pass(shared, job, true);
 }
 
 /* A correction may raise the residual along the largest triplets and still be progress, which the
