@@ -7,7 +7,8 @@
 static const double ROUNDINGS = 4; /* that a part of f may come to */
 static const double LOADED = 32;   /* times the worst that rounding could do */
 
-/* Of the solution. The errors in a vector, times those in z, hide a part of f that is this small. */
+/* Of the solution. The errors in a vector, times those in z, hide a part of f that is this small.
+ */
 static const double UNSEEN = 2048 * DBL_EPSILON * DBL_EPSILON;
 
 /* A step's largest value, over the solution's: one that is taken, and one that is no solution at
@@ -175,12 +176,13 @@ bool tcg_null_is_loaded(const tcg_matrix *K, const tcg_null *null, const double 
     return loaded;
 }
 
-void tcg_null_complete(const tcg_matrix *K, const tcg_null *null, const double *parts,
-                       const double *f, const double *z, double *d)
+double tcg_null_complete(const tcg_matrix *K, const tcg_null *null, const double *parts,
+                         const double *f, const double *z, double *d)
 {
     tcg_null_remove(K, null, true, d);
     tcg_null_steps S = tcg_null_step(K, null, parts, f, z, d);
     for (int k = 0; k < null->count; k++) {
         tcg_axpy(S.along[k] == 0 ? 0 : K->order, S.along[k], tcg_null_vector(K, null, k), d);
     }
+    return cblas_dnrm2(null->count, S.along, 1);
 }

@@ -99,8 +99,9 @@ tcg_null_steps tcg_null_step(const tcg_matrix *K, const tcg_null *null, const do
 bool tcg_null_is_loaded(const tcg_matrix *K, const tcg_null *null, const double *parts,
                         const double *f, const double *z);
 
-/* Makes d a whole correction: the inverse's, apart from the vectors, and those steps. */
-void tcg_null_complete(const tcg_matrix *K, const tcg_null *null, const double *parts,
-                       const double *f, const double *z, double *d);
+/* Makes d a whole correction: the inverse's, apart from the vectors, and those steps.
+ * Returns their norm. */
+double tcg_null_complete(const tcg_matrix *K, const tcg_null *null, const double *parts,
+                         const double *f, const double *z, double *d);
 
 #endif

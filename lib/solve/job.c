@@ -10,7 +10,10 @@
 /* Corrections in a row that gain nothing. */
 enum { FAILURES_BEFORE_GOING_BACK = 2, FAILURES_BEFORE_GIVING_UP = 4 };
 
-static const double LARGE_CORRECTION = 1e-12;
+enum { MOST_RESTARTS = 2 };
+
+/* Beside z: a correction that needs no tail, and a long step along a null vector. */
+static const double LARGE_CORRECTION = 1e-12, FAR = 1e-3;
 
 /* With a tail, rounding is no reason for the residual to stall, so that gets every attempt. */
 static bool has_converged(const tcg_job *job)
@@ -71,8 +74,14 @@ static bool has_halved(double value, double *mark)
     return halved;
 }
 
+/* A long step along a vector brings in that vector's errors, so progress is counted afresh. */
 static bool has_gained(tcg_job *job)
 {
+    if (job->has_stepped && job->corrections > 1 && job->restarts < MOST_RESTARTS) {
+        job->restarts++;
+        job->mark = job->now;
+        return true;
+    }
     const tcg_evidence *E = &job->now.evidence;
     bool in_norm = has_halved(E->left, &job->mark.evidence.left);
     bool scaled = has_halved(E->scaled, &job->mark.evidence.scaled);
@@ -120,7 +129,9 @@ static void take_correction(const tcg_shared *shared, tcg_job *job)
     tcg_evidence *E = &job->now.evidence;
     job->is_waiting = false;
     inverse->kind->deliver(inverse, lane);
-    tcg_null_complete(inverse->K, inverse->null, job->null_parts, job->f, job->z, lane->vector);
+    double step =
+        tcg_null_complete(inverse->K, inverse->null, job->null_parts, job->f, job->z, lane->vector);
+    job->has_stepped = step > FAR * hypot(E->z.norm_scaled[TCG_OF_M], E->z.norm_scaled[TCG_OF_N]);
     E->measured = lane->thorough && inverse->trusted && (job->corrections > 1 || job->has_guessed);
     if (E->measured) {
         E->correction = tcg_sizes_of_correction(inverse->K, &inverse->team, lane->vector);

@@ -52,6 +52,8 @@ typedef struct tcg_job {
     bool has_guessed; /* so even the first correction may be small */
     bool is_waiting;  /* for a correction */
     int corrections;
+    bool has_stepped;    /* far along a null vector, in the last of those */
+    int restarts;        /* for that reason */
     tcg_assessment mark; /* each measure as of when it last fell to half */
 } tcg_job;
 
