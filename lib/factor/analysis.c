@@ -11,9 +11,7 @@ static pthread_mutex_t dissection_lock = PTHREAD_MUTEX_INITIALIZER;
 static void append(cholmod_sparse *S, SuiteSparse_long slot, int index, double value)
 {
     ((SuiteSparse_long *)S->i)[slot] = index;
-    if (S->x) {
-        ((double *)S->x)[slot] = value;
-    }
+    ((double *)S->x)[slot] = value;
 }
 
 /* The rows of the lower triangle, which CHOLMOD reads as the columns of an upper one. Each ends
@@ -37,7 +35,7 @@ static void fill(cholmod_sparse *S, const tcg_csr *W, const int32_t *rows, const
     }
 }
 
-static cholmod_sparse *triangle(const tcg_csr *W, const int32_t *rows, int count, int kind,
+static cholmod_sparse *triangle(const tcg_csr *W, const int32_t *rows, int count,
                                 cholmod_common *common)
 {
     int32_t *place = rows ? cholmod_l_malloc(W->rows, sizeof *place, common) : NULL;
@@ -55,7 +53,7 @@ static cholmod_sparse *triangle(const tcg_csr *W, const int32_t *rows, int count
         }
     }
     cholmod_sparse *S =
-        cholmod_l_allocate_sparse(count, count, entries, false, true, 1, kind, common);
+        cholmod_l_allocate_sparse(count, count, entries, false, true, 1, CHOLMOD_REAL, common);
     if (S) {
         fill(S, W, rows, place);
     }
@@ -103,7 +101,7 @@ tricg_code tcg_analyse(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, i
 {
     clear(A);
     configure(&A->common);
-    A->triangle = triangle(W, rows, count, CHOLMOD_REAL, &A->common);
+    A->triangle = triangle(W, rows, count, &A->common);
     if (A->triangle && in_order) {
         A->common.nmethods = 1;
         A->common.method[0].ordering = CHOLMOD_NATURAL;
@@ -117,12 +115,19 @@ tricg_code tcg_analyse(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, i
     return A->factor ? TRICG_OK : tcg_cholmod_failure(A, error);
 }
 
-tricg_code tcg_take_pattern(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, int count,
-                            tricg_error *error)
+tricg_code tcg_take_graph(tcg_analysis *A, const tcg_csr *G, tricg_error *error)
 {
     clear(A);
     configure(&A->common);
-    A->triangle = triangle(W, rows, count, CHOLMOD_PATTERN, &A->common);
+    int64_t entries = tcg_csr_entries(G);
+    A->triangle = cholmod_l_allocate_sparse(G->rows, G->rows, entries, false, true, 1,
+                                            CHOLMOD_PATTERN, &A->common);
+    for (int k = 0; A->triangle && k <= G->rows; k++) {
+        ((SuiteSparse_long *)A->triangle->p)[k] = G->start[k];
+    }
+    for (int64_t e = 0; A->triangle && e < entries; e++) {
+        ((SuiteSparse_long *)A->triangle->i)[e] = G->col[e];
+    }
     return A->triangle ? TRICG_OK : tcg_cholmod_failure(A, error);
 }
 
@@ -147,17 +152,22 @@ tricg_code tcg_order_pattern(tcg_analysis *A, bool by_dissection, int32_t *order
     return ok ? TRICG_OK : tcg_cholmod_failure(A, error);
 }
 
-tricg_code tcg_analyse_pattern(tcg_analysis *A, const int32_t *order, tricg_error *error)
+tricg_code tcg_analyse_pattern(tcg_analysis *A, const int32_t *order, double size,
+                               tricg_error *error)
 {
-    size_t n = A->triangle->nrow;
+    size_t n = order ? A->triangle->nrow : 0;
     cholmod_l_free_factor(&A->factor, &A->common);
     SuiteSparse_long *wide = cholmod_l_malloc(n, sizeof *wide, &A->common);
     for (size_t k = 0; wide && k < n; k++) {
         wide[k] = order[k];
     }
+    for (int k = 0; k < 3; k++) {
+        A->common.nrelax[k] = (size_t)((double)A->common.nrelax[k] / size);
+    }
     A->common.nmethods = 1;
-    A->common.method[0].ordering = CHOLMOD_GIVEN;
-    A->factor = wide ? cholmod_l_analyze_p(A->triangle, wide, NULL, 0, &A->common) : NULL;
+    A->common.method[0].ordering = order ? CHOLMOD_GIVEN : CHOLMOD_NATURAL;
+    A->factor =
+        wide ? cholmod_l_analyze_p(A->triangle, order ? wide : NULL, NULL, 0, &A->common) : NULL;
     cholmod_l_free(n, sizeof *wide, wide, &A->common);
     return A->factor ? TRICG_OK : tcg_cholmod_failure(A, error);
 }

@@ -124,7 +124,7 @@ static bool pack(tcg_panels *L, const cholmod_factor *factor, int parts)
 {
     tcg_supernodes S;
     tcg_packer packer;
-    bool ok = tcg_supernodes_create(&S, factor, parts);
+    bool ok = tcg_supernodes_create(&S, factor, NULL, parts);
     if (ok) {
         ok = tcg_packer_begin(&packer, L, &S);
         for (int s = 0; ok && s < S.count; s++) {

@@ -30,12 +30,13 @@ static bool describe_rows(tcg_layout *L, const tcg_input *input, bool lenient, b
     tcg_matrix *K = input->K;
     for (int i = 0; i < K->order; i++) {
         L->diagonal[i] = tcg_csr_at(&L->K, i, i);
-        L->largest[i] = 0;
+        double largest = 0;
         L->sign[i] = 1;
         L->weak[i] = 0;
         for (int64_t e = L->K.start[i]; e < L->K.start[i + 1]; e++) {
-            L->largest[i] = tcg_larger(L->largest[i], fabs(L->K.value[e]));
+            largest = tcg_larger(largest, fabs(L->K.value[e]));
         }
+        L->largest[i] = largest;
     }
     tcg_find_sides(L, input->options, with_signs && tcg_find_signs(L));
     for (int i = 0; i < K->order; i++) {
@@ -111,7 +112,10 @@ tricg_code tcg_import_assembled(const tcg_input *input, const tricg_matrix *give
     double entries =
         (double)view.entries * (view.one_triangle || input->options->one_triangle ? 2 : 1);
     code = tcg_admit_matrices(input->options, entries, (double)view.rows, error);
-    code = code ? code : tcg_import_symmetric(input, &K->entries, &view, "K", error);
+    if (code == TRICG_OK && !(K->likeness = tcg_alloc(view.rows, sizeof *K->likeness))) {
+        return tcg_no_memory(error, "K");
+    }
+    code = code ? code : tcg_import_symmetric(input, &K->entries, K->likeness, &view, "K", error);
     if (code == TRICG_OK && tcg_csr_is_one_triangle(&K->entries)) {
         return tcg_fail(error, TRICG_NOT_SYMMETRIC,
                         "K is not symmetric: no K(i, j) has a K(j, i)" TCG_TRIANGLE_ADVICE);

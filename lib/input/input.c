@@ -13,10 +13,10 @@ tricg_code tcg_read_matrix(tricg_matrix *view, const tricg_matrix *given, const 
     return code == TRICG_OK && given ? tcg_matrix_check(view, name, error) : code;
 }
 
-tricg_code tcg_import_symmetric(const tcg_input *input, tcg_csr *X, const tricg_matrix *view,
-                                const char *name, tricg_error *error)
+tricg_code tcg_import_symmetric(const tcg_input *input, tcg_csr *X, uint32_t *likeness,
+                                const tricg_matrix *view, const char *name, tricg_error *error)
 {
-    tricg_code code = tcg_csr_import(X, view, name, error);
+    tricg_code code = tcg_csr_import(X, likeness, view, name, error);
     if (code == TRICG_OK && input->options->one_triangle && tcg_csr_is_one_triangle(X)) {
         input->K->mirrored = true;
         return tcg_csr_mirror(X, name, view->base, error);

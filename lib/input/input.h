@@ -25,8 +25,8 @@ tricg_code tcg_read_matrix(tricg_matrix *view, const tricg_matrix *given, const 
                            tricg_error *error);
 
 /* Imports M, N, K or W, and completes it if the options say that it may be one triangle. */
-tricg_code tcg_import_symmetric(const tcg_input *input, tcg_csr *X, const tricg_matrix *view,
-                                const char *name, tricg_error *error);
+tricg_code tcg_import_symmetric(const tcg_input *input, tcg_csr *X, uint32_t *likeness,
+                                const tricg_matrix *view, const char *name, tricg_error *error);
 
 /* An update keeps the sizes. */
 tricg_code tcg_check_successor(const tcg_input *input, int64_t m, int64_t n, tricg_error *error);

@@ -77,7 +77,7 @@ static tricg_code take_coupling(joining *J, tricg_error *error)
     tcg_csr *A = &J->blocks[TCG_OF_M][TCG_OF_N];
     tcg_csr *At = &J->blocks[TCG_OF_N][TCG_OF_M];
     bool given = J->view[TCG_OF_A].size;
-    tricg_code code = given ? tcg_csr_import(A, &J->view[TCG_OF_A], "A", error) : TRICG_OK;
+    tricg_code code = given ? tcg_csr_import(A, NULL, &J->view[TCG_OF_A], "A", error) : TRICG_OK;
     return code || (given ? tcg_csr_transpose(At, A, NULL, NULL)
                           : tcg_cut_block(A, previous, TCG_OF_M, TCG_OF_N, true) &&
                                 tcg_cut_block(At, previous, TCG_OF_N, TCG_OF_M, true))
@@ -115,8 +115,11 @@ static tricg_code take_block(joining *J, int block, tricg_error *error)
                    ? TRICG_OK
                    : tcg_no_memory(error, NAMES[block]);
     }
-    J->input->K->base[block] = view->base;
-    tricg_code code = tcg_import_symmetric(J->input, W, view, NAMES[block], error);
+    tcg_matrix *K = J->input->K;
+    bool in_place = !J->input->previous || !J->input->previous->place;
+    uint32_t *likeness = in_place ? K->likeness + tcg_block_start(K, block) : NULL;
+    K->base[block] = view->base;
+    tricg_code code = tcg_import_symmetric(J->input, W, likeness, view, NAMES[block], error);
     return code || !tcg_csr_is_one_triangle(W)
                ? code
                : tcg_csr_check_symmetry(W, NAMES[block], view->base, error);
@@ -177,6 +180,10 @@ tricg_code tcg_import_blocks(const tcg_input *input, const tricg_matrix *A, cons
     code = code ? code : tcg_read_matrix(&J.view[TCG_OF_M], M, "M", error);
     code = code ? code : tcg_read_matrix(&J.view[TCG_OF_N], N, "N", error);
     code = code ? code : check_sizes(&J, error);
+    if (code == TRICG_OK &&
+        !(input->K->likeness = tcg_alloc_zero(input->K->order, sizeof(uint32_t)))) {
+        return tcg_no_memory(error, "K");
+    }
     code = code ? code : take_coupling(&J, error);
     code = code ? code : take_block(&J, TCG_OF_M, error);
     code = code ? code : take_block(&J, TCG_OF_N, error);

@@ -9,7 +9,8 @@
  * negligible row. */
 static bool is_clear(const tcg_layout *L, int i, int j, double entry)
 {
-    return fabs(entry) > 1e-12 * fmin(L->largest[i], L->largest[j]) && !L->negligible[j];
+    return fabs(entry) > 1e-12 * (L->largest[i] < L->largest[j] ? L->largest[i] : L->largest[j]) &&
+           !L->negligible[j];
 }
 
 /* What row j's sign should be over row i's; zero if the two entries differ in size. */

@@ -120,7 +120,10 @@ static void compare_row(const judge *J, int i)
         int j = E->col[e];
         double mirror = mirror_of(J, i, j);
         double gap = fabs(tcg_row_sign(K, i) * E->value[e] - tcg_row_sign(K, j) * mirror);
-        if (gap <= 1e-14 * fabs(mirror) || tcg_is_fixed(K, j)) {
+        const double *sizes = tcg_block_of(K, i) == tcg_block_of(K, j) ? J->diagonal : J->crossing;
+        double surely_rounding =
+            TCG_SYMMETRY_TOLERANCE * (sizes[i] < sizes[j] ? sizes[i] : sizes[j]);
+        if (gap <= tcg_larger(surely_rounding, 1e-14 * fabs(mirror)) || tcg_is_fixed(K, j)) {
             continue;
         }
         bool rounding = is_rounding(J, i, j, gap);
@@ -136,16 +139,19 @@ static void measure_rows(const judge *J)
 {
     const tcg_csr *E = &J->K->entries;
     for (int i = 0; i < E->rows; i++) {
-        J->diagonal[i] = J->largest[i] = J->crossing[i] = 0;
+        double largest = 0;
+        double crossing = 0;
         J->passed[i] = 0;
         J->negligible[i] = false;
         for (int64_t e = E->start[i]; e < E->start[i + 1]; e++) {
             double size = fabs(E->value[e]);
             bool crosses = tcg_block_of(J->K, E->col[e]) != tcg_block_of(J->K, i);
-            J->diagonal[i] = E->col[e] == i ? size : J->diagonal[i];
-            J->largest[i] = tcg_larger(J->largest[i], size);
-            J->crossing[i] = tcg_larger(J->crossing[i], crosses ? size : 0);
+            largest = tcg_larger(largest, size);
+            crossing = tcg_larger(crossing, size * crosses);
         }
+        J->diagonal[i] = fabs(tcg_csr_at(E, i, i));
+        J->largest[i] = largest;
+        J->crossing[i] = crossing;
     }
 }
 

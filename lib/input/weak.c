@@ -8,11 +8,12 @@
 /* Of K_ij over the root of K_ii K_jj, which is at most 1 within a semidefinite block. */
 static const double INDEFINITE = 2, FAR_FROM_DEFINITE = 100;
 
+/* The scratch has the roots of the diagonal. */
 static bool exceeds(const tcg_layout *L, int i, int64_t e, double ratio)
 {
     int j = L->K.col[e];
-    double bound = sqrt(fabs(L->diagonal[i])) * sqrt(fabs(L->diagonal[j]));
-    return bound > 0 && fabs(L->K.value[e]) > ratio * bound && L->side[i] == L->side[j] &&
+    double bound = L->scratch[i] * L->scratch[j];
+    return ((bound > 0) & (fabs(L->K.value[e]) > ratio * bound)) && L->side[i] == L->side[j] &&
            !tcg_layout_is_fixed(L, j);
 }
 
@@ -51,6 +52,9 @@ bool tcg_find_weak_block(const tcg_layout *L)
 {
     const tcg_csr *K = &L->K;
     bool halved = true;
+    for (int i = 0; i < K->rows; i++) {
+        L->scratch[i] = sqrt(fabs(L->diagonal[i]));
+    }
     for (int i = 0; i < K->rows && halved; i++) {
         for (int64_t e = K->start[i]; e < K->start[i + 1] && !L->weak[i]; e++) {
             halved = !exceeds(L, i, e, FAR_FROM_DEFINITE) || halve_component(L, i);

@@ -53,7 +53,7 @@ tricg_code tcg_import_weight(tcg_csr *W, bool *for_M, const tcg_input *input, tr
     double bytes = (double)tcg_matrix_bytes(K) + 96 * (double)view.entries;
     code =
         code ? code : tcg_admit(input->options, bytes + tcg_solve_allowance(K->order), "W", error);
-    code = code ? code : tcg_import_symmetric(input, W, &view, "W", error);
+    code = code ? code : tcg_import_symmetric(input, W, NULL, &view, "W", error);
     if (code == TRICG_OK && W->rows > tcg_block_order(K, block)) {
         tcg_csr whole = *W;
         *W = (tcg_csr){0};

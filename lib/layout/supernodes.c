@@ -37,19 +37,44 @@ static int supernode_of(const tcg_supernodes *S, int column)
     return low;
 }
 
-bool tcg_supernodes_create(tcg_supernodes *S, const cholmod_factor *factor, int most)
+/* `first` has the first row that each of the factor's stands for. */
+static bool expand(tcg_supernodes *S, const cholmod_factor *factor, const int32_t *first)
 {
     const SuiteSparse_long *start = factor->pi;
-    *S = (tcg_supernodes){(int)factor->n, (int)factor->nsuper, .indices = start[factor->nsuper]};
+    const SuiteSparse_long *row = factor->s;
+    *S = (tcg_supernodes){first[factor->n], .count = (int)factor->nsuper};
+    for (int64_t e = 0; e < start[S->count]; e++) {
+        S->indices += first[row[e] + 1] - first[row[e]];
+    }
     if (!allocate(S)) {
         return false;
     }
+    int64_t next = 0;
     for (int s = 0; s <= S->count; s++) {
-        S->first[s] = (int32_t)((const SuiteSparse_long *)factor->super)[s];
-        S->start[s] = start[s];
+        S->first[s] = first[((const SuiteSparse_long *)factor->super)[s]];
+        S->start[s] = next;
+        for (int64_t e = start[s]; s < S->count && e < start[s + 1]; e++) {
+            for (int i = first[row[e]]; i < first[row[e] + 1]; i++) {
+                S->row[next++] = i;
+            }
+        }
     }
-    for (int64_t i = 0; i < S->indices; i++) {
-        S->row[i] = (int32_t)((const SuiteSparse_long *)factor->s)[i];
+    return true;
+}
+
+bool tcg_supernodes_create(tcg_supernodes *S, const cholmod_factor *factor, const int32_t *start,
+                           int most)
+{
+    const SuiteSparse_long *order = factor->Perm;
+    int32_t *first = tcg_alloc_zero(factor->n + 1, sizeof *first);
+    for (size_t k = 0; first && k < factor->n; k++) {
+        first[k + 1] = first[k] + (start ? start[order[k] + 1] - start[order[k]] : 1);
+    }
+    *S = (tcg_supernodes){0};
+    bool ok = first && expand(S, factor, first);
+    free(first);
+    if (!ok) {
+        return false;
     }
     for (int s = 0; s < S->count; s++) {
         bool is_root = tcg_height(S, s) == tcg_width(S, s);

@@ -41,8 +41,11 @@ static inline int64_t tcg_supernode_entries(const tcg_supernodes *S, int s)
 
 struct cholmod_factor_struct;
 
-/* These are false if memory ran out. The tree gets at most `most` branches. */
-bool tcg_supernodes_create(tcg_supernodes *S, const struct cholmod_factor_struct *factor, int most);
+/* These are false if memory ran out. The tree gets at most `most` branches. Column j of the
+ * matrix that was analysed stands for start[j + 1] - start[j] columns, or for one if that is NULL.
+ */
+bool tcg_supernodes_create(tcg_supernodes *S, const struct cholmod_factor_struct *factor,
+                           const int32_t *start, int most);
 bool tcg_supernodes_copy(tcg_supernodes *copy, const tcg_supernodes *S);
 bool tcg_cut_tree(tcg_supernodes *S, int most);
 

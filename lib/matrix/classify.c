@@ -69,15 +69,25 @@ static void multiply(const tcg_matrix *K, double *v, double *Kv, double *scratch
     tcg_scale(K->order, -1, Kv);
 }
 
-/* |v|'|K||v|, over that part of K. */
-static double terms_of(const tcg_matrix *K, int part, const double *v, double *scratch)
+static double sum_with(const tcg_matrix *K, const double *v, const double *sizes)
 {
     double sum = 0;
-    tcg_magnitudes(K, part, v, scratch, scratch + K->order);
     for (int i = 0; i < K->order; i++) {
-        sum += fabs(v[i]) * scratch[i];
+        sum += fabs(v[i]) * sizes[i];
     }
     tcg_add_up(K, &sum, 1);
+    return sum;
+}
+
+/* |v|'|K||v|, over M and N or else over A. */
+static double terms_of(const tcg_matrix *K, bool of_A, const double *v, double *scratch)
+{
+    tcg_magnitudes(K, false, v, of_A ? NULL : scratch, of_A ? scratch : NULL, scratch + K->order);
+    double sum = sum_with(K, v, scratch);
+    if (!of_A) {
+        tcg_diagonal_magnitudes(K, v, scratch, scratch + K->order);
+        sum += sum_with(K, v, scratch);
+    }
     return sum;
 }
 
@@ -136,10 +146,10 @@ static tcg_hold hold_along(const tcg_matrix *K, const double *v, const double *K
     }
     double value = tcg_signed_dot(K, v, Kv);
     double size = fabs(value);
-    double own = terms_of(K, TCG_OWN, v, scratch) + terms_of(K, TCG_DIAGONAL, v, scratch);
+    double own = terms_of(K, false, v, scratch);
     H.resolved = size > fmin(CONDITION * image * image, FAINT);
     if (H.resolved && size > ERROR_IN_BLOCKS * own &&
-        (H.primal || size > ERROR_IN_A * terms_of(K, TCG_CROSS, v, scratch))) {
+        (H.primal || size > ERROR_IN_A * terms_of(K, true, v, scratch))) {
         H.kind = size < FAINT && !H.primal && size > ERROR_IN_A * own ? TCG_FAINT : TCG_HELD;
         H.value = value;
         return H;

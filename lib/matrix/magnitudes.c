@@ -4,28 +4,53 @@
 #include "krylov/vector.h"
 
 enum { PROBES = 12 };
+enum { TCG_OWN, TCG_CROSS, TCG_DIAGONAL }; /* which terms of a row count */
 
-static double sum_row(const tcg_matrix *K, int i, int terms, bool squared, const double *v)
+static inline double masked(double value, int64_t mask)
+{
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    bits &= mask;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+/* Of the terms in the row's own block, and of those in the other. Branches would be mispredicted.
+ */
+static inline void sum_row(const tcg_matrix *K, int i, bool squared, const double *v,
+                           double sums[2])
+{
+    static const int64_t KEPT[] = {0, -1};
+    const tcg_csr *X = &K->entries;
+    double own = 0;
+    double cross = 0;
+    for (int64_t e = X->start[i]; e < X->start[i + 1]; e++) {
+        int j = X->col[e];
+        double term = X->value[e] * v[j];
+        bool crosses = tcg_block_of(K, j) != tcg_block_of(K, i);
+        term = squared ? term * term : fabs(term);
+        own += masked(term, KEPT[!crosses & (j != i)]);
+        cross += masked(term, KEPT[crosses]);
+    }
+    sums[TCG_OWN] = own;
+    sums[TCG_CROSS] = cross;
+}
+
+static double norm_of_row(const tcg_matrix *K, int i, int terms, const double *v, double squares)
 {
     const tcg_csr *X = &K->entries;
     int block = terms == TCG_CROSS ? 1 - tcg_block_of(K, i) : tcg_block_of(K, i);
-    double sum = 0;
+    if (squares > 1e-280 && squares < 1e280) {
+        return sqrt(squares);
+    }
+    double norm = 0;
     for (int64_t e = X->start[i]; e < X->start[i + 1]; e++) {
         int j = X->col[e];
-        double term = j != i && tcg_block_of(K, j) == block ? X->value[e] * (v ? v[j] : 1) : 0;
-        sum += squared ? term * term : fabs(term);
-    }
-    if (!squared || (sum > 1e-280 && sum < 1e280)) {
-        return squared ? sqrt(sum) : sum;
-    }
-    sum = 0;
-    for (int64_t e = X->start[i]; e < X->start[i + 1]; e++) {
-        int j = X->col[e];
-        if (j != i && tcg_block_of(K, j) == block) {
-            sum = hypot(sum, X->value[e] * (v ? v[j] : 1));
+        if (j != i && tcg_block_of(K, j) == block && v[j] != 0) {
+            norm = hypot(norm, X->value[e] * v[j]);
         }
     }
-    return sum;
+    return norm;
 }
 
 /* The mean of (X v s)_i^2 over random signs s is the row's squared norm. A diagonal entry may dwarf
@@ -56,14 +81,32 @@ static void from_products(const tcg_matrix *K, int block, int terms, const doubl
     }
 }
 
-void tcg_magnitudes(const tcg_matrix *K, int part, const double *v, double *out, double *scratch)
+void tcg_magnitudes(const tcg_matrix *K, bool in_norm, const double *v, double *own, double *cross,
+                    double *scratch)
 {
-    int terms = part & ~TCG_NORM;
-    for (int block = TCG_OF_M; !tcg_has_entries(K) && block <= TCG_OF_N; block++) {
-        from_products(K, block, terms, v, out + tcg_block_start(K, block), scratch);
+    double *out[] = {[TCG_OWN] = own, [TCG_CROSS] = cross};
+    for (int terms = TCG_OWN; !tcg_has_entries(K) && terms <= TCG_CROSS; terms++) {
+        for (int block = TCG_OF_M; out[terms] && block <= TCG_OF_N; block++) {
+            from_products(K, block, terms, v, out[terms] + tcg_block_start(K, block), scratch);
+        }
     }
     for (int i = 0; tcg_has_entries(K) && i < K->order; i++) {
-        out[i] = terms == TCG_DIAGONAL ? fabs(tcg_csr_at(&K->entries, i, i) * (v ? v[i] : 1))
-                                       : sum_row(K, i, terms, part & TCG_NORM, v);
+        double sums[2];
+        in_norm ? sum_row(K, i, true, v, sums) : sum_row(K, i, false, v, sums);
+        for (int terms = TCG_OWN; terms <= TCG_CROSS; terms++) {
+            if (out[terms]) {
+                out[terms][i] = in_norm ? norm_of_row(K, i, terms, v, sums[terms]) : sums[terms];
+            }
+        }
+    }
+}
+
+void tcg_diagonal_magnitudes(const tcg_matrix *K, const double *v, double *out, double *scratch)
+{
+    for (int block = TCG_OF_M; !tcg_has_entries(K) && block <= TCG_OF_N; block++) {
+        from_products(K, block, TCG_DIAGONAL, v, out + tcg_block_start(K, block), scratch);
+    }
+    for (int i = 0; tcg_has_entries(K) && i < K->order; i++) {
+        out[i] = fabs(tcg_csr_at(&K->entries, i, i) * (v ? v[i] : 1));
     }
 }

@@ -4,14 +4,14 @@
 
 #include "matrix/matrix.h"
 
-/* The terms K_ij v_j of a row that count, one of the first three; and whether they are summed in
- * the 2-norm, and not by size. */
-enum { TCG_OWN = 0, TCG_CROSS = 1, TCG_DIAGONAL = 2, TCG_NORM = 4 };
+/* Of the terms K_ij v_j of each row, in the 2-norm or summed by size: those in its `own` block but
+ * for the diagonal, and those that `cross` to the other. Either may be NULL, and scratch has twice
+ * K's order. Products give 2-norms throughout, to within a factor of two or so. */
+void tcg_magnitudes(const tcg_matrix *K, bool in_norm, const double *v, double *own, double *cross,
+                    double *scratch);
 
-/* TCG_OWN leaves out the diagonal. A NULL v is ones, and scratch has twice K's order. Products give
- * 2-norms throughout, to within a factor of two or so, and for the diagonal all of the own block.
- */
-void tcg_magnitudes(const tcg_matrix *K, int part, const double *v, double *out, double *scratch);
+/* The same of the diagonal, where a NULL v is ones. Products give all of the own block. */
+void tcg_diagonal_magnitudes(const tcg_matrix *K, const double *v, double *out, double *scratch);
 
 /* Fills in the gauge, unless that has been done. scratch has four times K's order. */
 void tcg_gauge_measure(const tcg_matrix *K, double *scratch);

@@ -97,6 +97,7 @@ size_t tcg_matrix_bytes(const tcg_matrix *K)
 {
     return tcg_csr_bytes(&K->entries) + (K->gauge ? K->gauge->bytes : 0) +
            K->order * (sizeof *K->row + (K->place ? sizeof *K->place : 0) +
+                       (K->likeness ? sizeof *K->likeness : 0) +
                        (K->pieces.row ? 2 * sizeof(int32_t) : 0));
 }
 
@@ -106,6 +107,7 @@ void tcg_matrix_free(tcg_matrix *K)
         tcg_csr_free(&K->entries);
         free(K->row);
         free(K->place);
+        free(K->likeness);
         free(K->pieces.row);
         free(K->gauge);
         free(K);

@@ -55,6 +55,8 @@ typedef struct tcg_matrix {
 
     /* How it was given: */
     bool assembled, mirrored;
+    uint32_t
+        *likeness; /* a hash of each row's pattern, with its stored zeros; 0 or NULL if unknown */
     int split;
     int base[2]; /* from which messages count the rows of M and of N */
 

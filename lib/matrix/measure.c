@@ -49,9 +49,9 @@ static void invert(const work *W, const double *sizes)
     }
 }
 
-static void measure_part(const work *W, int part, double *out)
+static void measure_norms(const work *W, double *own, double *cross)
 {
-    tcg_magnitudes(W->K, part, W->v, out, W->scratch);
+    tcg_magnitudes(W->K, true, W->v, own, cross, W->scratch);
 }
 
 static bool lacks_roots(const tcg_matrix *K, const double *root)
@@ -71,8 +71,7 @@ static void spread_roots(const work *W, const tcg_gauge *G)
     enum { SWEEPS = 3 };
     for (int sweep = 0; sweep <= SWEEPS && lacks_roots(W->K, G->root); sweep++) {
         invert(W, sweep < SWEEPS ? G->root : NULL);
-        measure_part(W, TCG_OWN | TCG_NORM, G->own.plain);
-        measure_part(W, TCG_CROSS | TCG_NORM, G->cross.plain);
+        measure_norms(W, G->own.plain, G->cross.plain);
         for (int i = 0; i < W->K->order; i++) {
             double near = tcg_hypot(G->own.plain[i], G->cross.plain[i]);
             G->root[i] = G->root[i] > 0 ? G->root[i] : sweep < SWEEPS ? near : sqrt(near);
@@ -87,7 +86,7 @@ static void find_roots(const work *W, const tcg_gauge *G)
         G->root[i] = sqrt(W->diagonal[i]);
     }
     invert(W, G->root);
-    measure_part(W, TCG_CROSS | TCG_NORM, G->cross.plain);
+    measure_norms(W, NULL, G->cross.plain);
     for (int i = 0; i < K->order; i++) {
         G->root[i] =
             tcg_block_of(K, i) == G->base ? G->root[i] : tcg_hypot(G->root[i], G->cross.plain[i]);
@@ -105,8 +104,7 @@ static void find_units(const work *W, tcg_gauge *G)
     double best[2] = {0};
     double by_root[2] = {0};
     invert(W, G->root);
-    measure_part(W, TCG_OWN | TCG_NORM, G->own.plain);
-    measure_part(W, TCG_CROSS | TCG_NORM, coupling);
+    measure_norms(W, G->own.plain, coupling);
     for (int i = 0; i < K->order; i++) {
         double relative = tcg_hypot(G->own.plain[i], coupling[i]) / G->root[i];
         coupling[i] = relative < 1 ? relative * relative : 1;
@@ -139,8 +137,7 @@ static void sum_rows(const work *W, const tcg_gauge *G, bool scaled, double *own
     for (int i = 0; i < W->K->order; i++) {
         W->v[i] = tcg_is_prescribed(G, i) ? 0 : W->v[i];
     }
-    measure_part(W, TCG_OWN, own);
-    measure_part(W, TCG_CROSS, cross);
+    tcg_magnitudes(W->K, false, W->v, own, cross, W->scratch);
     for (int i = 0; i < W->K->order; i++) {
         own[i] += W->diagonal[i] * W->v[i];
     }
@@ -221,7 +218,7 @@ void tcg_gauge_measure(const tcg_matrix *K, double *scratch)
     if (!G->measured) {
         work W = {K, .diagonal = scratch + K->order, scratch + 2 * (ptrdiff_t)K->order};
         W.v = scratch;
-        tcg_magnitudes(K, TCG_DIAGONAL, NULL, W.diagonal, W.scratch);
+        tcg_diagonal_magnitudes(K, NULL, W.diagonal, W.scratch);
         find_roots(&W, G);
         find_units(&W, G);
         sum_rows(&W, G, false, G->own.plain, G->cross.plain);

@@ -2,12 +2,12 @@
 #include "base/budget.h"
 #include "base/error.h"
 #include "base/memory.h"
-#include "factor/cholesky.h"
-#include "matrix/blocks.h"
+#include "factor/analysis.h"
 #include "ordering/ordering.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* For K, its triangle twice, and what an ordering takes. */
 static const double ANALYSIS_BYTES_PER_ENTRY = 100;
@@ -15,75 +15,103 @@ static const double ANALYSIS_BYTES_PER_ENTRY = 100;
 /* An order from the outline is trusted up to this many times the entries foreseen. */
 static const double TRUSTED = 1.3;
 
-static tricg_code outline_base(tcg_ordering *O, const tcg_split *split, tricg_error *error)
-{
-    const tcg_matrix *K = O->K;
-    int base = K->gauge->base;
-    int n = tcg_block_order(K, base);
-    if (K->census.kind[base] != TRICG_SPARSE || K->census.zero_row[base] || !K->census.symmetric) {
-        return TRICG_OK;
-    }
-    if (split && split->root[base].order) {
-        O->outline = tcg_outline_of(split);
-        return tcg_copy_array(&O->outline.order, O->outline.order, n, sizeof(int32_t))
-                   ? TRICG_OK
-                   : tcg_no_memory(error, "K");
-    }
-    tcg_csr block;
-    tcg_cholesky C;
-    tcg_cholesky_start(&C, "K", 0);
-    tricg_code code = tcg_cut_block(&block, K, base, base, false)
-                          ? tcg_cholesky_analyse(&C, &block, NULL, error)
-                          : tcg_no_memory(error, "K");
-    if (code == TRICG_OK) {
-        O->outline = (tcg_outline){C.order,
-                                   (int)C.analysis.factor->n,
-                                   C.repeats.copies,
-                                   C.repeats.rows,
-                                   {C.analysis.common.lnz, C.analysis.common.fl},
-                                   C.dissected};
-        C.order = NULL;
-    }
-    tcg_cholesky_finish(&C);
-    tcg_csr_free(&block);
-    return code;
-}
-
-/* K's pattern, and room for two orders. */
+/* Room for two orders of K's rows, and one of nodes. */
 typedef struct search {
     tcg_ordering *O;
-    tcg_csr X;
+    const tcg_csr *pattern;
+    tcg_nodes nodes;
     tcg_analysis A;
-    int32_t *order, *spare;
+    int32_t *order, *spare, *sequence;
     bool extending; /* the outline */
     tricg_error *error;
 } search;
 
-/* Takes that order if it is the first, or needs fewer flops than `share` of the one before. */
-static tricg_code consider(search *S, const int32_t *order, double share)
+static tricg_code analyse_runs(search *S, const tcg_nodes *runs)
+{
+    tcg_csr G;
+    tricg_code code = tcg_graph_of_nodes(&G, runs, S->O->K, S->pattern, true)
+                          ? tcg_take_graph(&S->A, &G, S->error)
+                          : tcg_no_memory(S->error, "K");
+    tcg_csr_free(&G);
+    double size = runs->count > 0 ? (double)S->O->K->order / runs->count : 1;
+    return code ? code : tcg_analyse_pattern(&S->A, NULL, size, S->error);
+}
+
+static void expand(const tcg_nodes *N, const int32_t *sequence, int32_t *order)
+{
+    for (int k = 0; k < N->count; k++) {
+        for (int e = N->first[sequence[k]]; e < N->first[sequence[k] + 1]; e++) {
+            *order++ = N->row[e];
+        }
+    }
+}
+
+/* The analysis has counted nodes. Rows are taken to have the same share of zeros in a supernode. */
+static tcg_fill fill_of(const tcg_analysis *A, const tcg_supernodes *S)
+{
+    const SuiteSparse_long *first = A->factor->super;
+    const SuiteSparse_long *start = A->factor->pi;
+    double entries[2] = {0};
+    double flops[2] = {0};
+    for (int s = 0; s < S->count; s++) {
+        const double widths[] = {(double)(first[s + 1] - first[s]), tcg_width(S, s)};
+        const double heights[] = {(double)(start[s + 1] - start[s]), tcg_height(S, s)};
+        for (int k = 0; k < 2; k++) {
+            double mean = heights[k] - (widths[k] - 1) / 2;
+            entries[k] += widths[k] * mean;
+            flops[k] += widths[k] * (mean * mean + (widths[k] * widths[k] - 1) / 12);
+        }
+    }
+    return S->count == 0 ? (tcg_fill){0}
+                         : (tcg_fill){A->common.lnz * (entries[1] / entries[0]),
+                                      A->common.fl * (flops[1] / flops[0])};
+}
+
+static tricg_code take_if_better(search *S, const tcg_nodes *runs, double share)
 {
     tcg_ordering *O = S->O;
     tcg_supernodes supernodes;
-    tricg_code code = tcg_analyse_pattern(&S->A, order, S->error);
-    if (code || (O->supernodes.block && S->A.common.fl >= share * O->fill.flops)) {
-        return code;
-    }
+    tcg_analysis_order(&S->A, S->sequence);
     O->order = O->order ? O->order : tcg_alloc(O->K->order, sizeof *O->order);
-    if (!O->order || !tcg_supernodes_create(&supernodes, S->A.factor, O->K->parts)) {
+    if (!O->order || !tcg_supernodes_create(&supernodes, S->A.factor, runs->first, O->K->parts)) {
         return tcg_no_memory(S->error, "K");
+    }
+    tcg_fill fill = fill_of(&S->A, &supernodes);
+    if (O->supernodes.block && fill.flops >= share * O->fill.flops) {
+        tcg_supernodes_free(&supernodes);
+        return TRICG_OK;
     }
     tcg_supernodes_free(&O->supernodes);
     O->supernodes = supernodes;
-    tcg_analysis_order(&S->A, O->order);
-    O->fill = (tcg_fill){S->A.common.lnz, S->A.common.fl};
+    expand(runs, S->sequence, O->order);
+    O->fill = fill;
     O->extended = S->extending;
     return TRICG_OK;
 }
 
-/* Rows may have to wait for a dense one, and are better left where they were if that takes the
- * flops far beyond those `expected`. */
-static tricg_code try_order(search *S, double expected)
+/* Takes that order if it is the first, or needs fewer flops than `share` of the one before. Rows of
+ * one node that follow each other are analysed as one. */
+static tricg_code consider(search *S, const int32_t *order, double share)
 {
+    const int32_t *node = S->nodes.of_row;
+    tcg_nodes runs;
+    if (!tcg_nodes_create(&runs, S->O->K->order)) {
+        return tcg_no_memory(S->error, "K");
+    }
+    for (int k = 0; k < S->O->K->order; k++) {
+        tcg_nodes_append(&runs, order[k], k == 0 || node[order[k]] != node[order[k - 1]]);
+    }
+    tricg_code code = analyse_runs(S, &runs);
+    code = code ? code : take_if_better(S, &runs, share);
+    tcg_nodes_free(&runs);
+    return code;
+}
+
+/* Of the nodes in S->sequence. Rows may have to wait for a dense one, and are better left where
+ * they were if that takes the flops far beyond those `expected`. */
+static tricg_code try_sequence(search *S, double expected)
+{
+    expand(&S->nodes, S->sequence, S->order);
     if (!tcg_has_weak_rows(S->O->K)) {
         return consider(S, S->order, 1);
     }
@@ -93,42 +121,87 @@ static tricg_code try_order(search *S, double expected)
     return code || S->O->fill.flops <= 2 * expected ? code : consider(S, S->order, 0.5);
 }
 
+static tricg_code order_nodes(search *S, bool by_dissection)
+{
+    tcg_csr G;
+    tricg_code code = tcg_graph_of_nodes(&G, &S->nodes, S->O->K, S->pattern, true)
+                          ? tcg_take_graph(&S->A, &G, S->error)
+                          : tcg_no_memory(S->error, "K");
+    tcg_csr_free(&G);
+    return code ? code : tcg_order_pattern(&S->A, by_dissection, S->sequence, S->error);
+}
+
 static tricg_code order_whole(search *S, bool by_dissection)
 {
     S->extending = false;
-    tricg_code code = tcg_order_pattern(&S->A, by_dissection, S->order, S->error);
-    return code ? code : try_order(S, by_dissection ? 0 : S->A.common.fl);
+    S->nodes.count = 0;
+    for (int i = 0; i < S->O->K->order; i++) {
+        tcg_nodes_append(&S->nodes, i, true);
+    }
+    tricg_code code = order_nodes(S, by_dissection);
+    return code ? code : try_sequence(S, by_dissection ? 0 : S->A.common.fl);
 }
 
-static tricg_code dissect_block(const search *S, int32_t *sequence)
+/* The base block's, in the outline's order. The copies of a repeated component go side by side. */
+static void number_by_outline(search *S)
 {
     const tcg_matrix *K = S->O->K;
     const tcg_outline *B = &S->O->outline;
-    tcg_csr block;
-    tcg_analysis A;
-    tcg_analysis_start(&A, "K");
-    tricg_code code = tcg_cut_block(&block, K, K->gauge->base, K->gauge->base, false)
-                          ? tcg_take_pattern(&A, &block, B->order, B->distinct, S->error)
-                          : tcg_no_memory(S->error, "K");
-    tcg_csr_free(&block);
-    code = code ? code : tcg_order_pattern(&A, true, sequence, S->error);
-    tcg_analysis_finish(&A);
+    int offset = tcg_block_start(K, K->gauge->base);
+    S->nodes.count = 0;
+    memset(S->nodes.of_row, -1, K->order * sizeof *S->nodes.of_row);
+    for (int k = 0, before = -1; k < B->distinct; k++) {
+        int row = tcg_place(K, offset + B->order[k]);
+        tcg_nodes_append(&S->nodes, row, k == 0 || B->copies > 1 || !tcg_are_alike(K, row, before));
+        for (ptrdiff_t copy = 1; k >= B->distinct - B->repeated && copy < B->copies; copy++) {
+            tcg_nodes_append(&S->nodes, tcg_place(K, offset + B->order[k + copy * B->repeated]),
+                             false);
+        }
+        before = row;
+    }
+}
+
+static tricg_code dissect_base(search *S)
+{
+    tcg_nodes *N = &S->nodes;
+    int rows = N->first[N->count];
+    tricg_code code = order_nodes(S, true);
+    if (code == TRICG_OK) {
+        expand(N, S->sequence, S->order);
+        for (int k = 0; k < rows; k++) {
+            S->spare[k] = k == 0 || N->of_row[S->order[k]] != N->of_row[S->order[k - 1]];
+        }
+        N->count = 0;
+        for (int k = 0; k < rows; k++) {
+            tcg_nodes_append(N, S->order[k], S->spare[k]);
+        }
+    }
     return code;
 }
 
 /* May leave K unordered, if its pattern is not like the block's. */
 static tricg_code order_by_block(search *S, bool by_dissection)
 {
+    const tcg_matrix *K = S->O->K;
     tcg_fill most = tcg_guess_fill(S->O);
     most.flops *= pow(TRUSTED, 3);
-    bool found = false;
     S->extending = true;
-    tricg_code code = by_dissection ? dissect_block(S, S->spare) : TRICG_OK;
-    if (code == TRICG_OK &&
-        !tcg_extend_order(S->O, &S->X, by_dissection ? S->spare : NULL, most, S->order, &found)) {
+    number_by_outline(S);
+    tricg_code code = by_dissection ? dissect_base(S) : TRICG_OK;
+    int of_base = S->nodes.count;
+    for (int i = 0; i < K->order; i++) {
+        if (tcg_block_of(K, i) != K->gauge->base) {
+            tcg_nodes_append(&S->nodes, i, true);
+        }
+    }
+    tcg_csr G = {0};
+    bool found = false;
+    if (code == TRICG_OK && !(tcg_graph_of_nodes(&G, &S->nodes, K, S->pattern, false) &&
+                              tcg_extend_order(&G, of_base, most, S->sequence, &found))) {
         code = tcg_no_memory(S->error, "K");
     }
-    return code || !found ? code : try_order(S, INFINITY);
+    tcg_csr_free(&G);
+    return code || !found ? code : try_sequence(S, INFINITY);
 }
 
 static tricg_code order_cheaply(search *S)
@@ -144,32 +217,26 @@ static tricg_code order_cheaply(search *S)
 }
 
 /* An unsymmetric K is ordered as K + K'. */
-static bool take_pattern(tcg_csr *X, const tcg_matrix *K)
-{
-    bool ok = tcg_copy_scaled(X, K, NULL, NULL);
-    if (ok && !K->census.symmetric) {
-        tcg_csr one_sided = *X;
-        ok = tcg_csr_sum(X, &one_sided, 0, NULL);
-        tcg_csr_free(&one_sided);
-    }
-    return ok;
-}
-
 static tricg_code analyse(tcg_ordering *O, bool by_dissection, tricg_error *error)
 {
-    int n = O->K->order;
-    search S = {O, .order = tcg_alloc(2 * (size_t)n, sizeof *S.order), .error = error};
+    const tcg_matrix *K = O->K;
+    size_t n = K->order;
+    tcg_csr both = {0};
+    search S = {O, K->census.symmetric ? &K->entries : &both,
+                .order = tcg_alloc(3 * n, sizeof *S.order), .error = error};
     tcg_analysis_start(&S.A, "K");
-    tricg_code code = S.order && take_pattern(&S.X, O->K)
-                          ? tcg_take_pattern(&S.A, &S.X, NULL, n, error)
-                          : tcg_no_memory(error, "K");
-    if (code == TRICG_OK) {
+    bool ok = S.order && tcg_nodes_create(&S.nodes, K->order) &&
+              (K->census.symmetric || tcg_csr_sum(&both, &K->entries, 0, NULL));
+    tricg_code code = ok ? TRICG_OK : tcg_no_memory(error, "K");
+    if (ok) {
         S.spare = S.order + n;
+        S.sequence = S.spare + n;
         code = !by_dissection ? order_cheaply(&S)
                : O->extended  ? order_by_block(&S, true)
                               : order_whole(&S, true);
     }
-    tcg_csr_free(&S.X);
+    tcg_csr_free(&both);
+    tcg_nodes_free(&S.nodes);
     free(S.order);
     tcg_analysis_finish(&S.A);
     return code;
@@ -183,7 +250,7 @@ tricg_code tcg_ordering_advance(tcg_ordering *O, const tcg_split *split,
     tricg_code code = tcg_admit(options, ANALYSIS_BYTES_PER_ENTRY * tcg_triangle_entries(O->K),
                                 "analysing K", error);
     if (code == TRICG_OK) {
-        code = O->stage == TCG_UNORDERED ? outline_base(O, split, error)
+        code = O->stage == TCG_UNORDERED ? tcg_find_outline(O, split, error)
                                          : analyse(O, by_dissection, error);
     }
     if (code != TRICG_OK && !by_dissection) {

@@ -4,7 +4,7 @@
 #include <math.h>
 
 /* Factoring that takes about twice as long as nested dissection does. */
-static const double DISSECTION_FLOPS_PER_ENTRY = 20000;
+static const double DISSECTION_FLOPS_PER_ENTRY = 30000;
 
 /* In a row of K's triangle. Minimum degree is then cheap, and finds what the block cannot show. */
 static const double FEW_ENTRIES = 6;
@@ -69,6 +69,11 @@ tcg_fill tcg_guess_fill(const tcg_ordering *O)
                       apart * r * r * r * B->fill.flops};
 }
 
+bool tcg_repays_dissection(double flops, double entries)
+{
+    return flops > DISSECTION_FLOPS_PER_ENTRY * entries;
+}
+
 double tcg_entries_to_dissect(const tcg_ordering *O, bool extended, double flops)
 {
     const tcg_outline *B = &O->outline;
@@ -80,5 +85,5 @@ double tcg_entries_to_dissect(const tcg_ordering *O, bool extended, double flops
         double of_block = 0.5 * (double)O->K->census.entries[O->K->gauge->base];
         entries = of_block / B->copies + B->distinct + 0.1 * entries;
     }
-    return flops > DISSECTION_FLOPS_PER_ENTRY * entries ? entries : 0;
+    return tcg_repays_dissection(flops, entries) ? entries : 0;
 }

@@ -4,6 +4,7 @@
 #define TCG_ORDERING_H
 
 #include "layout/supernodes.h"
+#include "ordering/nodes.h"
 #include "split/split.h"
 
 /* Of a Cholesky factor. */
@@ -62,19 +63,22 @@ double tcg_triangle_entries(const tcg_matrix *K);
 bool tcg_may_extend(const tcg_matrix *K);
 tcg_fill tcg_guess_fill(const tcg_ordering *O);
 
+bool tcg_repays_dissection(double flops, double entries);
+
 /* The size of the graph that nested dissection would take, or 0 if those flops do not repay it. */
 double tcg_entries_to_dissect(const tcg_ordering *O, bool extended, double flops);
 
-/* ---- Its steps; each is false if memory ran out ---- */
+/* ---- Its steps; those that return a bool are false if memory ran out ---- */
+
+tricg_code tcg_find_outline(tcg_ordering *O, const tcg_split *split, tricg_error *error);
 
 /* X = diag(rows) K diag(cols), with every diagonal entry stored, and without the columns of fixed
  * rows. NULL is the identity. */
 bool tcg_copy_scaled(tcg_csr *X, const tcg_matrix *K, const double *rows, const double *cols);
 
-/* An order of K from the outline, whose distinct rows are taken in turn or in that `sequence`. None
- * is `found` that is sure to exceed `most`. */
-bool tcg_extend_order(const tcg_ordering *O, const tcg_csr *K, const int32_t *sequence,
-                      tcg_fill most, int32_t *order, bool *found);
+/* An order of a graph whose first `count` nodes are the base block's, in the order of their own
+ * elimination. None is `found` that is sure to exceed `most`. */
+bool tcg_extend_order(const tcg_csr *G, int count, tcg_fill most, int32_t *order, bool *found);
 
 /* `later` gets that order with the multipliers that have next to no diagonal moved back. */
 bool tcg_has_weak_rows(const tcg_matrix *K);

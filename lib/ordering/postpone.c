@@ -23,19 +23,25 @@ bool tcg_postpone_weak_rows(const tcg_matrix *K, const int32_t *order, int32_t *
     bool *waiting = tcg_alloc_zero(K->order, sizeof *waiting);
     bool ok = share && waiting;
     for (int i = 0; ok && i < K->order; i++) {
-        share[i] = fabs(tcg_csr_at(E, i, i)) / root[i] / root[i];
-        share[i] = tcg_block_of(K, i) == multipliers && share[i] < WEAK ? share[i] : INFINITY;
+        bool may_wait = tcg_block_of(K, i) == multipliers;
+        share[i] = may_wait ? fabs(tcg_csr_at(E, i, i)) / root[i] / root[i] : 1;
+        share[i] = share[i] < WEAK ? share[i] : INFINITY;
     }
     int placed = 0;
     for (int k = 0; ok && k < K->order; k++) {
         int i = order[k];
+        tcg_csr_prefetch(E, order, k, K->order);
         waiting[i] = share[i] < PIVOT_SHARE;
         later[placed] = i;
         placed += !waiting[i];
         for (int64_t e = E->start[i]; tcg_block_of(K, i) != multipliers && e < E->start[i + 1];
              e++) {
             int j = E->col[e];
-            share[j] += isinf(share[j]) ? 0 : pow(E->value[e] / root[i] / root[j], 2);
+            if (share[j] >= PIVOT_SHARE) {
+                continue;
+            }
+            double scaled = E->value[e] / root[i] / root[j];
+            share[j] += scaled * scaled;
             if (waiting[j] && share[j] >= PIVOT_SHARE) {
                 waiting[j] = false;
                 later[placed++] = j;

@@ -109,16 +109,11 @@ bool tcg_csr_sum(tcg_csr *S, const tcg_csr *A, double b, const tcg_csr *B)
 double tcg_csr_at(const tcg_csr *A, int i, int j)
 {
     int64_t low = A->start[i];
-    int64_t high = A->start[i + 1];
-    while (low < high) {
-        int64_t middle = low + (high - low) / 2;
-        if (A->col[middle] < j) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
+    int64_t count = A->start[i + 1] - low;
+    for (; count > 1; count -= count / 2) {
+        low += A->col[low + count / 2] <= j ? count / 2 : 0;
     }
-    return low < A->start[i + 1] && A->col[low] == j ? A->value[low] : 0;
+    return count > 0 && A->col[low] == j ? A->value[low] : 0;
 }
 
 bool tcg_csr_transpose(tcg_csr *B, const tcg_csr *A, const int32_t *row_order,

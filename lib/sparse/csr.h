@@ -22,6 +22,20 @@ static inline int64_t tcg_csr_entries(const tcg_csr *A)
     return A->start ? A->start[A->rows] : 0;
 }
 
+/* For a loop that has come to order[k] of `count` rows, which may lie anywhere. */
+static inline void tcg_csr_prefetch(const tcg_csr *A, const int32_t *order, int k, int count)
+{
+    enum { AHEAD = 4, FURTHER = 12, LINE = 16 };
+    if (k + FURTHER < count) {
+        int64_t e = A->start[order[k + AHEAD]];
+        __builtin_prefetch(A->start + order[k + FURTHER]);
+        for (int ahead = 0; ahead <= 2 * LINE; ahead += LINE / 2) {
+            __builtin_prefetch(A->value ? (const void *)(A->value + e + ahead) : A->col + e);
+            __builtin_prefetch(A->col + e + ahead);
+        }
+    }
+}
+
 size_t tcg_csr_bytes(const tcg_csr *A);
 bool tcg_csr_copy(tcg_csr *copy, const tcg_csr *A);
 bool tcg_csr_same_pattern(const tcg_csr *A, const tcg_csr *B);
@@ -75,9 +89,10 @@ int tcg_csr_part_start(const tcg_csr *A, int part, int parts);
 /* Checks what can be checked of a caller's matrix without reading its arrays. */
 tricg_code tcg_matrix_check(const tricg_matrix *matrix, const char *name, tricg_error *error);
 
-/* Checks the entries of a matrix that passed tcg_matrix_check, and brings it to canonical form. */
-tricg_code tcg_csr_import(tcg_csr *A, const tricg_matrix *matrix, const char *name,
-                          tricg_error *error);
+/* Checks the entries of a matrix that passed tcg_matrix_check, and brings it to canonical form.
+ * `likeness` may be NULL, or gets a hash of each row's pattern before its zeros are dropped. */
+tricg_code tcg_csr_import(tcg_csr *A, uint32_t *likeness, const tricg_matrix *matrix,
+                          const char *name, tricg_error *error);
 
 /* Completes a matrix of which one triangle was given. Messages count from `base`. */
 tricg_code tcg_csr_mirror(tcg_csr *A, const char *name, int base, tricg_error *error);

@@ -171,12 +171,14 @@ static bool sort_entries(tcg_csr *A, const tricg_matrix *matrix)
 }
 
 /* Sums duplicates and drops zeros. Sums are checked, since finite terms can overflow. */
-static tricg_code compact(tcg_csr *A, const char *name, int base, tricg_error *error)
+static tricg_code compact(tcg_csr *A, uint32_t *likeness, const char *name, int base,
+                          tricg_error *error)
 {
     int64_t kept = 0;
     int64_t e = 0;
     for (int i = 0; i < A->rows; i++) {
         int64_t end = A->start[i + 1];
+        uint64_t hash = 0;
         while (e < end) {
             int j = A->col[e];
             double sum = 0;
@@ -187,18 +189,22 @@ static tricg_code compact(tcg_csr *A, const char *name, int base, tricg_error *e
                 return tcg_fail(error, TRICG_NOT_FINITE, "%s is not finite: %s(%d, %d) is %s", name,
                                 name, i + base, j + base, isnan(sum) ? "NaN" : "Inf");
             }
-            if (sum != 0) {
-                A->col[kept] = j;
-                A->value[kept++] = sum;
-            }
+            uint64_t spread = (j + 1U) * 0x9e3779b97f4a7c15U;
+            hash += spread ^ spread >> 29;
+            A->col[kept] = j;
+            A->value[kept] = sum;
+            kept += sum != 0;
+        }
+        if (likeness) {
+            likeness[i] = (uint32_t)(hash >> 16);
         }
         A->start[i + 1] = kept;
     }
     return TRICG_OK;
 }
 
-tricg_code tcg_csr_import(tcg_csr *A, const tricg_matrix *matrix, const char *name,
-                          tricg_error *error)
+tricg_code tcg_csr_import(tcg_csr *A, uint32_t *likeness, const tricg_matrix *matrix,
+                          const char *name, tricg_error *error)
 {
     tricg_code code = check_structure(matrix, name, error);
     if (code != TRICG_OK) {
@@ -207,7 +213,7 @@ tricg_code tcg_csr_import(tcg_csr *A, const tricg_matrix *matrix, const char *na
     if (!sort_entries(A, matrix)) {
         return tcg_no_memory(error, name);
     }
-    code = compact(A, name, matrix->base, error);
+    code = compact(A, likeness, name, matrix->base, error);
     if (code == TRICG_OK && matrix->one_triangle) {
         code = tcg_csr_mirror(A, name, matrix->base, error);
     }

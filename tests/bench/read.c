@@ -20,7 +20,7 @@ static int64_t ours(const char *path)
     if (matrix_read(path, &(reading){.role = "A"}, &X, &why)) {
         tricg_matrix view = {sizeof view, TRICG_TRIPLETS,   0,     4,     false,  X.rows,
                              X.cols,      (int64_t)X.count, X.row, X.col, X.value};
-        tcg_csr_import(&A, &view, "A", NULL);
+        tcg_csr_import(&A, NULL, &view, "A", NULL);
     }
     int64_t entries = tcg_csr_entries(&A);
     tcg_csr_free(&A);

@@ -17,6 +17,7 @@ static void assemble(const tcg_front *F, const tcg_scaled *X, const tcg_supernod
     for (int j = 0; j < F->width; j++) {
         real *column = (real *)F->columns + j * stride;
         int i = X->order[S->first[F->supernode] + j];
+        tcg_csr_prefetch(&K, X->order, S->first[F->supernode] + j, S->n);
         for (int64_t e = K.start[i]; e < K.start[i + 1]; e++) {
             unsigned position = F->position[K.col[e]];
             column[position < (unsigned)F->height ? position : (unsigned)F->height] =
