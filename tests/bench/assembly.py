@@ -57,8 +57,8 @@ def taylor_hood(cells: Sequence[int], tau: float = 0.1, strain: bool = False) ->
     return A, ((M + M.T) / 2).tocsr(), tau * _integral(cells, (1, 1))
 
 
-def slope_constraints(cells: int) -> tuple[sp.csr_matrix, sp.csr_matrix]:
-    """A and M of elastic-plastic torsion: a membrane whose slope is bounded along every edge."""
-    step, line = sp.diags([-1, 1], [0, 1], (cells - 1, cells)), sp.eye(cells)
-    slopes = sp.vstack([sp.kron(step, line), sp.kron(line, step)], "csr")
-    return slopes.T.tocsr(), (slopes.T @ slopes + sp.eye(cells**2) / cells**2).tocsr()
+def membrane(side: int) -> tuple[sp.csr_matrix, sp.csr_matrix]:
+    """The stiffness of a square of nodes that is held all round, and the rise along every edge."""
+    step, line = sp.diags([-1, 1], [-1, 0], (side + 1, side)), sp.eye(side)
+    slopes = sp.vstack([sp.kron(step, line, "csr"), sp.kron(line, step, "csr")], "csr")
+    return (slopes.T @ slopes).tocsr(), slopes

@@ -1,7 +1,7 @@
 """Races tricg, through its daemon, against PETSc and MUMPS, and probes it against the machine.
 
-Each solver gets one thread and the same right-hand sides, and must reach the same true residual.
-Nothing else should be running. Tables go to standard output, and progress to standard error.
+Every solver starts cold and must reach the same accuracy. Nothing else should be running.
+Tables go to standard output, and progress to standard error.
 """
 import argparse
 import json
@@ -12,24 +12,32 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+import cases
+import headline
 import report
-import workloads
-from peers import peers_for
-from probes import PROBES
-from race import COUNTS, OURS, Run, race
+import trials
+from heats import compete
+from mumps import WORDS
+from probes import PROBES, blas_kernels
+from runs import COUNTS, OURS, Run, Timing
 
-EPILOG = f"""cases:   {' '.join(workloads.CASES)}
+EPILOG = f"""cases:   {' '.join(cases.NAMES)}
 probes:  {' '.join(PROBES)}
-solvers: {' '.join(OURS)} mumps[-quick] schur
-         split|amg-jacobi|factor|mass[-guess]
+solvers: {' '.join(OURS)} schur
+         mumps[-WORD...], of {' '.join(WORDS)}
+         split-jacobi|factor|mass[-guess|pod]
+         amg|gamg|icc-jacobi|factor|mass[-WORD...],
+             of aggressive strong coupled full short guess pod
 
-example: tests/bench/run.sh --quick 'stokes2d-*' bayer10:tricg,schur threads --data DIR"""
+A wildcard chooses among a case's default solvers, and a full name may be that of any variant.
 
-DAY = 86400.0  # as good as no limit
+example: tests/bench/run.sh --quick 'stokes2d-*' jet:tricg,mumps-lu threads --data DIR"""
+
+QUICK = 4  # by which each side is divided
 
 # Besides `auto`, for the first ten right-hand sides.
 OTHER_METHODS = {"stokes2d-smooth": ["deflated", "plain-tricg"], "stokes2d-random": ["direct"],
-                 "stokes3d-random": ["direct"], "interior-point": ["direct"]}
+                 "stokes3d-random": ["direct"]}
 
 
 def _arguments() -> argparse.Namespace:
@@ -37,6 +45,9 @@ def _arguments() -> argparse.Namespace:
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("chosen", nargs="*", default=["*"], metavar="NAME[:SOLVER,...]",
                         help="cases, probes and solvers, with wildcards; by default all")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument("--headline", action="store_true", help="only what the targets need")
+    mode.add_argument("--trials", action="store_true", help="each setting of the peers, once")
     parser.add_argument("--quick", action="store_true", help="small problems, for tuning")
     parser.add_argument("--count", type=int, default=max(COUNTS), help="of right-hand sides")
     parser.add_argument("--data", type=Path, help="a folder with suitesparse/NAME.mtx")
@@ -46,7 +57,7 @@ def _arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     for item in arguments.chosen:
         pattern = item.partition(":")[0]
-        if not any(fnmatch(name, pattern) for name in (*workloads.CASES, *PROBES)):
+        if not any(fnmatch(name, pattern) for name in (*cases.NAMES, *PROBES)):
             parser.error(f"no case or probe matches {pattern!r}")
     return arguments
 
@@ -58,23 +69,24 @@ def _patterns(name: str, chosen: list[str]) -> list[str]:
             for each in (solvers or "*").split(",")]
 
 
-def _to_beat(runs: dict[str, Run], solver: str) -> dict[int, float]:
-    """An iterative peer also runs to ten to be the best of its kind, if that is within reason.
-
-    One that runs before any other peer has finished gets ten times tricg's total.
-    """
-    direct, totals = solver.startswith("mumps"), {}
-    for count in COUNTS:
-        found, ours = report.best(runs, count), runs.get("tricg", Run()).total(count)
-        totals[count] = found[1] if found else max(10 * ours, 10) if ours and not direct else DAY
-    if not direct and report.best(runs, 10):
-        iterative = report.best(runs, 10, iterative=True)
-        totals[10] = iterative[1] if iterative else max(10 * totals[10], 5)
-    return {} if solver in OURS else totals
+def _entrants(name: str, case: cases.Case, arguments: argparse.Namespace) -> dict[str, int]:
+    """The solvers, with the number of steps that each is to make."""
+    if arguments.headline:
+        usual = headline.entrants(name, case)
+    else:
+        usual = {"tricg": case.count,
+                 **dict.fromkeys(OTHER_METHODS.get(name, []), min(10, case.count)),
+                 **dict.fromkeys(case.peers, case.count)}
+    entrants = {}
+    for pattern in _patterns(name, arguments.chosen):
+        named = [] if set(pattern) & set("*?[") else [pattern]
+        for solver in named or (solver for solver in usual if fnmatch(solver, pattern)):
+            entrants[solver] = usual.get(solver, case.count)
+    return entrants
 
 
 def _measure(arguments: argparse.Namespace) -> dict[str, Any]:
-    results: dict[str, Any] = {"races": {}, "probes": {}}
+    results: dict[str, Any] = {"races": {}, "probes": {}, "blas": blas_kernels()}
     start = time.monotonic()
 
     def progress(*words: str) -> None:
@@ -84,35 +96,40 @@ def _measure(arguments: argparse.Namespace) -> dict[str, Any]:
             arguments.save.write_text(json.dumps(results, indent=1))
 
     for name, probe in PROBES.items():
-        if _patterns(name, arguments.chosen):
+        if _patterns(name, arguments.chosen) and not arguments.headline:
             results["probes"][name] = probe(64 if arguments.quick else 256)
             progress(name, json.dumps(results["probes"][name]))
-    for case in workloads.CASES:
-        patterns, runs = _patterns(case, arguments.chosen), {}
-        if not patterns:
+    for name in headline.CASES if arguments.headline else cases.NAMES:
+        if not _patterns(name, arguments.chosen):
             continue
-        work = workloads.create(case, arguments.quick, arguments.data, arguments.count)
-        if not work:
-            progress(case, "skipped: it needs --data")
+        count = min(arguments.count, headline.CASES[name]) if arguments.headline \
+            else arguments.count
+        case = cases.create(name, QUICK if arguments.quick else 1, arguments.data, count)
+        if not case:
+            progress(name, "skipped: it needs --data")
             continue
-        others = OTHER_METHODS.get(case, []) if "*" in patterns else list(OURS)[1:]
-        for solver in ["tricg", *others, *peers_for(work)]:
-            if any(fnmatch(solver, pattern) for pattern in patterns):
-                count = min(10, arguments.count) if solver in others else arguments.count
-                runs[solver] = race(solver, work, count, _to_beat(runs, solver))
-                results["races"].setdefault(case, {})[solver] = asdict(runs[solver])
-                progress(*report.race_row(case, solver, runs[solver]))
+        for solver, run in compete(case, _entrants(name, case, arguments), arguments.headline):
+            results["races"].setdefault(name, {}).setdefault(solver, []).append(asdict(run))
+            progress(*report.race_row(name, solver, Timing([run])))
+        case.close()
     return results
 
 
 def main() -> int:
     arguments = _arguments()
+    if arguments.trials:
+        print(trials.markdown(QUICK / 2 if arguments.quick else 1,
+                              lambda name: bool(_patterns(name, arguments.chosen))))
+        return 0
     results = json.loads(arguments.show.read_text()) if arguments.show else _measure(arguments)
-    races = {case: {solver: Run(**run) for solver, run in runs.items()}
-             for case, runs in results["races"].items()}
-    print(report.markdown(races, results["probes"]))
+    races = {case: {solver: Timing([Run(**run) for run in runs]) for solver, runs in each.items()}
+             for case, each in results["races"].items()}
+    parts = [headline.markdown(races), report.sequences(races)]
+    if not arguments.headline:
+        parts.append(report.markdown(races, results["probes"]))
+    print(*filter(None, parts), f"OpenBLAS ran its {results['blas']} kernels.", sep="\n\n")
     report.plot(races, arguments.plot)
-    excesses = [run.excess for runs in races.values() for solver, run in runs.items()
+    excesses = [timing.excess for timings in races.values() for solver, timing in timings.items()
                 if solver in OURS]
     excesses += [probe.get("excess", 0) for probe in results["probes"].values()]
     if not all(excess <= 1 for excess in excesses):

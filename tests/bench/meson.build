@@ -10,3 +10,11 @@ executable(
 )
 
 executable('bench-read', 'read.c', dependencies: [ctl_io_dep, tricg_internal_dep])
+
+# Debian has a build of MUMPS with SCOTCH, and one without.
+foreach name : ['dmumps', 'dmumps_ptscotch']
+  mumps_dep = meson.get_compiler('c').find_library(name, has_headers: 'dmumps_c.h', required: false)
+  if mumps_dep.found()
+    shared_library('bench-' + name, 'mumps.c', dependencies: mumps_dep)
+  endif
+endforeach

@@ -7,9 +7,29 @@ import numpy as np
 import scipy.sparse as sp
 from petsc4py import PETSc
 
+from mumps import Mumps
 from workloads import Workload
 
 Weight = Optional[sp.csr_matrix]
+
+BOOMERAMG = {"coarsen_type": "HMIS", "interp_type": "ext+i", "P_max": 4, "strong_threshold": 0.25,
+             "relax_type_down": "SOR/Jacobi", "relax_type_up": "backward-SOR/Jacobi", "no_CF": 1}
+# What stands in for inv(M) under FGMRES, by the first word of a name.
+CYCLES: dict[str, dict[str, Any]] = {
+    "amg": {"pc_type": "hypre",
+            **{f"pc_hypre_boomeramg_{name}": value for name, value in BOOMERAMG.items()}},
+    "gamg": {"pc_type": "gamg", "pc_gamg_threshold": 0.01, "mg_levels_ksp_type": "richardson",
+             "mg_levels_ksp_max_it": 1, "mg_levels_pc_type": "sor"},
+    "icc": {"pc_type": "icc"},  # for short time steps, where M is nearly a mass matrix
+}
+TUNINGS: dict[str, dict[str, Any]] = {
+    "aggressive": {"pc_hypre_boomeramg_agg_nl": 1},
+    "strong": {"pc_hypre_boomeramg_strong_threshold": 0.5},
+}
+GUESSES: dict[str, dict[str, Any]] = {
+    "guess": {"ksp_guess_type": "fischer", "ksp_guess_fischer_model": "1,20"},
+    "pod": {"ksp_guess_type": "pod", "ksp_guess_pod_size": 10, "ksp_guess_pod_tol": 1e-20},
+}
 
 
 def _mat(X: sp.spmatrix, symmetric: bool = False) -> Any:
@@ -32,13 +52,13 @@ def assemble(A: sp.csr_matrix, M: Weight, N: Weight) -> sp.csr_matrix:
     return sp.bmat([[_or_identity(M, m), A], [A.T, -_or_identity(N, n)]], format="csr")
 
 
-def _inverse(W: Weight, n: int, package: str = "cholmod") -> Any:
+def _inverse(W: Weight, n: int) -> Any:
     """A PC that applies inv(W)."""
     pc = PETSc.PC().create(PETSc.COMM_SELF)
     pc.setOperators(_mat(_or_identity(W, n), symmetric=True))
     pc.setType("none" if W is None else "cholesky")
     if W is not None:
-        pc.setFactorSolverType(package)
+        pc.setFactorSolverType("cholmod")
     pc.setUp()
     return pc
 
@@ -76,20 +96,12 @@ class Judge:
     """Residuals in the norm of inv(H), from SciPy's products and CHOLMOD's own solves."""
 
     def __init__(self, work: Workload) -> None:
-        self.work, self.m = work, work.A.shape[0]
-        self.over_M = _inverse(work.M, self.m)
-        self._take(work.N)
-
-    def _take(self, N: Weight) -> None:
-        A, M = self.work.A, self.work.M
-        self.N = _or_identity(N, A.shape[1])
+        A, M, N = work.A, work.M, work.N
+        self.work, (self.m, n) = work, A.shape
+        self.N = _or_identity(N, n)
         if M is not None and self.N.nnz == 0:
             N = sp.diags(A.power(2).T @ (1 / M.diagonal()))
-        self.over_N = _inverse(N, A.shape[1])
-
-    def follow(self, step: int) -> None:
-        if (N := self.work.new_N(step)) is not None:
-            self._take(N)
+        self.over_M, self.over_N = _inverse(M, self.m), _inverse(N, n)
 
     def norm(self, r: np.ndarray) -> float:
         solved = np.empty_like(r)
@@ -106,40 +118,49 @@ class Peer:
     def rehearse(self, f: np.ndarray, judge: Judge, tolerance: float) -> None:
         """Untimed."""
 
-    def update(self, N: sp.csr_matrix) -> None:
-        raise NotImplementedError
-
     def solve(self, f: np.ndarray, z: np.ndarray, f_norm: float, tolerance: float,
               first: bool) -> int:
         """Returns the iterations. All but the `first` solve of a step are corrections."""
         raise NotImplementedError
 
 
-def _set_lower_diagonal(K: Any, diagonal: np.ndarray) -> None:
-    whole = K.getDiagonal()
-    whole.array[-len(diagonal):] = diagonal
-    K.setDiagonal(whole)
+def _uncoupled(M: sp.csr_matrix, components: np.ndarray) -> sp.csr_matrix:
+    X = M.tocoo()
+    kept = components[X.row] == components[X.col]
+    return M if kept.all() else sp.csr_matrix((X.data[kept], (X.row[kept], X.col[kept])), X.shape)
+
+
+def split_matrices(work: Workload, name: str) -> tuple[Any, Any]:
+    """The operator and the preconditioning matrix, which a simulation would assemble as such."""
+    def signed(M: Weight) -> Any:
+        m, n = work.A.shape
+        return _mat(sp.bmat([[_or_identity(M, m), work.A], [-work.A.T, _or_identity(work.N, n)]]))
+
+    K, words = signed(work.M), name.split("-")
+    if words[0] == "split" or "coupled" in words or work.components is None:
+        return K, K
+    M = _uncoupled(work.M, work.components)
+    return K, K if M is work.M else signed(M)
 
 
 class FieldSplit(Peer):
     """PCFIELDSPLIT on [M A; -A' N], whose Schur complement is positive, by options alone."""
 
-    def __init__(self, work: Workload, multigrid: bool, second: str, guess: bool) -> None:
+    def __init__(self, work: Workload, name: str, matrices: tuple[Any, Any]) -> None:
         (m, n), options = work.A.shape, PETSc.Options()
+        first, second, *self.words = name.split("-")
         self.sign = np.repeat([1.0, -1.0], [m, n])
-        self.K = _mat(sp.diags(self.sign) @ assemble(work.A, work.M, work.N) + 0 * sp.eye(m + n))
-        self.K.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, False)
         settings = {"pc_type": "fieldsplit", "pc_fieldsplit_type": "schur",
                     "pc_fieldsplit_schur_precondition": "user" if second == "mass" else "selfp",
                     "fieldsplit_0_ksp_type": "preonly",
                     "fieldsplit_1_pc_type": "jacobi" if second == "jacobi" else "cholesky",
-                    **(self._multigrid(work) if multigrid else self._factored(work))}
+                    **(self._cycled(first) if first in CYCLES else self._factored(work))}
         if second != "jacobi":
             settings["fieldsplit_1_pc_factor_mat_solver_type"] = "cholmod"
-        for name, value in settings.items():
-            options[name] = value
+        for option, value in settings.items():
+            options[option] = value
         self.ksp = PETSc.KSP().create(PETSc.COMM_SELF)
-        self.ksp.setOperators(self.K)
+        self.ksp.setOperators(*matrices)
         self.ksp.setFromOptions()
         pc = self.ksp.getPC()
         pc.setFieldSplitIS(*((name, PETSc.IS().createStride(size, first, 1, PETSc.COMM_SELF))
@@ -151,8 +172,8 @@ class FieldSplit(Peer):
         for ksp in inner:
             ksp.getOperators()[1].setOption(PETSc.Mat.Option.SYMMETRIC, True)
             ksp.setUp()
-        self.counted = self.ksp if multigrid else inner[1]
-        self.guess, self.scale = guess, 1.0
+        self.counted = self.ksp if first in CYCLES else inner[1]
+        self.scale = 1.0
 
     @staticmethod
     def _factored(work: Workload) -> dict[str, Any]:
@@ -161,14 +182,20 @@ class FieldSplit(Peer):
         return {"ksp_type": "preonly", "fieldsplit_1_ksp_type": "cg",
                 "fieldsplit_1_ksp_norm_type": "natural", **first}
 
-    @staticmethod
-    def _multigrid(work: Workload) -> dict[str, Any]:
-        tuning = {"coarsen_type": "HMIS", "interp_type": "ext+i", "P_max": 4,
-                  "strong_threshold": 0.5 if work.dimensions == 3 else 0.25}
-        return {"ksp_type": "fgmres", "ksp_gmres_restart": 100,
-                "pc_fieldsplit_schur_fact_type": "upper", "fieldsplit_1_ksp_type": "preonly",
-                "fieldsplit_0_pc_type": "hypre",
-                **{f"fieldsplit_0_pc_hypre_boomeramg_{name}": tuning[name] for name in tuning}}
+    def _cycled(self, cycle: str) -> dict[str, Any]:
+        first = dict(CYCLES[cycle])
+        for word in self.words:
+            first.update(TUNINGS.get(word, {}))
+        return {"ksp_type": "fgmres", "ksp_gmres_restart": 30 if "short" in self.words else 100,
+                "pc_fieldsplit_schur_fact_type": "full" if "full" in self.words else "upper",
+                "fieldsplit_1_ksp_type": "preonly",
+                **{f"fieldsplit_0_{name}": value for name, value in first.items()}}
+
+    def start_guessing(self) -> None:
+        for word in GUESSES.keys() & self.words:
+            for name, value in GUESSES[word].items():
+                PETSc.Options(self.counted.getOptionsPrefix())[name] = value
+            self.counted.setFromOptions()
 
     def rehearse(self, f: np.ndarray, judge: Judge, tolerance: float) -> None:
         """Finds how its own norm relates to the judge's, as a user would by trying."""
@@ -177,11 +204,7 @@ class FieldSplit(Peer):
         self.solve(f, z, norm, tolerance, True)
         own = self.counted.getConvergenceHistory()
         self.scale = 0.7 * own[-1] / own[0] * norm / judge.norm(judge.residual(f, z))
-        if self.guess:
-            self.counted.setUseFischerGuess(1, 20)
-
-    def update(self, N: sp.csr_matrix) -> None:
-        _set_lower_diagonal(self.K, N.diagonal())
+        self.start_guessing()
 
     def solve(self, f: np.ndarray, z: np.ndarray, f_norm: float, tolerance: float,
               first: bool) -> int:
@@ -239,46 +262,26 @@ class Schur(Peer):
         return int(self.ksp.getIterationNumber())
 
 
-class Mumps(Peer):
-    """MUMPS's LDL' of K, in its own choice of ordering or a quick one."""
-
-    def __init__(self, work: Workload, quick: bool) -> None:
-        K = assemble(work.A, work.M, work.N)
-        has_dense_rows = np.diff(K.indptr).max() > 10 * np.sqrt(K.shape[0])
-        qamd, amf, its_own = 6, 2, 7
-        ordering = its_own if not quick else qamd if has_dense_rows else amf
-        PETSc.Options()["mat_mumps_icntl_7"] = ordering
-        PETSc.Options()["mat_mumps_icntl_14"] = 50
-        if work.diagonals is not None:  # needless pivoting would outgrow the first analysis
-            PETSc.Options()["mat_mumps_cntl_1"] = 0
-        self.pc = _inverse(K, K.shape[0], "mumps")
-
-    def update(self, N: sp.csr_matrix) -> None:
-        _set_lower_diagonal(self.pc.getOperators()[1], -N.diagonal())
-        self.pc.setUp()
+class Direct(Peer):
+    def __init__(self, K: sp.csr_matrix, name: str, nodes: Optional[np.ndarray]) -> None:
+        self.mumps = Mumps(name, nodes)
+        self.mumps.load(K)
 
     def solve(self, f: np.ndarray, z: np.ndarray, *_: object) -> int:
-        self.pc.apply(_vec(f), _vec(z))
-        return 0
+        return self.mumps.solve(f, z)
 
 
-def peers_for(work: Workload) -> list[str]:
-    """The likely winners come first, so that the others can be stopped early."""
-    direct = ["mumps"] if work.dimensions == 3 else ["mumps-quick", "mumps"]
-    seconds = ["mass"] * (work.Q is not None) + ["jacobi", "factor"]
-    splits = [f"{first}-{second}" for first in ["split", "amg"][:1 + (work.M is not None)]
-              for second in seconds]
-    guesses = [name + "-guess" for name in splits if work.smooth and name.startswith("split")]
-    return ["schur"] * (work.M is None) + direct + guesses + splits
+def speeds_up(name: str) -> bool:
+    return bool(GUESSES.keys() & name.split("-"))
 
 
 def create_peer(name: str, work: Workload) -> Callable[[], Peer]:
-    """Tunes it, and returns what sets it up."""
-    kind, *words = name.split("-")
+    """Assembles its matrices and tunes it, and returns what sets it up."""
+    kind = name.split("-")[0]
     if kind == "mumps":
-        return partial(Mumps, work, "quick" in words)
+        return partial(Direct, assemble(work.A, work.M, work.N), name, work.nodes)
     if kind == "schur":
         return partial(Schur, work)
     if kind == "split":
         tune_cholmod(work.M)
-    return partial(FieldSplit, work, kind == "amg", words[0], "guess" in words)
+    return partial(FieldSplit, work, name, split_matrices(work, name))

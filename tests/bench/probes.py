@@ -1,4 +1,5 @@
 """Measurements of tricg against itself and against the machine, on Stokes flow in 2D."""
+import ctypes
 import json
 import subprocess
 import tempfile
@@ -12,6 +13,7 @@ import numpy as np
 import scipy.io
 
 import workloads
+from lineup import MULTIGRID
 from race import excess, race
 from ranks import mpi
 from service import BUILD, Client, Daemon, memory
@@ -39,6 +41,19 @@ def _learn(client: Client, work: Workload) -> Figures:
 def _helper(name: str, *arguments: object) -> list[Figures]:
     command = [str(BUILD / "tests/bench" / name), *map(str, arguments)]
     return [json.loads(line) for line in subprocess.check_output(command).splitlines()]
+
+
+def blas_kernels() -> str:
+    """They serve tricg and the peers alike, and the speed of a factorisation depends on them."""
+    name = ctypes.CDLL("libopenblas.so.0").openblas_get_corename
+    name.restype = ctypes.c_char_p
+    return str(name().decode())
+
+
+def read_bandwidth() -> float:
+    """Bytes a second on one core, for BLAS reading two streams far beyond any cache."""
+    streams = np.ones((2, 1 << 25))
+    return streams.nbytes / median(_timed(lambda: streams[0] @ streams[1]) for _ in range(ROUNDS))
 
 
 def step(cells: int) -> Figures:
@@ -136,13 +151,11 @@ def growth(cells: int) -> Figures:
 
 
 def multigrid(cells: int) -> Figures:
-    """Two solves on larger cubes, for the size from which multigrid wins."""
-    figures = {}
-    for side in 3 * cells // 16, cells // 4:
-        work = workloads.stokes(3, side, "random", 2)
-        figures[f"{side}³ cells, {work.f.shape[1]:,} unknowns"] = {
-            solver: asdict(race(solver, work, 2, {})) for solver in ("tricg", "amg-jacobi")}
-    return figures
+    """Two solves on a larger cube, where multigrid gains on a factor."""
+    side = 3 * cells // 16
+    work = workloads.stokes(3, side, "random", 2)
+    return {f"{side}³ cells, {work.f.shape[1]:,} unknowns": {
+        solver: asdict(race(solver, work, 2, {})) for solver in ("tricg", MULTIGRID)}}
 
 
 PROBES = {probe.__name__: probe

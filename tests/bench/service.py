@@ -26,6 +26,18 @@ def memory(pid: int, field: str) -> int:
     return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field + ":"))
 
 
+def forget_peak() -> int:
+    """Of this process. Returns what is resident now, with the allocator's spare pages gone."""
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")
+    return memory(os.getpid(), "VmRSS")
+
+
+def pin(cores: int) -> None:
+    """This process, and those that it starts."""
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[-cores:])
+
+
 class _Matrix(ctypes.Structure):
     _fields_ = [("size", ctypes.c_size_t), ("layout", ctypes.c_int), ("base", ctypes.c_int),
                 ("index_bytes", ctypes.c_int), ("one_triangle", ctypes.c_bool),
@@ -76,17 +88,22 @@ class Client:
     def update(self, N: sp.csr_matrix) -> None:
         self._check(LIBRARY.tricg_client_update(self.handle, NAME, None, None, _view(N)))
 
+    def load_assembled(self, K: sp.csr_matrix) -> None:
+        self._check(LIBRARY.tricg_client_load_assembled(self.handle, NAME, _view(K)))
+
+    def update_assembled(self, K: sp.csr_matrix) -> None:
+        self._check(LIBRARY.tricg_client_update_assembled(self.handle, NAME, _view(K)))
+
     def info(self) -> dict[str, Any]:
         text = ctypes.c_char_p()
         self._check(LIBRARY.tricg_client_info(self.handle, NAME, ctypes.byref(text)))
         return dict(json.loads(text.value or b""))
 
     def solve(self, f: np.ndarray, z: np.ndarray) -> Result:
-        m, n = self.shape
         result = Result(ctypes.sizeof(Result))
-        self._check(LIBRARY.tricg_client_solve(
-            self.handle, NAME, ctypes.c_int64(m), ctypes.c_int64(n), address(f), address(f[m:]),
-            address(z), address(z[m:]), ctypes.byref(result)))
+        self._check(LIBRARY.tricg_client_solve_stacked(
+            self.handle, NAME, ctypes.c_int64(len(f)), address(f), address(z), False,
+            ctypes.byref(result)))
         return result
 
     def solve_many(self, f: np.ndarray, z: np.ndarray) -> None:

@@ -24,7 +24,7 @@ FLOWS: dict[str, tuple[tuple[int, ...], dict[str, Any]]] = {
     "short-step": ((128, 128), {"tau": 1e-5}),
 }
 CASES = [*(f"stokes{dim}d-{motion}" for dim in (2, 3) for motion in ("smooth", "random")),
-         *FLOWS, "darcy", "interior-point", *PUBLIC]
+         *FLOWS, "darcy", *PUBLIC]
 
 
 @dataclass
@@ -40,12 +40,8 @@ class Workload:
     Q: Optional[sp.csr_matrix] = None  # a pressure mass matrix, for the peers
     dimensions: int = 2
     smooth: bool = False
-    diagonals: Optional[np.ndarray] = None  # of N, in turn
-
-    def new_N(self, step: int) -> Optional[sp.csr_matrix]:
-        if self.diagonals is None or step == 0:
-            return None
-        return sp.diags(self.diagonals[step % len(self.diagonals)], format="csr")
+    components: Optional[np.ndarray] = None  # that of each unknown of M, if it is a velocity
+    nodes: Optional[np.ndarray] = None  # that of each unknown of K
 
 
 class _Matrix(ctypes.Structure):
@@ -80,6 +76,15 @@ def _march(work: Workload, fill: Callable[[np.ndarray, np.ndarray], None]) -> No
             client.solve(f, z)
 
 
+def _label(work: Workload) -> Workload:
+    """For a flow with one component after another. Pressures share nodes if they are as many."""
+    m, n = work.A.shape
+    count = m // work.dimensions
+    work.components, nodes = np.divmod(np.arange(m), count)
+    work.nodes = np.r_[nodes, np.arange(n) + (0 if n == count else count)]
+    return work
+
+
 def stokes(dim: int, cells: int, motion: str, steps: int = STEPS) -> Workload:
     library = ctypes.CDLL(str(BUILD / "tests/bench/libbench-stokes.so"))
     library.stokes_create.restype = ctypes.POINTER(_Flow)
@@ -97,7 +102,7 @@ def stokes(dim: int, cells: int, motion: str, steps: int = STEPS) -> Workload:
         work.atol = 1e-10
         _march(work, fill)
     library.stokes_free(flow)
-    return work
+    return _label(work)
 
 
 def _zero(n: int) -> sp.csr_matrix:
@@ -112,19 +117,7 @@ def _darcy(cells: int, steps: int) -> Workload:
     return Workload(A, M, _zero(A.shape[1]), _random(steps, sum(A.shape)), rtol=1e-10)
 
 
-def _interior_point(cells: int, steps: int) -> Workload:
-    """N is slack over multiplier. In twenty steps, active and inactive entries part to 1e±6."""
-    A, M = assembly.slope_constraints(cells)
-    random = np.random.default_rng(0)
-    x, y = np.indices((cells, cells)).reshape(2, -1) / cells - 0.5
-    fate = np.tanh(10 * (0.35 - np.hypot(abs(A.T) @ x, abs(A.T) @ y) / 2))
-    scatter = random.uniform(-0.5, 0.5, (20, len(fate)))
-    diagonals = 10**(np.outer(np.linspace(0, 6, 20), fate) + scatter)
-    return Workload(A, M, sp.diags(diagonals[0], format="csr"), _random(steps, sum(A.shape)),
-                    rtol=1e-10, diagonals=diagonals)
-
-
-def create(case: str, quick: bool, data: Optional[Path], steps: int = STEPS) -> Optional[Workload]:
+def create(case: str, shrink: float, data: Optional[Path], steps: int) -> Optional[Workload]:
     """None if the case needs a file that is not there."""
     if case in PUBLIC:
         files = sorted(data.glob(f"suitesparse/{case}.mtx*")) if data else []
@@ -132,13 +125,12 @@ def create(case: str, quick: bool, data: Optional[Path], steps: int = STEPS) -> 
             return None
         A = sp.csr_matrix(scipy.io.mmread(files[0]), dtype=float) * PUBLIC[case]
         return Workload(A, None, None, _random(steps, sum(A.shape)), rtol=1e-10)
-    shrink = 4 if quick else 1
     if case in FLOWS:
         cells, options = FLOWS[case]
-        A, M, Q = assembly.taylor_hood([count // shrink for count in cells], **options)
-        return Workload(A, M, _zero(A.shape[1]), _random(steps, sum(A.shape)), rtol=1e-10, Q=Q,
-                        dimensions=len(cells))
-    if not case.startswith("stokes"):
-        return (_darcy if case == "darcy" else _interior_point)(256 // shrink, steps)
+        A, M, Q = assembly.taylor_hood([round(count / shrink) for count in cells], **options)
+        return _label(Workload(A, M, _zero(A.shape[1]), _random(steps, sum(A.shape)), rtol=1e-10,
+                               Q=Q, dimensions=len(cells)))
+    if case == "darcy":
+        return _darcy(round(256 / shrink), steps)
     dim = int(case[len("stokes")])
-    return stokes(dim, {2: 256, 3: 32}[dim] // shrink, case.split("-")[1], steps)
+    return stokes(dim, round({2: 256, 3: 32}[dim] / shrink), case.split("-")[1], steps)
