@@ -16,7 +16,7 @@ def _on_nodes(*orderings: str) -> list[str]:
 
 def for_loop(dimensions: int, cores: int) -> list[str]:
     if cores > 1:
-        return _on_nodes("amd", "scotch", "metis")
+        return _on_nodes("amd", "metis")  # the build with SCOTCH crashes here on two ranks
     if dimensions == 2:
         return [*_on_nodes("amd", "scotch"), "icc-factor-guess"]
     return [*_on_nodes("metis"), "icc-factor-guess", "amg-factor-guess"]

@@ -11,8 +11,12 @@ from mpi4py import MPI
 from service import BUILD, address
 
 # An integer is for ICNTL and a float for CNTL.
-QUIET = {1: -1, 2: -1, 3: -1, 4: 0}
-ALWAYS = {**QUIET, 14: 50, 58: 2}  # room for delayed pivots, and the faster symbolic phase
+ALWAYS: dict[int, float] = {
+    1: -1, 2: -1, 3: -1, 4: 0,  # no printing
+    14: 50,  # room for delayed pivots
+    28: 1,  # a sequential analysis, which alone heeds ICNTL(7)
+    58: 2,  # the faster symbolic phase
+}
 WORDS: dict[str, dict[int, float]] = {
     "amd": {7: 0}, "amf": {7: 2}, "scotch": {7: 3}, "pord": {7: 4}, "qamd": {7: 6},
     "metis": {7: 1},  # given, since Debian builds MUMPS without it

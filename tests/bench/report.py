@@ -37,8 +37,8 @@ def _speed_ups(races: Races) -> list[Row]:
     ratios = {case: [_ratio(runs, *column) for column in columns]
               for case, runs in races.items() if "tricg" in runs}
     if ratios:
-        ratios["geometric mean"] = [geometric_mean(known) if (known := list(filter(None, column)))
-                                    else None for column in zip(*ratios.values())]
+        known = [[ratio for ratio in column if ratio] for column in zip(*ratios.values())]
+        ratios["geometric mean"] = [geometric_mean(each) if each else None for each in known]
     return [[case, *(f"{ratio:.2f}×" if ratio else "–" for ratio in row)]
             for case, row in ratios.items()]
 

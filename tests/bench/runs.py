@@ -85,6 +85,9 @@ def is_iterative(solver: str) -> bool:
 
 def best(timings: Timings, measure: Measure,
          among: Callable[[str], bool] = is_peer) -> Optional[tuple[str, float]]:
-    values = [(solver, value) for solver, timing in timings.items()
-              if among(solver) and (value := measure(timing))]
-    return min(values, key=lambda item: item[1], default=None)
+    values = {solver: value for solver, timing in timings.items()
+              if among(solver) and (value := measure(timing))}
+    if not values:
+        return None
+    winner = min(values, key=values.__getitem__)
+    return winner, values[winner]
