@@ -36,6 +36,7 @@ static bool describe_rung(cJSON *direct, const tricg_direct_info *factor)
     return cJSON_AddStringToObject(direct, "rung", PROTO_INVERSES[factor->rung]) &&
            cJSON_AddStringToObject(direct, "precision",
                                    factor->single_precision ? "single" : "double") &&
+           json_add_number(direct, "factor_bytes", (double)factor->bytes) &&
            json_add_number(direct, "raised_pivots", (double)factor->raised_pivots) &&
            json_add_number(direct, "null_vectors", factor->null_vectors) &&
            json_add_number(direct, "contraction", factor->contraction) &&

@@ -53,7 +53,7 @@ static void advance(const tcg_inverse *inverse, tcg_lane *const *lanes, int coun
             for (int i = 0; i < K->order; i++) {
                 negated[i] = -vectors[l][i];
             }
-            tcg_residual(K, &inverse->team, NULL, (tcg_doubled){negated, NULL}, vectors[l], NULL,
+            tcg_residual(K, &inverse->team, NULL, (tcg_doubled){.z = negated}, vectors[l], NULL,
                          NULL);
         }
         direct->rung->solve(&direct->factor, &inverse->team, count, vectors, inverse->own);

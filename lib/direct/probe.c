@@ -78,7 +78,7 @@ static fate refine(probe *P, bool looks_for_survivor)
     double least = first;
     double turn = INFINITY;
     for (int step = 1, idle = 0; step <= MOST_STEPS && idle < PATIENCE && isfinite(size); step++) {
-        tcg_residual(P->K, P->team, NULL, (tcg_doubled){P->e, NULL}, P->d, NULL, NULL);
+        tcg_residual(P->K, P->team, NULL, (tcg_doubled){.z = P->e}, P->d, NULL, NULL);
         bool nearly_null = tcg_image_of(P->K, P->d, P->scratch) <= NEARLY_NULL * size;
         apply(P, true);
         tcg_axpy(P->K->order, 1, P->d, P->e);

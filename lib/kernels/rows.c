@@ -64,18 +64,17 @@ static void sum_blocks(const tcg_row_scales *G, const double *v, bool with_presc
 
 /* A block may hold fields in different units, or values that the gauge makes little of. So s is its
  * largest value either as it stands or in the gauge's units, whichever makes the row smaller. */
-static void sum_residual(const tcg_row_scales *scales, const double *largest,
-                         const double *largest_scaled, const double *f, const double *z,
-                         const double *r, int first, int last, tcg_residual_sums *sums)
+static double backward_error(const tcg_row_scales *scales, const double *largest,
+                             const double *largest_scaled, const double *f, const double *z,
+                             const double *r, int first, int last)
 {
     const tcg_row_scales G = *scales;
     const double plain[] = {largest[0], largest[1]};
     const double scaled[] = {largest_scaled[0], largest_scaled[1]};
     double second[STRETCH];
-    double worst = sums->backward_error;
-    double weighted = 0, over_root = 0, over_H = 0;
+    double worst = 0;
     for (int count; (count = widen(&G, first, last, second)) > 0; first += count) {
-#pragma omp simd reduction(max : worst) reduction(+ : weighted, over_root, over_H)
+#pragma omp simd reduction(max : worst)
         for (long i = first; i < first + count; i++) {
             bool later = second[i - first] > 0;
             double own = later ? scaled[1] : scaled[0];
@@ -91,15 +90,25 @@ static void sum_residual(const tcg_row_scales *scales, const double *largest,
             bool within = fabs(r[i]) < size;
             double ratio = (within ? fabs(r[i]) : 1) / (within ? size : 1);
             worst = larger(worst, r[i] == 0 ? 0 : ratio);
-            weighted += (G.weight[i] * r[i]) * (G.weight[i] * r[i]);
-            over_root += (r[i] / G.root[i]) * (r[i] / G.root[i]);
-            over_H += (r[i] / G.root_of_H[i]) * (r[i] / G.root_of_H[i]);
         }
     }
-    sums->backward_error = worst;
-    sums->squares[0] += weighted;
-    sums->squares[1] += over_root;
-    sums->squares[2] += over_H;
+    return worst;
 }
 
-const tcg_row_kernels TCG_TABLE(tcg_rows_, TCG_SET, ) = {sum_blocks, sum_residual};
+static void sum_squares(const tcg_row_scales *scales, const double *r, int first, int last,
+                        double *squares)
+{
+    const tcg_row_scales G = *scales;
+    double weighted = 0, over_root = 0, over_H = 0;
+#pragma omp simd reduction(+ : weighted, over_root, over_H)
+    for (int i = first; i < last; i++) {
+        weighted += (G.weight[i] * r[i]) * (G.weight[i] * r[i]);
+        over_root += (r[i] / G.root[i]) * (r[i] / G.root[i]);
+        over_H += (r[i] / G.root_of_H[i]) * (r[i] / G.root_of_H[i]);
+    }
+    squares[0] += weighted;
+    squares[1] += over_root;
+    squares[2] += over_H;
+}
+
+const tcg_row_kernels TCG_TABLE(tcg_rows_, TCG_SET, ) = {sum_blocks, backward_error, sum_squares};

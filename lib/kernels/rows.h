@@ -21,21 +21,20 @@ typedef struct tcg_block_sums {
     double largest[2][2], squares[2][2];
 } tcg_block_sums;
 
-typedef struct tcg_residual_sums {
-    double backward_error; /* see solve/pass.h */
-    double squares[3];     /* of weight r, of r / root and of r / root_of_H */
-} tcg_residual_sums;
-
-/* Both add rows first to last - 1 to what is there. */
+/* Over rows first to last - 1. Sums are added to what is there. */
 typedef struct tcg_row_kernels {
     /* Values are multiplied by `factor` before they are squared. */
     void (*sum_blocks)(const tcg_row_scales *G, const double *v, bool with_prescribed,
                        const double *factor, int first, int last, tcg_block_sums *sums);
 
-    /* Given the largest values of z. */
-    void (*sum_residual)(const tcg_row_scales *G, const double *largest,
-                         const double *largest_scaled, const double *f, const double *z,
-                         const double *r, int first, int last, tcg_residual_sums *sums);
+    /* That of solve/pass.h, given the largest values of z. */
+    double (*backward_error)(const tcg_row_scales *G, const double *largest,
+                             const double *largest_scaled, const double *f, const double *z,
+                             const double *r, int first, int last);
+
+    /* Three of them: of weight r, of r / root and of r / root_of_H. */
+    void (*sum_squares)(const tcg_row_scales *G, const double *r, int first, int last,
+                        double *squares);
 } tcg_row_kernels;
 
 #endif

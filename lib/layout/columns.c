@@ -17,6 +17,7 @@ static void lay_out(tcg_columns *L, tcg_arena *arena, const tcg_supernodes *S, s
     L->value = tcg_take(arena, entries, size);
     L->offset = tcg_take(arena, S->count, sizeof *L->offset);
     L->sign = tcg_take(arena, S->n, sizeof *L->sign);
+    L->place = tcg_take(arena, S->n, sizeof *L->place);
     L->slot = S->branches > 1 ? tcg_take(arena, S->indices, sizeof *L->slot) : S->row;
     L->trunk_row = tcg_take(arena, L->trunk_rows, sizeof *L->trunk_row);
     L->bytes = arena->used;

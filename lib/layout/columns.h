@@ -21,7 +21,8 @@ typedef struct tcg_columns {
     void *value;     /* after TCG_PADDING that are not used */
     int64_t *offset; /* of each supernode's values */
     int8_t *sign;
-    int32_t *slot; /* as S->row, with a branch's copies in place of the trunk's rows */
+    int32_t *place; /* of each row of K */
+    int32_t *slot;  /* as S->row, with a branch's copies in place of the trunk's rows */
     int32_t *trunk_row;
     int trunk_rows, tallest;
     void *block;

@@ -38,6 +38,7 @@ static tricg_code make(tcg_factor *F, const tricg_system_options *options, tricg
     }
     for (int k = 0; k < n; k++) {
         L->sign[k] = tcg_block_of(O->K, O->order[k]) == TCG_OF_M ? 1 : -1;
+        L->place[O->order[k]] = k;
     }
     tcg_scaled X = scaled_of(F);
     tricg_code code =

@@ -36,7 +36,7 @@ double tcg_image_of(const tcg_matrix *K, const double *Kv, double *scratch)
 bool tcg_null_normalize(const tcg_matrix *K, const tcg_null *null, double *v, double *scratch)
 {
     if (tcg_has_entries(K)) {
-        tcg_solve_prescribed(K, NULL, true, (tcg_doubled){v, NULL}, scratch);
+        tcg_solve_prescribed(K, NULL, true, (tcg_doubled){.z = v}, scratch);
     }
     double before = tcg_norm_times(K, K->gauge->unit, v, scratch);
     tcg_null_remove(K, null, true, v);
@@ -65,7 +65,7 @@ bool tcg_null_add(const tcg_matrix *K, tcg_null *null, const double *v)
 
 static void multiply(const tcg_matrix *K, double *v, double *Kv, double *scratch)
 {
-    tcg_residual(K, &(tcg_team){.parts = 1}, NULL, (tcg_doubled){v, NULL}, Kv, NULL, scratch);
+    tcg_residual(K, &(tcg_team){.parts = 1}, NULL, (tcg_doubled){.z = v}, Kv, NULL, scratch);
     tcg_scale(K->order, -1, Kv);
 }
 

@@ -31,6 +31,8 @@ typedef struct tcg_gauge {
     /* The prescribed rows, and then any others that have an entry in a prescribed column. */
     int32_t *listed;
     int prescribed, bordering;
+    double *diagonal; /* of each of the first, if K has entries */
+    bool rounds;      /* solving some of those does: it has a penalty, or is not a power of two */
 
     /* For each block: */
     bool coupled[2];      /* whether it has any row that is more than its diagonal */

@@ -18,6 +18,7 @@ static void lay_out(tcg_gauge *G, tcg_arena *arena, int order)
         *arrays[i] = tcg_take_doubles(arena, order);
     }
     G->listed = tcg_take(arena, order, sizeof *G->listed);
+    G->diagonal = tcg_take_doubles(arena, order);
     G->bytes = arena->used;
 }
 
@@ -150,6 +151,10 @@ static void list_rows(const tcg_matrix *K, tcg_gauge *G)
         if (tcg_is_prescribed(G, i)) {
             G->listed[G->prescribed++] = i;
         }
+    }
+    for (int k = 0; tcg_has_entries(K) && k < G->prescribed; k++) {
+        G->diagonal[k] = tcg_csr_at(E, G->listed[k], G->listed[k]);
+        G->rounds |= G->penalties > 0 || fabs(frexp(G->diagonal[k], &(int){0})) != 0.5;
     }
     bool any = tcg_has_entries(K) && G->penalties + K->census.fixed_entries > 0;
     for (int i = 0; any && i < K->order; i++) {

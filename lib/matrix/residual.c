@@ -12,10 +12,31 @@ typedef struct pass {
     double *r, *raw;
 } pass;
 
+static void redo_listed(const tcg_matrix *K, const tcg_residual_terms *T, const int32_t *listed,
+                        int count, int first, int last)
+{
+    int k = 0;
+    for (int span = count; span > 0;) {
+        bool before = listed[k + span / 2] < first;
+        k += before ? span / 2 + 1 : 0;
+        span = before ? span - span / 2 - 1 : span / 2;
+    }
+    for (; k < count && listed[k] < last; k++) {
+        K->kernels->residual(T, listed[k], listed[k] + 1);
+    }
+}
+
 void tcg_residual_of_rows(const tcg_matrix *K, const double *f, tcg_doubled x, double *r,
                           double *raw, int first, int last)
 {
-    K->kernels->residual(&(tcg_residual_terms){&K->entries, f, x.z, x.tail, r, raw}, first, last);
+    const tcg_gauge *G = K->gauge;
+    tcg_residual_terms T = {&K->entries, f, x.z, x.only_prescribed ? NULL : x.tail, r, raw};
+    K->kernels->residual(&T, first, last);
+    if (T.tail != x.tail) {
+        T.tail = x.tail;
+        redo_listed(K, &T, G->listed, G->prescribed, first, last);
+        redo_listed(K, &T, G->listed + G->prescribed, G->bordering, first, last);
+    }
     for (int i = first; i < last; i++) {
         if (tcg_is_fixed(K, i)) {
             r[i] = (raw ? raw : r)[i] = 0;
@@ -78,7 +99,13 @@ void tcg_residual_of_prescribed(const tcg_matrix *K, const double *f, tcg_double
         tcg_copy(K->order, f, raw);
     }
     for (int k = 0; tcg_has_entries(K) && k < G->prescribed + G->bordering; k++) {
-        tcg_residual_of_rows(K, f, x, r, raw, G->listed[k], G->listed[k] + 1);
+        int i = G->listed[k];
+        if (tcg_is_fixed(K, i)) {
+            r[i] = (raw ? raw : r)[i] = 0;
+        } else {
+            K->kernels->residual(&(tcg_residual_terms){&K->entries, f, x.z, x.tail, r, raw}, i,
+                                 i + 1);
+        }
     }
 }
 
@@ -91,13 +118,16 @@ bool tcg_solve_prescribed(const tcg_matrix *K, const double *f, bool penalties, 
     bool has_tail = false;
     for (int k = 0; k < K->gauge->prescribed; k++) {
         int i = K->gauge->listed[k];
-        if (!penalties && !tcg_is_fixed(K, i)) {
-            continue;
+        double diagonal = K->gauge->diagonal[k];
+        double *tail = x.tail ? &x.tail[i] : &(double){0};
+        if (tcg_is_fixed(K, i)) {
+            double load = f ? f[i] : 0;
+            x.z[i] = load / diagonal;
+            *tail = x.tail ? fma(-diagonal, x.z[i], load) / diagonal : 0;
         }
-        double diagonal = tcg_csr_at(&K->entries, i, i);
-        for (int step = 0; step < 2; step++) {
+        for (int step = 0; penalties && !tcg_is_fixed(K, i) && step < 2; step++) {
             K->kernels->residual(&terms, i, i + 1);
-            tcg_add_doubled(&x.z[i], x.tail ? &x.tail[i] : &(double){0}, scratch[i] / diagonal);
+            tcg_add_doubled(&x.z[i], tail, scratch[i] / diagonal);
         }
         has_tail = has_tail || (x.tail && x.tail[i] != 0);
     }

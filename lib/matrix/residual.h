@@ -7,7 +7,8 @@
 /* A vector in twice the precision: z + tail, of which z is the nearest doubles. */
 typedef struct tcg_doubled {
     double *z;
-    double *tail; /* NULL is zero, and stays so */
+    double *tail;         /* NULL is zero, and stays so */
+    bool only_prescribed; /* rows have one */
 } tcg_doubled;
 
 /* r = f - K (z + tail), and raw = f - K z unless raw is NULL. A NULL f is zero. Fixed rows, which

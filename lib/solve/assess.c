@@ -30,35 +30,35 @@ tcg_doubled tcg_with_tail(const tcg_matrix *K, tcg_job *job)
         tcg_zero(K->order, job->tail);
         job->cleared = true;
     }
-    return (tcg_doubled){job->z, job->tail};
+    return (tcg_doubled){job->z, .tail = job->tail};
 }
 
-void tcg_plan_pass(const tcg_shared *shared, tcg_job *job, bool penalties)
+void tcg_plan_pass(const tcg_shared *shared, tcg_job *job, tcg_pass_kind kind)
 {
     const tcg_inverse *inverse = &shared->inverse;
     const tcg_matrix *K = inverse->K;
-    if (tcg_has_entries(K) && K->gauge->prescribed > 0) {
-        job->has_tail |=
-            tcg_solve_prescribed(K, job->f, penalties, tcg_with_tail(K, job), shared->scratch);
+    bool at_start = kind == TCG_ONLY_NORMS;
+    tcg_doubled x = {job->z, .only_prescribed = !job->has_tail};
+    if (tcg_has_entries(K)) {
+        x.tail = K->gauge->rounds || job->has_tail ? tcg_with_tail(K, job).tail : NULL;
+        bool left = tcg_solve_prescribed(K, job->f, !at_start, x, shared->scratch);
+        x.tail = left || job->has_tail ? x.tail : NULL;
     }
-    bool differs = job->has_tail || !tcg_has_entries(K) || inverse->null->count > 0;
-    job->pass = (tcg_pass){job->f,
-                           {job->z, job->has_tail ? job->tail : NULL},
-                           job->lane.vector,
-                           differs ? job->raw : NULL,
-                           .sizes = tcg_sizes_of_solution(K, &inverse->team, job->z)};
+    bool differs = x.tail || !tcg_has_entries(K) || inverse->null->count > 0;
+    job->pass = (tcg_pass){kind, job->f, x, job->lane.vector, .raw = differs ? job->raw : NULL};
+    if (kind == TCG_WHOLE_PASS) {
+        job->pass.sizes = tcg_sizes_of_solution(K, &inverse->team, job->z);
+    }
 }
 
 /* Takes from r its parts along the null vectors, which changes its norms. */
 static void set_null_parts_aside(const tcg_shared *shared, tcg_job *job)
 {
     const tcg_inverse *inverse = &shared->inverse;
-    const tcg_matrix *K = inverse->K;
-    tcg_pass *P = &job->pass;
-    tcg_null_split(K, inverse->null, P->r, job->null_parts);
+    tcg_null_split(inverse->K, inverse->null, job->pass.r, job->null_parts);
     if (inverse->null->count > 0 && inverse->fixed_cost) {
-        P->in_D = tcg_norm_over(K, K->gauge->root, P->r, shared->scratch);
-        P->in_diagonal = tcg_norm_over(K, K->gauge->root_of_H, P->r, shared->scratch);
+        job->pass.kind = TCG_ONLY_NORMS;
+        tcg_run_passes(inverse->K, &inverse->team, &(tcg_pass *){&job->pass}, 1, shared->scratch);
     }
 }
 
@@ -131,7 +131,7 @@ void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job)
 void tcg_assess(const tcg_shared *shared, tcg_job *job)
 {
     job->now.evidence.measured = false;
-    tcg_plan_pass(shared, job, true);
+    tcg_plan_pass(shared, job, TCG_WHOLE_PASS);
     tcg_run_passes(shared->inverse.K, &shared->inverse.team, &(tcg_pass *){&job->pass}, 1,
                    shared->scratch);
     tcg_weigh_residual(shared, job);

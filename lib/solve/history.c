@@ -90,8 +90,12 @@ bool tcg_history_spans(const tcg_team *team, tricg_history *history, const doubl
                        double *scratch)
 {
     const tcg_matrix *K = history->K;
-    double norm = history->count > 0 ? tcg_norm_times(K, K->gauge->weight, r, scratch) : 0;
-    history->spanned = history->count > 0 && project(team, history, scratch) > WORTHWHILE * norm;
+    if (history->count > 0) {
+        const double *w = r ? scratch : tcg_column(&history->Q, history->count);
+        double norm = r ? tcg_norm_times(K, K->gauge->weight, r, scratch)
+                        : tcg_root_of_dot(K, K->order, w, w);
+        history->spanned = project(team, history, w) > WORTHWHILE * norm;
+    }
     return history->spanned;
 }
 
@@ -287,7 +291,7 @@ tricg_code tricg_history_carry(tricg_history *fresh, const tricg_history *old,
     tcg_team team = {workspace->pool, K->parts};
     tcg_pool_enter(team.pool);
     for (int j = 0; j < old->count; j++) {
-        tcg_doubled z = {solution(fresh, fresh->count), NULL};
+        tcg_doubled z = {.z = solution(fresh, fresh->count)};
         double *q = tcg_column(&fresh->Q, fresh->count);
         tcg_copy(K->order, solution(old, j), z.z);
         tcg_solve_prescribed(K, NULL, true, z, q);

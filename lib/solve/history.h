@@ -38,7 +38,8 @@ void tcg_history_open(tricg_history *history, const double *z, const double *r);
 void tcg_history_close(const tcg_team *team, tricg_history *history, const double *z,
                        const double *r, int sweeps);
 
-/* In between: whether a combination would take most of the residual r. */
+/* In between: whether a combination would take most of the residual r. NULL is that of the start.
+ */
 bool tcg_history_spans(const tcg_team *team, tricg_history *history, const double *r,
                        double *scratch);
 

@@ -137,7 +137,7 @@ static void take_correction(const tcg_shared *shared, tcg_job *job)
         E->correction = tcg_sizes_of_correction(inverse->K, &inverse->team, lane->vector);
     }
     add_correction(inverse->K, job);
-    tcg_plan_pass(shared, job, true);
+    tcg_plan_pass(shared, job, TCG_WHOLE_PASS);
 }
 
 /* A correction may raise the residual along the largest triplets and still be progress, which the
@@ -181,7 +181,7 @@ static double measure_residual(const tcg_shared *shared, const tcg_job *job, dou
                                const double shift[2])
 {
     const tcg_matrix *K = shared->inverse.K;
-    tcg_residual(K, &shared->inverse.team, job->f, (tcg_doubled){z, NULL}, job->raw, NULL,
+    tcg_residual(K, &shared->inverse.team, job->f, (tcg_doubled){.z = z}, job->raw, NULL,
                  shared->scratch);
     for (int i = 0; shift && i < K->order; i++) {
         job->raw[i] += tcg_diagonal_sign(K, i) * shift[tcg_block_of(K, i)] * z[i];
@@ -235,7 +235,7 @@ tricg_result tcg_job_end(const tcg_shared *shared, tcg_job *job)
         .relative_residual = job->goal.f_norm > 0 ? residual / job->goal.f_norm : 0,
         .seconds = tcg_now() - job->started,
         .rhs_norm = job->goal.f_norm,
-        .backward_error = A->evidence.backward_error + (job->has_tail ? DBL_EPSILON / 2 : 0),
+        .backward_error = A->evidence.backward_error + (job->pass.x.tail ? DBL_EPSILON / 2 : 0),
         .x_error = error[TCG_OF_M],
         .y_error = error[TCG_OF_N],
         .unshifted_residual = unshifted,

@@ -38,8 +38,8 @@ typedef struct tcg_job {
     double *own_f;       /* unless the caller's will do */
     double *iterates[2]; /* z and best_z are each one of these, and perhaps the same */
     double *z;
-    double *tail; /* of z; not to be read until it is `cleared` */
-    bool cleared, has_tail;
+    double *tail;           /* of z; not to be read until it is `cleared` */
+    bool cleared, has_tail; /* the second, beyond its prescribed rows */
     double *raw; /* the residual without the tail or any null vectors, if those are there */
     tcg_pass pass;
     double null_parts[TCG_MOST_NULL_VECTORS]; /* of r */
@@ -83,8 +83,9 @@ tcg_doubled tcg_with_tail(const tcg_matrix *K, tcg_job *job);
 /* Solves the prescribed rows of z, and judges it. */
 void tcg_assess(const tcg_shared *shared, tcg_job *job);
 
-/* The same in steps, with job->pass to be run after the first. */
-void tcg_plan_pass(const tcg_shared *shared, tcg_job *job, bool penalties);
+/* The same in steps, with job->pass to be run after the first. Any but a whole pass is for a z that
+ * is zero apart from its prescribed rows, and one for the norms leaves the penalties out too. */
+void tcg_plan_pass(const tcg_shared *shared, tcg_job *job, tcg_pass_kind kind);
 void tcg_weigh_residual(const tcg_shared *shared, tcg_job *job);
 void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job);
 

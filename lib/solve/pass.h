@@ -6,12 +6,18 @@
 #include "matrix/residual.h"
 #include "solve/sizes.h"
 
+typedef enum tcg_pass_kind {
+    TCG_WHOLE_PASS,
+    TCG_GIVEN_RESIDUAL,
+    TCG_ONLY_NORMS, /* of that, and the backward error is taken to be one unless it is zero */
+} tcg_pass_kind;
+
 typedef struct tcg_pass {
+    tcg_pass_kind kind;
     const double *f;
     tcg_doubled x;
-    double *r, *raw;   /* as in tcg_residual */
-    bool has_residual; /* already */
-    tcg_sizes sizes;   /* of z */
+    double *r, *raw; /* as in tcg_residual */
+    tcg_sizes sizes; /* of z */
 
     /* The largest |r_i| / (|K| s + |f|)_i, where s stands for the size of each block of z. */
     double backward_error;

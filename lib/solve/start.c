@@ -44,13 +44,12 @@ static double norm_of_fixed_rows(const tcg_matrix *K, const double *f)
 }
 
 /* For a z that is zero but for its prescribed rows, which takes no pass over K. */
-static void weigh_prescribed(const tcg_shared *shared, tcg_job *job, bool penalties)
+static void weigh_prescribed(const tcg_shared *shared, tcg_job *job, tcg_pass_kind kind)
 {
     const tcg_matrix *K = shared->inverse.K;
     tcg_pass *P = &job->pass;
-    tcg_plan_pass(shared, job, penalties);
-    P->has_residual = tcg_has_entries(K) || !penalties;
-    if (P->has_residual) {
+    tcg_plan_pass(shared, job, kind);
+    if (kind != TCG_WHOLE_PASS) {
         tcg_residual_of_prescribed(K, P->f, P->x, P->r, P->raw);
     }
     tcg_run_passes(K, &shared->inverse.team, &P, 1, shared->scratch);
@@ -65,8 +64,8 @@ static void start_from_zero(const tcg_shared *shared, tcg_job *job)
     double of_fixed_rows = norm_of_fixed_rows(K, job->f);
     job->z = job->best_z = job->iterates[0];
     tcg_zero(K->order, job->z);
-    weigh_prescribed(shared, job, false);
-    bool differs = job->has_tail || shared->inverse.null->count > 0;
+    weigh_prescribed(shared, job, TCG_ONLY_NORMS);
+    bool differs = job->pass.x.tail || shared->inverse.null->count > 0;
     E->residual = differs ? tcg_residual_norm(shared, job->raw) : E->residual;
     job->now.exact = true;
     job->goal.f_norm = isnan(E->residual) ? NAN : hypot(of_fixed_rows, E->residual);
@@ -96,7 +95,7 @@ static void start_from_penalties(const tcg_shared *shared, tcg_job *job)
             job->z[i] = tcg_diagonal_sign(K, i) * job->f[i] / G->root[i] / G->root[i];
         }
     }
-    weigh_prescribed(shared, job, true);
+    weigh_prescribed(shared, job, tcg_has_entries(K) ? TCG_GIVEN_RESIDUAL : TCG_WHOLE_PASS);
     tcg_reach_verdict(shared, job);
 }
 
@@ -144,7 +143,8 @@ static void start_from_history(const tcg_shared *shared, tcg_job *job)
     const tcg_inverse *inverse = &shared->inverse;
     tricg_history *history = job->request.history;
     double before = job->now.evidence.scaled;
-    if (!tcg_history_spans(&inverse->team, history, job->lane.vector, shared->scratch)) {
+    if (!tcg_history_spans(&inverse->team, history, job->has_guessed ? job->lane.vector : NULL,
+                           shared->scratch)) {
         return;
     }
     const double *start = tcg_move_on(job);

@@ -62,7 +62,7 @@ class _Ours:
         direct = self.client.info().get("direct", {})
         if not direct.get("factored"):
             return {}
-        return {"factor": direct.get("factor_bytes", 8 * direct["factor_entries"]),
+        return {"factor": direct["factor_bytes"],
                 "K": 12 * np.count_nonzero(K.data), "bandwidth": read_bandwidth()}
 
 

@@ -58,7 +58,7 @@ SPECIALISED void forward_supernode(const int lanes, const tcg_columns *L, int s,
     int height = tcg_height(S, s);
     real *own = x + (ptrdiff_t)S->first[s] * lanes;
     bool gathers = lanes == 1 && width > TCG_STRIP;
-    real *v = gathers ? end - height : own;
+    real *v = end - height;
     prefetch_rows(row + INDEX_LEAD, height);
     for (int i = 0; gathers && i < height; i++) {
         v[i] = x[row[i]];
@@ -68,7 +68,7 @@ SPECIALISED void forward_supernode(const int lanes, const tcg_columns *L, int s,
         int below = height - first - count;
         const real *strip = values + values_before(first, height);
         if (gathers) {
-            WITH_CONSTANT_WIDTH(forward_gathered, count, strip, v + first, below);
+            WITH_CONSTANT_WIDTH(forward_gathered, count, strip, v + first, below, own + first);
         } else {
             WITH_CONSTANT_WIDTH(forward_indexed, count, lanes, strip,
                                 own + (ptrdiff_t)first * lanes, below, row + first + count, x);
@@ -76,7 +76,7 @@ SPECIALISED void forward_supernode(const int lanes, const tcg_columns *L, int s,
     }
     for (ptrdiff_t j = 0; j < width; j++) {
         for (int l = 0; l < lanes; l++) {
-            own[j * lanes + l] = (real)sign[j] * v[j * lanes + l];
+            own[j * lanes + l] *= (real)sign[j];
         }
     }
     for (int i = width; gathers && i < height; i++) {
@@ -182,21 +182,32 @@ static double unit_of(int n, const double *scale, const double *v)
     return isnormal(largest) ? ldexp(1, ilogb(largest)) : 1;
 }
 
+SPECIALISED void bring_rows_in(const int lanes, const sweep *W, int first, int last)
+{
+    const double *scale = W->X->rows;
+    const int32_t *place = W->L->place;
+    const double *v[TCG_MAX_LANES];
+    double factor[TCG_MAX_LANES];
+    for (int l = 0; l < lanes; l++) { /* spare lanes repeat the first */
+        v[l] = W->vectors[l < W->count ? l : 0];
+        factor[l] = 1 / W->unit[l < W->count ? l : 0];
+    }
+    for (int i = first; i < last; i++) {
+        for (int l = 0; l < lanes; l++) {
+            W->x[(ptrdiff_t)place[i] * lanes + l] = (real)(scale[i] * v[l][i] * factor[l]);
+        }
+    }
+}
+
 static void bring_in(void *context, int part, int parts)
 {
     const sweep W = *(const sweep *)context;
-    const tcg_scaled X = *W.X;
-    int first = tcg_part_start(X.K->rows, part, parts);
-    int last = tcg_part_start(X.K->rows, part + 1, parts);
-    if (W.count < W.lanes) {
-        memset(W.x + (ptrdiff_t)first * W.lanes, 0, sizeof(real) * (last - first) * W.lanes);
-    }
-    for (int l = 0; l < W.count; l++) {
-        double factor = 1 / W.unit[l];
-        for (ptrdiff_t k = first; k < last; k++) {
-            int i = X.order[k];
-            W.x[k * W.lanes + l] = (real)(X.rows[i] * W.vectors[l][i] * factor);
-        }
+    int first = tcg_part_start(W.L->S->n, part, parts);
+    int last = tcg_part_start(W.L->S->n, part + 1, parts);
+    if (W.lanes == 1) {
+        bring_rows_in(1, &W, first, last);
+    } else {
+        bring_rows_in(TCG_MAX_LANES, &W, first, last);
     }
 }
 
@@ -206,9 +217,10 @@ static void bring_out(void *context, int part, int parts)
     const tcg_scaled X = *W.X;
     int last = tcg_part_start(X.K->rows, part + 1, parts);
     for (int l = 0; l < W.count; l++) {
-        for (ptrdiff_t k = tcg_part_start(X.K->rows, part, parts); k < last; k++) {
-            int i = X.order[k];
-            W.vectors[l][i] = X.cols[i] * (W.unit[l] * W.x[k * W.lanes + l]);
+        double *v = W.vectors[l];
+        double unit = W.unit[l];
+        for (int i = tcg_part_start(X.K->rows, part, parts); i < last; i++) {
+            v[i] = X.cols[i] * (unit * W.x[(ptrdiff_t)W.L->place[i] * W.lanes + l]);
         }
     }
 }

@@ -21,8 +21,8 @@ SPECIALISED ptrdiff_t triangle_of(int width)
  * as many values are fetched from this far ahead. */
 #define LEAD ((ptrdiff_t)(8192 / sizeof(real)))
 
-SPECIALISED void forward_triangle(const int width, const int lanes, const real *L, real *own,
-                                  strip_values t)
+SPECIALISED void forward_triangle(const int width, const int lanes, const real *L, const real *own,
+                                  strip_values t, real *solved)
 {
     for (int i = 0; i < width; i++, L += i) {
         for (int l = 0; l < lanes; l++) {
@@ -33,7 +33,7 @@ SPECIALISED void forward_triangle(const int width, const int lanes, const real *
             t[i][l] = sum * L[i];
         }
         for (int l = 0; l < lanes; l++) {
-            own[i * lanes + l] = t[i][l];
+            solved[i * lanes + l] = t[i][l];
         }
     }
 }
@@ -57,13 +57,14 @@ SPECIALISED void backward_triangle(const int width, const int lanes, const real 
 }
 
 /* Packs are counted from the last row, so that every strip uses the same ones. */
-SPECIALISED void forward_gathered(const int width, const real *L, real *own, int below)
+SPECIALISED void forward_gathered(const int width, const real *L, real *own, int below,
+                                  real *solved)
 {
     strip_values t;
     int ragged = (below - 1) % PACKED + 1;
     real *x = own + width;
     __builtin_prefetch(L + LEAD);
-    forward_triangle(width, 1, L, own, t);
+    forward_triangle(width, 1, L, own, t, solved);
     L += triangle_of(width);
     for (ptrdiff_t i = ragged - PACKED; below > 0 && i < below; i += PACKED) {
         pack sum = {0};
@@ -99,7 +100,7 @@ SPECIALISED void forward_indexed(const int width, const int lanes, const real *L
                                  int below, const int32_t *row, real *x)
 {
     strip_values t;
-    forward_triangle(width, lanes, L, own, t);
+    forward_triangle(width, lanes, L, own, t, own);
     L += triangle_of(width);
     for (ptrdiff_t i = 0; i < below; i++) {
         real *element = x + (ptrdiff_t)row[i] * lanes;
