@@ -158,22 +158,25 @@ static bool will_do_as_it_is(probe *P)
     return refine(P, false) == VANISHES;
 }
 
-/* Double precision is at hand for anything but a brisk contraction, with a few weak multipliers. */
-static bool needs_more_precision(const probe *P)
+/* Single precision is not trusted beyond a few weak multipliers. And where both blocks are next to
+ * zero, raised pivots can hide what holds a vector. */
+static bool needs_higher_rung(const probe *P)
 {
     const tcg_null *null = &P->found->null;
-    bool needs = null->count == TCG_MOST_NULL_VECTORS;
-    for (int k = 0; k < null->count; k++) {
-        needs |= null->hold[k].primal;
+    bool single = P->F->rung->single;
+    bool needs = single && null->count == TCG_MOST_NULL_VECTORS;
+    for (const tcg_hold *hold = null->hold; hold < null->hold + null->count; hold++) {
+        bool hidden = hold->kind == TCG_NULL && !hold->cancels && P->F->raised_pivots > 0;
+        needs |= hold->primal && (single || hidden);
     }
-    return P->F->rung->single && needs;
+    return needs;
 }
 
 static bool run(probe *P)
 {
     tcg_findings *found = P->found;
     tcg_null *null = &found->null;
-    while (!null->unsound && !needs_more_precision(P)) {
+    while (!null->unsound && !needs_higher_rung(P)) {
         draw(P);
         fate outcome = refine(P, true);
         if (outcome == VANISHES && !has_missed_null_vector(P)) {

@@ -147,6 +147,7 @@ static tcg_hold hold_along(const tcg_matrix *K, const double *v, const double *K
     double value = tcg_signed_dot(K, v, Kv);
     double size = fabs(value);
     double own = terms_of(K, false, v, scratch);
+    H.cancels = own > ERROR_IN_A;
     H.resolved = size > fmin(CONDITION * image * image, FAINT);
     if (H.resolved && size > ERROR_IN_BLOCKS * own &&
         (H.primal || size > ERROR_IN_A * terms_of(K, true, v, scratch))) {

@@ -7,7 +7,7 @@
 static const double ROUNDINGS = 4; /* that a part of f may come to */
 static const double LOADED = 32;   /* times the worst that rounding could do */
 
-/* Of the solution. The errors in a vector, times those in z, hide a part of f that is this small.
+/* The errors in a vector, times those in z, hide a part of f that is this small.
  */
 static const double UNSEEN = 2048 * DBL_EPSILON * DBL_EPSILON;
 
@@ -105,11 +105,12 @@ static rounding rounding_along(const tcg_matrix *K, const double *f, const rest 
     return (rounding){DBL_EPSILON * tcg_root_of_dot(K, 1, &norm, &norm), DBL_EPSILON * sum};
 }
 
-static double size_of(const tcg_matrix *K, const rest *x)
+static double size_of_load(const tcg_matrix *K, const double *f)
 {
     double largest = 0;
     for (int i = 0; i < K->order; i++) {
-        largest = tcg_larger(largest, K->gauge->unit[i] * value_of(x, i));
+        double size = tcg_is_prescribed(K->gauge, i) ? 0 : fabs(f[i]);
+        largest = tcg_larger(largest, K->gauge->weight[i] * size);
     }
     tcg_maximise(K, &largest, 1);
     return largest;
@@ -148,7 +149,7 @@ tcg_null_steps tcg_null_step(const tcg_matrix *K, const tcg_null *null, const do
         rest x = {z, d, v, tcg_scaled_dot(K, v, z)};
         double whole = x.along + S.along[k];
         double load = fabs(whole * hold->value);
-        double unseen = hold->resolved ? 0 : UNSEEN * size_of(K, &x);
+        double unseen = hold->resolved ? 0 : UNSEEN * size_of_load(K, f);
         if (load <= unseen + ROUNDINGS * rounding_along(K, f, &x).likely ||
             (hold->kind == TCG_NULL && !(relative_size(K, hold, &x, whole) <= MODEST))) {
             S.along[k] = -x.along;

@@ -27,6 +27,7 @@ typedef struct tcg_hold {
     double value;    /* v'K v; zero if no step can be taken */
     bool resolved;   /* that value stands clear of the errors in v */
     bool penalised;  /* most of it comes of penalties */
+    bool cancels;    /* within M or N, as for a floating body */
     bool primal;     /* v lies outside the multipliers' block */
     double share[2]; /* of its norm, in each block */
 } tcg_hold;

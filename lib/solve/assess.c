@@ -77,6 +77,7 @@ void tcg_weigh_residual(const tcg_shared *shared, tcg_job *job)
     tcg_null_steps steps = tcg_null_step(K, null, job->null_parts, job->f, job->z, NULL);
     E->stuck = steps.stuck;
     E->loaded = false;
+    E->stepped = cblas_dnrm2(null->count, steps.along, 1) > 0;
     tcg_copy(2, steps.omitted, E->omitted);
     tcg_estimate estimate = inverse->kind->estimate(inverse, &job->lane);
     E->residual = E->left = !(estimate.norm < 0) ? estimate.norm
@@ -107,6 +108,16 @@ static bool is_better(const tcg_goal *goal, const tcg_assessment *A, const tcg_a
                      : A->evidence.residual <= than->evidence.residual;
 }
 
+/* An iteration's correction counts only where refinement stalls, and it has not. */
+static void withdraw_measure(const tcg_gauge *G, tcg_job *job)
+{
+    tcg_evidence *E = &job->best.evidence;
+    if (!job->goal.probed && E->measured && job->now.evidence.left < 0.5 * E->left) {
+        E->measured = false;
+        job->best.verdict = tcg_judge(G, &job->goal, E);
+    }
+}
+
 /* The raw residual takes a solve with M, so it is measured only if it can decide. */
 void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job)
 {
@@ -121,6 +132,7 @@ void tcg_reach_verdict(const tcg_shared *shared, tcg_job *job)
         A->exact = true;
         A->verdict = tcg_judge(G, &job->goal, &A->evidence);
     }
+    withdraw_measure(G, job);
     job->now_is_best = is_better(&job->goal, A, &job->best);
     if (job->now_is_best) {
         job->best = *A;

@@ -48,6 +48,7 @@ typedef struct tcg_evidence {
     double scaled;     /* of z with its tail, in the gauge's units */
     double stuck;      /* the part of that along null vectors */
     double omitted[2]; /* as in tcg_null_steps: it is in the estimates, and in no test */
+    bool stepped;      /* along null vectors, by steps that are only as accurate as those */
     bool loaded;       /* see tcg_null_is_loaded */
     double backward_error;
     double bound[2]; /* as in tcg_estimate */

@@ -4,6 +4,7 @@
  *     test_hard [COUNT [FIRST [FOLDER]]]
  *
  * searches COUNT seeds from FIRST, and writes each seed's system into FOLDER, which must exist. */
+#include "solver/solver.h"
 #include "support/hard/dump.h"
 
 #include <float.h>
@@ -27,31 +28,31 @@ static const char *dump_folder;
 typedef struct method {
     const char *name;
     tricg_method method;
+    bool from_single; /* precision, though it would not pay at this size */
 } method;
 
-static const method METHODS[] = {{"default", TRICG_METHOD_DEFAULT},
-                                 {"direct", TRICG_METHOD_DIRECT},
-                                 {"auto", TRICG_METHOD_AUTO},
-                                 {"deflated", TRICG_METHOD_DEFLATED}};
+static const method METHODS[] = {{"default", TRICG_METHOD_DEFAULT, false},
+                                 {"direct", TRICG_METHOD_DIRECT, false},
+                                 {"single", TRICG_METHOD_DIRECT, true},
+                                 {"auto", TRICG_METHOD_AUTO, false},
+                                 {"deflated", TRICG_METHOD_DEFLATED, false}};
 
 static struct {
     int loads, known, well_posed, faults;
-    int default_iterates, default_hands_over, ldl, lu_symmetric, lu_unsymmetric;
+    int default_iterates, default_hands_over, ldl, single, left_single, lu_symmetric,
+        lu_unsymmetric;
 } seen;
 
 typedef struct trial {
     int seed;
     hard_system H;
+    hard_system by_blocks; /* whose fields are the library's blocks, as its estimates are */
     exact solutions[HARD_LOADS];
+    const double *z;
     const method *method;
     tricg_system_info info;
     int null_vectors; /* that the library has reported */
 } trial;
-
-/* What the estimates say of an error, and the range in which that error is known to lie. */
-typedef struct claim {
-    double estimate, least, most;
-} claim;
 
 static bool is_known(const exact *E)
 {
@@ -63,50 +64,21 @@ static bool is_well_posed(const exact *E)
     return is_known(E) && E->sensitivity <= WELL_POSED;
 }
 
-static claim claim_of(double estimate, double error)
+static const char *fault_of_estimates(const trial *T, const exact *E, const tricg_result *result)
 {
-    return (claim){estimate, error, error};
-}
-
-/* The library's blocks may be the fields in either order, or one block, or some other split. In any
- * split, the error of the whole lies between those of the blocks. */
-static void find_claims(const trial *T, const tricg_result *result, distance error, claim claims[2])
-{
-    const int *counts = T->H.counts;
-    double larger = fmax(result->x_error, result->y_error);
-    double smaller = fmin(result->x_error, result->y_error);
-    if (T->info.m == 0 || T->info.n == 0) {
-        claims[0] = claims[1] =
-            claim_of(T->info.m ? result->x_error : result->y_error, error.whole);
-    } else if (T->info.m != counts[0] && T->info.m != counts[1]) {
-        claims[0] = (claim){larger, error.whole, INFINITY};
-        claims[1] = (claim){smaller, 0, error.whole};
-    } else if (counts[0] == counts[1]) {
-        claims[0] = claim_of(larger, error.worst);
-        claims[1] = claim_of(smaller, fmin(error.field[0], error.field[1]));
-    } else {
-        int x_field = T->info.m == counts[1];
-        claims[0] = claim_of(result->x_error, error.field[x_field]);
-        claims[1] = claim_of(result->y_error, error.field[!x_field]);
-    }
-}
-
-static const char *fault_of_estimates(const trial *T, const exact *E, const tricg_result *result,
-                                      distance error)
-{
+    distance error = exact_distance(&T->by_blocks, E, T->z);
     if (!(result->x_error >= 0 && result->x_error <= 1 && result->y_error >= 0 &&
           result->y_error <= 1)) {
         return "estimate out of range";
     }
-    claim claims[2];
-    find_claims(T, result, error, claims);
+    const double estimates[] = {result->x_error, result->y_error};
     double unseen = DBL_EPSILON + 10 * E->uncertainty; /* the rounding of z, and of the truth */
-    for (int i = 0; i < 2; i++) {
-        if (claims[i].estimate + unseen < fmin(claims[i].least, 1)) {
+    for (int block = 0; block < 2; block++) {
+        if (estimates[block] + unseen < fmin(error.field[block], 1)) {
             return "estimate too small";
         }
         if (result->measured && is_well_posed(E) &&
-            claims[i].estimate > fmax(SHARP * claims[i].most, NEGLIGIBLE)) {
+            estimates[block] > fmax(SHARP * error.field[block], NEGLIGIBLE)) {
             return "estimate too large";
         }
     }
@@ -117,7 +89,7 @@ static const char *fault_of_estimates(const trial *T, const exact *E, const tric
 static bool is_undetermined(const trial *T, const exact *E, const tricg_result *result,
                             distance error)
 {
-    bool told = T->null_vectors > 0 || !fault_of_estimates(T, E, result, error);
+    bool told = T->null_vectors > 0 || !fault_of_estimates(T, E, result);
     return !is_well_posed(E) && error.worst <= SHARP * E->sensitivity && told;
 }
 
@@ -138,7 +110,7 @@ static const char *fault_of(const trial *T, const exact *E, const tricg_result *
     }
     return result->singular && is_undetermined(T, E, result, error)
                ? NULL
-               : fault_of_estimates(T, E, result, error);
+               : fault_of_estimates(T, E, result);
 }
 
 static void report(const trial *T, const char *fault, const char *details)
@@ -148,10 +120,10 @@ static void report(const trial *T, const char *fault, const char *details)
     seen.faults++;
 }
 
-static void judge(const trial *T, int column, const double *z, const tricg_result *result)
+static void judge(const trial *T, int column, const tricg_result *result)
 {
     const exact *E = &T->solutions[column];
-    distance error = exact_distance(&T->H, E, z);
+    distance error = exact_distance(&T->H, E, T->z);
     const char *fault = is_known(E) ? fault_of(T, E, result, error) : NULL;
     if (fault) {
         char details[TRICG_TEXT];
@@ -190,11 +162,30 @@ static int count_null_vectors(const tricg_system *system, tricg_solver *solver)
     return of_system.null_vectors + of_solver.factor.null_vectors;
 }
 
+static tricg_code start_in_single(tricg_solver *solver, tricg_error *error)
+{
+    tricg_code code = tricg_direct_create(&solver->direct, solver->system, NULL, NULL, error);
+    if (code == TRICG_OK && solver->system->K->census.symmetric) {
+        solver->direct->level = TCG_SINGLE_LEVEL;
+    }
+    code = code ? code : tricg_direct_factor(solver->direct, NULL, error);
+    tcg_note_factor(solver);
+    return code;
+}
+
+static bool is_in_single(const tricg_solver *solver)
+{
+    return solver->state.factor_info.factored && solver->state.factor_info.single_precision;
+}
+
 static tricg_code solve_loads(trial *T, tricg_system *system, tricg_error *error)
 {
     tricg_solver *solver = NULL;
     tricg_solver_options options = {sizeof options, .method = T->method->method};
     tricg_code code = tricg_solver_create(&solver, system, &options, error);
+    if (code == TRICG_OK && T->method->from_single) {
+        code = start_in_single(solver, error);
+    }
     T->info.size = sizeof T->info;
     tricg_system_describe(system, &T->info);
     for (int column = 0; column < HARD_LOADS && code == TRICG_OK; column++) {
@@ -203,16 +194,33 @@ static tricg_code solve_loads(trial *T, tricg_system *system, tricg_error *error
         tricg_request request = {sizeof request, f, f + T->info.m, z, z + T->info.m, .rtol = 1e-8};
         request.max_iterations = options.method == TRICG_METHOD_DEFLATED ? 5000 : 0;
         tricg_result result = {.size = sizeof result};
+        bool was_single = is_in_single(solver);
         code = tricg_solver_solve(solver, &request, &result, error);
+        seen.single += is_in_single(solver);
+        seen.left_single += was_single && !is_in_single(solver);
         if (code == TRICG_OK) {
             T->null_vectors = count_null_vectors(system, solver);
-            judge(T, column, z, &result);
+            T->z = z;
+            judge(T, column, &result);
             count_inverse(T, &result);
         }
         free(z);
     }
     tricg_solver_free(solver);
     return code;
+}
+
+static hard_system with_blocks(const hard_system *H, const tcg_matrix *K)
+{
+    hard_system copy = *H;
+    copy.field = calloc(H->order, sizeof *copy.field);
+    assert_non_null(copy.field);
+    for (int i = 0; i < H->order; i++) {
+        copy.field[i] = tcg_block_of(K, i);
+    }
+    copy.counts[0] = K->m;
+    copy.counts[1] = K->order - K->m;
+    return copy;
 }
 
 static void try_method(trial *T)
@@ -222,7 +230,9 @@ static void try_method(trial *T)
     tricg_matrix view = matrix_view(&T->H.K);
     tricg_code code = tricg_system_create_assembled(&system, &view, 0, NULL, &error);
     if (code == TRICG_OK) {
+        T->by_blocks = with_blocks(&T->H, system->K);
         code = solve_loads(T, system, &error);
+        free(T->by_blocks.field);
     }
     bool does_not_apply = T->method->method == TRICG_METHOD_DEFLATED &&
                           (code == TRICG_NOT_DEFINITE || code == TRICG_NOT_SYMMETRIC);
@@ -263,6 +273,7 @@ static void every_family_by_every_method(void **state)
                   "%d symmetric and %d unsymmetric\n",
                   seen.default_iterates, seen.default_hands_over, seen.ldl, seen.lu_symmetric,
                   seen.lu_unsymmetric);
+    print_message("%d in single precision, which %d others left\n", seen.single, seen.left_single);
     assert_int_equal(seen.faults, 0);
 }
 
@@ -278,7 +289,8 @@ static void every_inverse_served(void **state)
     (void)state;
     assert_true(seen.default_iterates > 0);
     assert_true(seen.default_hands_over > 0);
-    assert_true(seen.ldl > 0);
+    assert_true(seen.single > 0 && seen.ldl > seen.single);
+    assert_true(seen.left_single > 0);
     assert_true(seen.lu_symmetric > 0);
     assert_true(seen.lu_unsymmetric > 0);
 }
