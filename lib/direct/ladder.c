@@ -5,8 +5,10 @@
 #include "ldl/ldl.h"
 #include "lu/lu.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const tcg_rung *const LADDER[] = {&TCG_SINGLE_LDL, &TCG_LDL, &TCG_LU, &TCG_SHIFTED_LU};
 enum { LEVELS = sizeof LADDER / sizeof(const tcg_rung *) };
@@ -88,6 +90,15 @@ tricg_code tricg_direct_create(tricg_direct **direct, const tricg_system *system
     return code;
 }
 
+static double power_of_two_below(double value)
+{
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    bits &= ~(uint64_t)0 << (DBL_MANT_DIG - 1);
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
 /* Powers of two round nothing. */
 static void find_scales(const tcg_matrix *K, const tcg_rung *rung, double *rows, double *cols)
 {
@@ -98,7 +109,7 @@ static void find_scales(const tcg_matrix *K, const tcg_rung *rung, double *rows,
         tcg_csr_balance(&K->entries, cols, rows);
     }
     for (int i = 0; i < K->order; i++) {
-        cols[i] = ldexp(1, -ilogb(M_SQRT2 / cols[i]));
+        cols[i] = 1 / power_of_two_below(M_SQRT2 / cols[i]);
         rows[i] = tcg_row_sign(K, i) * cols[i];
     }
 }

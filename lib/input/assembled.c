@@ -72,6 +72,40 @@ static bool find_blocks(const tcg_input *input)
     return ok && tcg_number_unknowns(K);
 }
 
+static bool has_same_diagonal_signs(const tcg_csr *K, const tcg_csr *before)
+{
+    bool same = true;
+    for (int i = 0; i < K->rows; i++) {
+        for (int64_t e = K->start[i]; e < K->start[i + 1]; e++) {
+            same &= K->col[e] != i || (K->value[e] < 0) == (before->value[e] < 0);
+        }
+    }
+    return same;
+}
+
+/* New values alone leave the rows as they were, if K stays symmetric. False if memory ran out. */
+static bool find_or_inherit_blocks(const tcg_input *input)
+{
+    tcg_matrix *K = input->K;
+    const tcg_matrix *previous = input->previous;
+    if (!previous || previous->census.obstacle.code || previous->split != K->split ||
+        K->shift[TCG_OF_M] + K->shift[TCG_OF_N] > 0 ||
+        !tcg_csr_same_pattern(&K->entries, &previous->entries) ||
+        !has_same_diagonal_signs(&K->entries, &previous->entries)) {
+        return find_blocks(input);
+    }
+    bool plain = true;
+    for (int i = 0; i < K->order; i++) {
+        K->row[i] = previous->row[i];
+        plain &= tcg_is_fixed(K, i) || !(K->row[i] & (TCG_ROW_OPPOSED | TCG_ROW_WEAK));
+    }
+    K->negated = previous->negated;
+    if (plain && !tcg_judge_symmetry(K, false)) {
+        return false;
+    }
+    return plain && K->census.symmetric ? tcg_number_unknowns(K) : find_blocks(input);
+}
+
 /* The signs of a K that is not quasi-definite come and go, and its callers' vectors must not. */
 static bool keep_blocks(tcg_matrix *K, const tcg_matrix *previous)
 {
@@ -124,7 +158,7 @@ tricg_code tcg_import_assembled(const tcg_input *input, const tricg_matrix *give
     K->assembled = true;
     K->split = (int)split;
     K->base[TCG_OF_M] = K->base[TCG_OF_N] = view.base;
-    bool ok = code == TRICG_OK && (K->row = tcg_alloc(K->order, 1)) && find_blocks(input);
+    bool ok = code == TRICG_OK && (K->row = tcg_alloc(K->order, 1)) && find_or_inherit_blocks(input);
     if (ok && previous && previous->order == K->order && previous->m != K->m && split == 0) {
         ok = keep_blocks(K, previous);
     }

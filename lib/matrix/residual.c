@@ -12,6 +12,12 @@ typedef struct pass {
     double *r, *raw;
 } pass;
 
+/* Otherwise it is quicker to take all rows alike. */
+static bool has_few_listed(const tcg_matrix *K)
+{
+    return K->gauge->prescribed + K->gauge->bordering < K->order / 4;
+}
+
 static void redo_listed(const tcg_matrix *K, const tcg_residual_terms *T, const int32_t *listed,
                         int count, int first, int last)
 {
@@ -30,7 +36,7 @@ void tcg_residual_of_rows(const tcg_matrix *K, const double *f, tcg_doubled x, d
                           double *raw, int first, int last)
 {
     const tcg_gauge *G = K->gauge;
-    tcg_residual_terms T = {&K->entries, f, x.z, x.only_prescribed ? NULL : x.tail, r, raw};
+    tcg_residual_terms T = {&K->entries, f, x.z, x.only_prescribed && has_few_listed(K) ? NULL : x.tail, r, raw};
     K->kernels->residual(&T, first, last);
     if (T.tail != x.tail) {
         T.tail = x.tail;
@@ -94,6 +100,10 @@ void tcg_residual_of_prescribed(const tcg_matrix *K, const double *f, tcg_double
                                 double *raw)
 {
     const tcg_gauge *G = K->gauge;
+    if (tcg_has_entries(K) && !has_few_listed(K)) {
+        tcg_residual_of_rows(K, f, x, r, raw, 0, K->order);
+        return;
+    }
     tcg_copy(K->order, f, r);
     if (raw) {
         tcg_copy(K->order, f, raw);
