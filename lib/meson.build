@@ -136,6 +136,7 @@ tricg_static = static_library(
     'ordering/ordering.c',
     'ordering/outline.c',
     'ordering/postpone.c',
+    'ordering/vertices.c',
     'setup/choose.c',
     'setup/factor.c',
     'setup/fold.c',

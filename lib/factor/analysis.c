@@ -122,11 +122,13 @@ tricg_code tcg_take_graph(tcg_analysis *A, const tcg_csr *G, tricg_error *error)
     int64_t entries = tcg_csr_entries(G);
     A->triangle = cholmod_l_allocate_sparse(G->rows, G->rows, entries, false, true, 1,
                                             CHOLMOD_PATTERN, &A->common);
-    for (int k = 0; A->triangle && k <= G->rows; k++) {
-        ((SuiteSparse_long *)A->triangle->p)[k] = G->start[k];
-    }
-    for (int64_t e = 0; A->triangle && e < entries; e++) {
-        ((SuiteSparse_long *)A->triangle->i)[e] = G->col[e];
+    SuiteSparse_long count = 0;
+    for (int k = 0; A->triangle && k < G->rows; k++) {
+        for (int64_t e = G->start[k]; e < G->start[k + 1]; e++) {
+            ((SuiteSparse_long *)A->triangle->i)[count] = G->col[e];
+            count += G->col[e] < k;
+        }
+        ((SuiteSparse_long *)A->triangle->p)[k + 1] = count;
     }
     return A->triangle ? TRICG_OK : tcg_cholmod_failure(A, error);
 }

@@ -22,10 +22,10 @@ void tcg_analysis_finish(tcg_analysis *A);
 tricg_code tcg_analyse(tcg_analysis *A, const tcg_csr *W, const int32_t *rows, int count,
                        bool in_order, tricg_error *error);
 
-/* The same in steps, on a graph that lists each node's earlier neighbours, so that the caller may
- * find or change the order. Minimum degree leaves its estimates in common.lnz and common.fl. The
- * analysis changes the order, of which NULL is the graph's own, only by a postorder. It merges
- * supernodes as if each node had `size` rows. */
+/* The same in steps, on a graph that lists each node's earlier neighbours, at least, so that the
+ * caller may find or change the order. Minimum degree leaves its estimates in common.lnz and
+ * common.fl. The analysis changes the order, of which NULL is the graph's own, only by a postorder.
+ * It merges supernodes as if each node had `size` rows. */
 tricg_code tcg_take_graph(tcg_analysis *A, const tcg_csr *G, tricg_error *error);
 tricg_code tcg_order_pattern(tcg_analysis *A, bool by_dissection, int32_t *order,
                              tricg_error *error);

@@ -14,7 +14,7 @@ typedef struct judge {
     double *diagonal, *largest, *crossing; /* of each row: sizes, the last in the other block */
     double *scales;
     bool *negligible;
-    int32_t *passed; /* entries of each row, in the search for mirrors */
+    int64_t *next; /* entry of each row, in the search for mirrors */
 } judge;
 
 tcg_entry_name tcg_name_entry(const tcg_matrix *K, int i, int j)
@@ -59,11 +59,11 @@ bool tcg_find_negligible_rows(const tcg_csr *K, const double *diagonal, bool *ne
 static double mirror_of(const judge *J, int i, int j)
 {
     const tcg_csr *E = &J->K->entries;
-    int64_t e = E->start[j] + J->passed[j];
+    int64_t e = J->next[j];
     while (e < E->start[j + 1] && E->col[e] < i) {
         e++;
     }
-    J->passed[j] = (int32_t)(e - E->start[j]);
+    J->next[j] = e;
     return e < E->start[j + 1] && E->col[e] == i ? E->value[e] : 0;
 }
 
@@ -83,6 +83,35 @@ static bool is_rounding(const judge *J, int i, int j, double gap)
     return gap <= TCG_SYMMETRY_TOLERANCE * fmax(by_rows, by_block) &&
            gap <=
                fmax(1e-6 * by_block, TCG_SYMMETRY_TOLERANCE * fmin(J->diagonal[i], J->diagonal[j]));
+}
+
+static double gap_of(const tcg_matrix *K, int i, int j, double entry, double mirror)
+{
+    return fabs((K->row[i] ^ K->row[j]) & TCG_ROW_NEGATED ? entry + mirror : entry - mirror);
+}
+
+/* Noise makes each of these comparisons a toss-up, so there are no branches. */
+static inline bool is_in_doubt(const judge *J, int i, int j, double entry, double mirror)
+{
+    double gap = gap_of(J->K, i, j, entry, mirror);
+    const double *const sizes[] = {J->diagonal, J->crossing};
+    const double *size = sizes[tcg_block_of(J->K, i) != tcg_block_of(J->K, j)];
+    int excuses = 2 * (gap <= 1e-14 * fabs(mirror)) + 2 * tcg_is_fixed(J->K, j) +
+                  (gap <= TCG_SYMMETRY_TOLERANCE * size[i]) +
+                  (gap <= TCG_SYMMETRY_TOLERANCE * size[j]);
+    return excuses < 2;
+}
+
+static bool is_visible(const judge *J, int i, int j, double gap, double mirror)
+{
+    double size = fmin(size_in_block(J, i, j), fmin(J->largest[i], J->largest[j]));
+    return !is_rounding(J, i, j, gap) || gap > 1e-9 * fmax(fabs(mirror), size);
+}
+
+static inline bool is_unmatched(const judge *J, int i, int j, double entry, double mirror)
+{
+    return is_in_doubt(J, i, j, entry, mirror) &&
+           is_visible(J, i, j, gap_of(J->K, i, j, entry, mirror), mirror);
 }
 
 static const char *likely_cause(const tcg_matrix *K, int i, int j, double entry, double mirror)
@@ -119,20 +148,44 @@ static void compare_row(const judge *J, int i)
     for (int64_t e = E->start[i]; e < E->start[i + 1]; e++) {
         int j = E->col[e];
         double mirror = mirror_of(J, i, j);
-        double gap = fabs(tcg_row_sign(K, i) * E->value[e] - tcg_row_sign(K, j) * mirror);
-        const double *sizes = tcg_block_of(K, i) == tcg_block_of(K, j) ? J->diagonal : J->crossing;
-        double surely_rounding =
-            TCG_SYMMETRY_TOLERANCE * (sizes[i] < sizes[j] ? sizes[i] : sizes[j]);
-        if (gap <= tcg_larger(surely_rounding, 1e-14 * fabs(mirror)) || tcg_is_fixed(K, j)) {
+        if (!is_unmatched(J, i, j, E->value[e], mirror)) {
             continue;
         }
-        bool rounding = is_rounding(J, i, j, gap);
-        if (!rounding && !J->negligible[i] && !J->negligible[j] && K->census.symmetric) {
+        K->census.unmatched_entries++;
+        if (!is_rounding(J, i, j, gap_of(K, i, j, E->value[e], mirror)) && !J->negligible[i] &&
+            !J->negligible[j] && K->census.symmetric) {
             note_asymmetry(K, i, j, E->value[e], mirror);
         }
-        double size = fmin(size_in_block(J, i, j), fmin(J->largest[i], J->largest[j]));
-        K->census.unmatched_entries += !rounding || gap > 1e-9 * fmax(fabs(mirror), size);
     }
+}
+
+/* The usual case, in half the time: each entry below the diagonal meets its mirror, and those above
+ * that are passed over have none. */
+static bool is_surely_symmetric(const judge *J)
+{
+    const tcg_matrix *K = J->K;
+    const tcg_csr E = K->entries;
+    int64_t doubts = 0;
+    for (int i = 0; i < E.rows && doubts == 0; i++) {
+        int64_t e = E.start[i];
+        for (; e < E.start[i + 1] && E.col[e] < i; e++) {
+            int j = E.col[e];
+            int64_t d = J->next[j];
+            for (; d < E.start[j + 1] && E.col[d] < i; d++) {
+                doubts += is_unmatched(J, j, E.col[d], E.value[d], 0);
+            }
+            bool found = d < E.start[j + 1] && E.col[d] == i;
+            doubts += is_unmatched(J, i, j, E.value[e], found ? E.value[d] : 0);
+            J->next[j] = d + found;
+        }
+        J->next[i] = e + (e < E.start[i + 1] && E.col[e] == i);
+    }
+    for (int i = 0; i < E.rows && doubts == 0; i++) {
+        for (int64_t e = J->next[i]; e < E.start[i + 1]; e++) {
+            doubts += is_unmatched(J, i, E.col[e], E.value[e], 0);
+        }
+    }
+    return doubts == 0;
 }
 
 static void measure_rows(const judge *J)
@@ -141,7 +194,6 @@ static void measure_rows(const judge *J)
     for (int i = 0; i < E->rows; i++) {
         double largest = 0;
         double crossing = 0;
-        J->passed[i] = 0;
         J->negligible[i] = false;
         for (int64_t e = E->start[i]; e < E->start[i + 1]; e++) {
             double size = fabs(E->value[e]);
@@ -165,6 +217,10 @@ static void compare_rows(const judge *J, bool lenient)
     C->symmetric = true;
     C->unmatched_entries = 0;
     C->obstacle = (tricg_error){0};
+    if (is_surely_symmetric(J)) {
+        return;
+    }
+    memcpy(J->next, J->K->entries.start, J->K->order * sizeof *J->next);
     for (int i = 0; i < J->K->order; i++) {
         compare_row(J, i);
     }
@@ -177,7 +233,7 @@ static void lay_out(judge *J, tcg_arena *arena)
         *arrays[i] = tcg_take_doubles(arena, J->K->order);
     }
     J->negligible = tcg_take(arena, J->K->order, sizeof *J->negligible);
-    J->passed = tcg_take(arena, J->K->order, sizeof *J->passed);
+    J->next = tcg_take(arena, J->K->order, sizeof *J->next);
 }
 
 bool tcg_judge_symmetry(tcg_matrix *K, bool lenient)

@@ -20,18 +20,24 @@ typedef struct search {
     tcg_ordering *O;
     const tcg_csr *pattern;
     tcg_nodes nodes;
+    tcg_csr graph; /* of those, once they have all rows */
     tcg_analysis A;
     int32_t *order, *spare, *sequence;
     bool extending; /* the outline */
     tricg_error *error;
 } search;
 
+/* Runs are whole nodes, unless a row has had to wait apart from the rest of its own. */
 static tricg_code analyse_runs(search *S, const tcg_nodes *runs)
 {
     tcg_csr G;
-    tricg_code code = tcg_graph_of_nodes(&G, runs, S->O->K, S->pattern, true)
-                          ? tcg_take_graph(&S->A, &G, S->error)
-                          : tcg_no_memory(S->error, "K");
+    for (int k = 0; k < runs->count; k++) {
+        S->sequence[k] = S->nodes.of_row[runs->row[runs->first[k]]];
+    }
+    bool ok = S->graph.start && runs->count == S->graph.rows
+                  ? tcg_renumber_graph(&G, &S->graph, S->sequence)
+                  : tcg_graph_of_nodes(&G, runs, S->O->K, S->pattern, true);
+    tricg_code code = ok ? tcg_take_graph(&S->A, &G, S->error) : tcg_no_memory(S->error, "K");
     tcg_csr_free(&G);
     double size = runs->count > 0 ? (double)S->O->K->order / runs->count : 1;
     return code ? code : tcg_analyse_pattern(&S->A, NULL, size, S->error);
@@ -194,14 +200,14 @@ static tricg_code order_by_block(search *S, bool by_dissection)
             tcg_nodes_append(&S->nodes, i, true);
         }
     }
-    tcg_csr G = {0};
     bool found = false;
-    if (code == TRICG_OK && !(tcg_graph_of_nodes(&G, &S->nodes, K, S->pattern, false) &&
-                              tcg_extend_order(&G, of_base, most, S->sequence, &found))) {
+    if (code == TRICG_OK && !(tcg_graph_of_nodes(&S->graph, &S->nodes, K, S->pattern, false) &&
+                              tcg_extend_order(&S->graph, of_base, most, S->sequence, &found))) {
         code = tcg_no_memory(S->error, "K");
     }
-    tcg_csr_free(&G);
-    return code || !found ? code : try_sequence(S, INFINITY);
+    code = code || !found ? code : try_sequence(S, INFINITY);
+    tcg_csr_free(&S->graph);
+    return code;
 }
 
 static tricg_code order_cheaply(search *S)

@@ -17,7 +17,7 @@ tcg_outline tcg_outline_of(const tcg_split *split)
                                     R->L.copies,
                                     R->L.repeated,
                                     {(double)R->L.entries, R->flops},
-                                    R->dissected}
+                                    .dissected = R->dissected}
                     : (tcg_outline){0};
 }
 

@@ -60,7 +60,8 @@ bool tcg_find_nodes(tcg_nodes *N, const tcg_matrix *K, int block)
 }
 
 static int64_t list_neighbours(const tcg_nodes *N, const tcg_csr *E, const int32_t *of_column,
-                               int node, unsigned limit, int32_t *seen, int32_t *list)
+                               int node, unsigned limit, int32_t *restrict seen,
+                               int32_t *restrict list)
 {
     const tcg_csr indices = {.start = E->start, .col = E->col};
     int64_t count = 0;
@@ -68,14 +69,48 @@ static int64_t list_neighbours(const tcg_nodes *N, const tcg_csr *E, const int32
     for (int k = N->first[node]; k < N->first[node + 1]; k++) {
         int i = N->row[k];
         tcg_csr_prefetch(&indices, N->row, k, N->first[N->count]);
-        for (int64_t e = E->start[i]; of_column[i] >= 0 && e < E->start[i + 1]; e++) {
+        int64_t end = of_column[i] >= 0 ? E->start[i + 1] : 0;
+        int64_t candidates = count;
+        int before = -1;
+        for (int64_t e = E->start[i]; e < end; e++) { /* a branch here would be mispredicted */
             int other = of_column[E->col[e]];
-            list[count] = other;
-            count += ((unsigned)other < limit) & (seen[other + 1] != node);
-            seen[other + 1] = node;
+            list[candidates] = other;
+            candidates += ((unsigned)other < limit) & (other != before) & (seen[other + 1] != node);
+            before = other;
+        }
+        for (int64_t e = count; e < candidates; e++) {
+            if (seen[list[e] + 1] != node) {
+                seen[list[e] + 1] = node;
+                list[count++] = list[e];
+            }
         }
     }
     return count;
+}
+
+bool tcg_renumber_graph(tcg_csr *earlier, const tcg_csr *G, const int32_t *sequence)
+{
+    int n = G->rows;
+    *earlier = (tcg_csr){n, n, tcg_alloc_zero((size_t)n + 1, sizeof *G->start),
+                         .col = tcg_alloc(tcg_csr_entries(G) + 1, sizeof *G->col)};
+    int32_t *place = tcg_alloc(n, sizeof *place);
+    bool ok = earlier->start && earlier->col && place;
+    for (int k = 0; ok && k < n; k++) {
+        place[sequence[k]] = k;
+    }
+    int64_t count = 0;
+    for (int k = 0; ok && k < n; k++) {
+        for (int64_t e = G->start[sequence[k]]; e < G->start[sequence[k] + 1]; e++) {
+            earlier->col[count] = place[G->col[e]];
+            count += place[G->col[e]] < k;
+        }
+        earlier->start[k + 1] = count;
+    }
+    free(place);
+    if (!ok) {
+        tcg_csr_free(earlier);
+    }
+    return ok;
 }
 
 /* The room that it does not use is never touched. */

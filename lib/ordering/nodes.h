@@ -42,4 +42,7 @@ static inline bool tcg_are_alike(const tcg_matrix *K, int i, int j)
 bool tcg_graph_of_nodes(tcg_csr *G, const tcg_nodes *N, const tcg_matrix *K, const tcg_csr *pattern,
                         bool earlier);
 
+/* The earlier neighbours, from all of them, once the nodes are taken in that sequence. */
+bool tcg_renumber_graph(tcg_csr *earlier, const tcg_csr *G, const int32_t *sequence);
+
 #endif

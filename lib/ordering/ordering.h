@@ -19,6 +19,10 @@ typedef struct tcg_outline {
     int distinct, copies, repeated; /* as in tcg_panels */
     tcg_fill fill;
     bool dissected;
+
+    /* Separate components that the order and the fill take together, node by node; or 0. The
+     * block's own factor would then be ordered otherwise. */
+    double joined;
 } tcg_outline;
 
 typedef enum tcg_stage {
@@ -75,6 +79,10 @@ tricg_code tcg_find_outline(tcg_ordering *O, const tcg_split *split, tricg_error
 /* X = diag(rows) K diag(cols), with every diagonal entry stored, and without the columns of fixed
  * rows. NULL is the identity. */
 bool tcg_copy_scaled(tcg_csr *X, const tcg_matrix *K, const double *rows, const double *cols);
+
+/* Of a graph that lists all neighbours. None is `found` unless it is of a mesh of higher order. */
+tricg_code tcg_dissect_by_vertices(const tcg_csr *G, int32_t *sequence, bool *found,
+                                   tricg_error *error);
 
 /* An order of a graph whose first `count` nodes are the base block's, in the order of their own
  * elimination. None is `found` that is sure to exceed `most`. */

@@ -1,5 +1,5 @@
-/* The ordering of the base block: on its nodes, if their unknowns are coupled, and otherwise as for
- * its own factor, which finds equal components. */
+/* The ordering of the base block: on its nodes where it has any, and otherwise as for its own
+ * factor, which finds equal components. */
 #include "base/error.h"
 #include "base/memory.h"
 #include "factor/cholesky.h"
@@ -28,7 +28,7 @@ static tricg_code outline_block(tcg_ordering *O, tricg_error *error)
                                    C.repeats.copies,
                                    C.repeats.rows,
                                    {C.analysis.common.lnz, C.analysis.common.fl},
-                                   C.dissected};
+                                   .dissected = C.dissected};
         C.order = NULL;
     }
     tcg_cholesky_finish(&C);
@@ -36,38 +36,87 @@ static tricg_code outline_block(tcg_ordering *O, tricg_error *error)
     return code;
 }
 
-static tricg_code outline_nodes(tcg_ordering *O, const tcg_nodes *N, const tcg_csr *G,
-                                tricg_error *error)
-{
-    const tcg_matrix *K = O->K;
-    int rows = N->first[N->count];
-    double size = (double)rows / N->count;
-    int32_t *position = tcg_positions(K);
-    int32_t *order = tcg_alloc((size_t)rows + N->count, sizeof *order);
-    int32_t *sequence = order ? order + rows : NULL;
+/* The graph of the nodes, on its way to an order. */
+typedef struct outlining {
+    tcg_nodes nodes;
+    tcg_csr graph;
+    double size; /* of a node that is not fixed */
+    bool coupled;
     tcg_analysis A;
-    tcg_analysis_start(&A, "K");
-    tricg_code code = position && order ? tcg_take_graph(&A, G, error) : tcg_no_memory(error, "K");
-    code = code ? code : tcg_order_pattern(&A, false, sequence, error);
-    bool dissects = code == TRICG_OK && tcg_repays_dissection(pow(size, 3) * A.common.fl,
-                                                              (double)tcg_csr_entries(G) + G->rows);
-    code = dissects ? tcg_order_pattern(&A, true, sequence, error) : code;
-    code = dissects && code == TRICG_OK ? tcg_analyse_pattern(&A, sequence, 1, error) : code;
-    for (int k = 0, next = 0; code == TRICG_OK && k < N->count; k++) {
-        int node = sequence[k];
-        for (int e = N->first[node]; e < N->first[node + 1]; e++) {
-            order[next++] = position[N->row[e]] - tcg_block_start(K, K->gauge->base);
+    int32_t *sequence, *spare;
+    tcg_outline found; /* nothing, while `distinct` is zero */
+} outlining;
+
+static tcg_fill last_fill(const outlining *S)
+{
+    return (tcg_fill){pow(S->size, 2) * S->A.common.lnz, pow(S->size, 3) * S->A.common.fl};
+}
+
+static void take_spare(outlining *S, bool dissected)
+{
+    int32_t *before = S->sequence;
+    S->sequence = S->spare;
+    S->spare = before;
+    S->found = (tcg_outline){NULL,      S->nodes.first[S->nodes.count], 1, 0, last_fill(S),
+                             dissected, S->coupled ? 0 : S->size};
+}
+
+static tricg_code take_dissection(outlining *S, tricg_error *error)
+{
+    tricg_code code = tcg_analyse_pattern(&S->A, S->spare, 1, error);
+    if (code == TRICG_OK && (S->found.distinct == 0 || last_fill(S).flops < S->found.fill.flops)) {
+        tcg_analysis_order(&S->A, S->spare);
+        take_spare(S, true);
+    }
+    return code;
+}
+
+static bool is_dear(const outlining *S)
+{
+    double entries = 0.5 * (double)tcg_csr_entries(&S->graph) + S->graph.rows;
+    return tcg_repays_dissection(S->found.fill.flops, entries);
+}
+
+/* By the vertices, by minimum degree, and by dissecting all nodes: each only if the one before has
+ * not done well enough. Separate components are ordered here only if that is next to free. */
+static tricg_code order_nodes(outlining *S, tricg_error *error)
+{
+    bool by_vertices = false;
+    tricg_code code = tcg_dissect_by_vertices(&S->graph, S->spare, &by_vertices, error);
+    if (code || !(by_vertices || S->coupled)) {
+        return code;
+    }
+    code = tcg_take_graph(&S->A, &S->graph, error);
+    code = code || !by_vertices ? code : take_dissection(S, error);
+    if (code || (by_vertices && !is_dear(S))) {
+        return code;
+    }
+    code = tcg_order_pattern(&S->A, false, S->spare, error);
+    if (code || (by_vertices && S->found.fill.flops < last_fill(S).flops)) {
+        return code;
+    }
+    take_spare(S, false);
+    if (!is_dear(S)) {
+        return TRICG_OK;
+    }
+    code = tcg_order_pattern(&S->A, true, S->spare, error);
+    code = code ? code : take_dissection(S, error);
+    S->found.dissected = true;
+    return code;
+}
+
+static bool list_rows(const tcg_matrix *K, outlining *S)
+{
+    const tcg_nodes *N = &S->nodes;
+    int32_t *position = tcg_positions(K);
+    int32_t *next = S->found.order = position ? tcg_alloc(S->found.distinct, sizeof *next) : NULL;
+    for (int k = 0; next && k < N->count; k++) {
+        for (int e = N->first[S->sequence[k]]; e < N->first[S->sequence[k] + 1]; e++) {
+            *next++ = position[N->row[e]] - tcg_block_start(K, K->gauge->base);
         }
     }
-    if (code == TRICG_OK) {
-        tcg_fill fill = {size * size * A.common.lnz, pow(size, 3) * A.common.fl};
-        O->outline = (tcg_outline){order, rows, 1, 0, fill, dissects};
-        order = NULL;
-    }
-    tcg_analysis_finish(&A);
     free(position);
-    free(order);
-    return code;
+    return next != NULL;
 }
 
 /* Going by a few of the nodes, whether their first unknown meets more than one at each neighbour.
@@ -86,7 +135,34 @@ static bool are_coupled(const tcg_matrix *K, const tcg_nodes *N)
             of_first += other >= 0 && N->row[N->first[other]] == E->col[e];
         }
     }
-    return N->first[N->count] >= SEVERAL * N->count && entries >= SEVERAL * of_first;
+    return entries >= SEVERAL * of_first;
+}
+
+/* Leaves the outline empty if the nodes are of no use. */
+static tricg_code outline_nodes(tcg_ordering *O, tricg_error *error)
+{
+    const tcg_matrix *K = O->K;
+    int base = K->gauge->base;
+    int rows = tcg_block_order(K, base);
+    int free_rows = K->census.free_rows[base];
+    int32_t *room = tcg_alloc(2 * (size_t)rows, sizeof *room);
+    outlining S = {.sequence = room, .spare = room ? room + rows : NULL};
+    tcg_analysis_start(&S.A, "K");
+    bool ok = room && tcg_nodes_create(&S.nodes, K->order) && tcg_find_nodes(&S.nodes, K, base);
+    S.size = free_rows / fmax(S.nodes.count - (rows - free_rows), 1);
+    S.coupled = ok && are_coupled(K, &S.nodes);
+    tricg_code code = TRICG_OK;
+    if (ok && S.size >= SEVERAL && (S.coupled || tcg_may_extend(K))) {
+        ok = tcg_graph_of_nodes(&S.graph, &S.nodes, K, &K->entries, false);
+        code = ok ? order_nodes(&S, error) : code;
+        ok = ok && (code || S.found.distinct == 0 || list_rows(K, &S));
+        O->outline = ok && code == TRICG_OK ? S.found : O->outline;
+    }
+    tcg_analysis_finish(&S.A);
+    tcg_csr_free(&S.graph);
+    tcg_nodes_free(&S.nodes);
+    free(room);
+    return ok ? code : tcg_no_memory(error, "K");
 }
 
 tricg_code tcg_find_outline(tcg_ordering *O, const tcg_split *split, tricg_error *error)
@@ -103,15 +179,6 @@ tricg_code tcg_find_outline(tcg_ordering *O, const tcg_split *split, tricg_error
                    ? TRICG_OK
                    : tcg_no_memory(error, "K");
     }
-    tcg_nodes N;
-    tcg_csr G = {0};
-    bool ok = tcg_nodes_create(&N, K->order) && tcg_find_nodes(&N, K, base);
-    bool by_nodes = ok && are_coupled(K, &N);
-    ok = ok && (!by_nodes || tcg_graph_of_nodes(&G, &N, K, &K->entries, true));
-    tricg_code code = !ok        ? tcg_no_memory(error, "K")
-                      : by_nodes ? outline_nodes(O, &N, &G, error)
-                                 : outline_block(O, error);
-    tcg_csr_free(&G);
-    tcg_nodes_free(&N);
-    return code;
+    tricg_code code = outline_nodes(O, error);
+    return code || O->outline.order ? code : outline_block(O, error);
 }

@@ -12,8 +12,8 @@ static const double LEAST_SCALED_LEVEL = 1e-6;
 static const double DIAGONAL_MARGIN = 1e-7;
 
 /* The error that is reported is this many times the last correction, as contraction may be slow,
- * and at least rtol, as a correction may overlook what is far smaller. An iteration's is at least
- * the level, unless its bound alone gives it. */
+ * and at least rtol, as a correction may overlook what is far smaller. An iteration's bound gets
+ * the same margin, up to the level; without that bound it reports no less than the level. */
 static const double MEASURE_MARGIN = 4;
 
 tcg_goal tcg_goal_of(const tricg_request *request)
@@ -83,7 +83,8 @@ tcg_verdict tcg_judge(const tcg_gauge *G, const tcg_goal *goal, const tcg_eviden
         V.measured &= measured <= level || !G->coupled[block];
         double omitted = E->omitted[block] / G->least_root[block];
         bool in_doubt = !goal->probed && (E->stepped || measured < e.bounded);
-        double reported = fmax(estimate, in_doubt ? level : 0);
+        double reported = fmax(
+            estimate, in_doubt ? level : fmin(goal->probed ? 0 : MEASURE_MARGIN * estimate, level));
         V.error[block] = fmin(
             fmax(reported + over(omitted, E->z.norm[block]), E->z.norm[block] > 0 ? eps : 0), 1);
         of_errors = fmax(of_errors, fmin(fmin(over(e.bounded, level), by_correction),

@@ -33,7 +33,10 @@ static double factoring_price(tcg_fill fill)
 static void price_iterating(const tcg_account *A, tcg_price *price)
 {
     const tcg_matrix *K = A->ordering.K;
-    tcg_fill of_block = A->ordering.outline.fill;
+    const tcg_outline *outline = &A->ordering.outline;
+    double joined = fmax(outline->joined, 1);
+    tcg_fill of_block = {outline->fill.entries / pow(joined, 2),
+                         outline->fill.flops / pow(joined, 3)};
     double of_matrices =
         A->split ? tcg_split_step_bytes(A->split)
                  : SWEEPING_PER_ENTRY * of_block.entries + 24 * (double)K->census.entries[TCG_OF_A];

@@ -32,9 +32,9 @@ static tricg_code set_split_up(tcg_caller *caller, tricg_error *cause)
     tricg_system_options options = tcg_caller_options(caller);
     size_t before = caller->counted = tcg_system_bytes(solver->system);
     options.memory_limit += options.memory_limit ? before : 0;
-    tricg_code code =
-        tcg_system_factor(solver->system, &options,
-                          solver->direct ? solver->direct->ordering.outline.order : NULL, cause);
+    const tcg_outline *outline = solver->direct ? &solver->direct->ordering.outline : NULL;
+    tricg_code code = tcg_system_factor(
+        solver->system, &options, outline && outline->joined == 0 ? outline->order : NULL, cause);
     size_t after = tcg_system_bytes(solver->system);
     caller->counted = 0;
     tcg_state *state = tcg_lock(solver);
