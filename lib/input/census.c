@@ -64,6 +64,7 @@ static void count_row(tcg_matrix *K, int i)
     double definite = (negated ? -1 : 1) * tcg_diagonal_sign(K, i) * diagonal;
     C->values[block] = mixed(C->values[block], negated);
     C->free_rows[block] += !tcg_is_fixed(K, i);
+    C->negated_rows += !(K->row[i] & TCG_ROW_NEGATED) != !(K->row[i] & TCG_ROW_OPPOSED);
     C->zero_row[block] |= diagonal == 0;
     if (neighbour >= 0 || (definite != 1 && C->kind[block] == TRICG_IDENTITY)) {
         C->kind[block] = neighbour >= 0 ? TRICG_SPARSE : TRICG_DIAGONAL;

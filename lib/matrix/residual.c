@@ -119,7 +119,7 @@ void tcg_residual_of_prescribed(const tcg_matrix *K, const double *f, tcg_double
     }
 }
 
-/* A step in working precision, and another for the tail, leave eps^2 of the row. */
+/* A step in working precision, and another unless that was rounding, leave eps^2 of the row. */
 bool tcg_solve_prescribed(const tcg_matrix *K, const double *f, bool penalties, tcg_doubled x,
                           double *scratch)
 {
@@ -138,6 +138,7 @@ bool tcg_solve_prescribed(const tcg_matrix *K, const double *f, bool penalties, 
         for (int step = 0; penalties && !tcg_is_fixed(K, i) && step < 2; step++) {
             K->kernels->residual(&terms, i, i + 1);
             tcg_add_doubled(&x.z[i], tail, scratch[i] / diagonal);
+            step += fabs(scratch[i]) <= 4 * DBL_EPSILON * fabs(diagonal * x.z[i]);
         }
         has_tail = has_tail || (x.tail && x.tail[i] != 0);
     }

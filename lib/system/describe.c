@@ -43,6 +43,8 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
         .assembled = K->assembled,
         .negated = K->negated,
         .interleaved = K->place != NULL,
+        .dirichlet_rows = tcg_has_entries(K) ? K->order - C->free_rows[TCG_OF_M] - C->free_rows[TCG_OF_N] : 0,
+        .negated_rows = C->negated_rows,
         .dirichlet_entries = C->fixed_entries,
         .mirrored = K->mirrored,
         .penalty_rows = tcg_has_entries(K) ? K->gauge->penalties : 0,
@@ -54,10 +56,6 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
         .unmatched_entries = C->unmatched_entries,
         .symmetric = C->symmetric,
     };
-    for (int i = 0; i < K->order; i++) {
-        ours.dirichlet_rows += tcg_is_fixed(K, i);
-        ours.negated_rows += !(K->row[i] & TCG_ROW_NEGATED) != !(K->row[i] & TCG_ROW_OPPOSED);
-    }
     if (tcg_split_of(system)) {
         describe_split(&system->split, &ours);
     }

@@ -47,6 +47,15 @@ SPECIALISED void prefetch_rows(const int32_t *row, int count)
     }
 }
 
+SPECIALISED void apply_signs(const int lanes, int width, const int8_t *sign, real *own)
+{
+    for (ptrdiff_t j = 0; j < width; j++) {
+        for (int l = 0; l < lanes; l++) {
+            own[j * lanes + l] *= (real)sign[j];
+        }
+    }
+}
+
 /* `end` is where a gathered vector would end. */
 SPECIALISED void forward_supernode(const int lanes, const tcg_columns *L, int s, real *x, real *end)
 {
@@ -57,6 +66,11 @@ SPECIALISED void forward_supernode(const int lanes, const tcg_columns *L, int s,
     int width = tcg_width(S, s);
     int height = tcg_height(S, s);
     real *own = x + (ptrdiff_t)S->first[s] * lanes;
+    if (width == 1) { /* as most are in an optimiser's K */
+        forward_indexed(1, lanes, values, own, height - 1, row + 1, x);
+        apply_signs(lanes, 1, sign, own);
+        return;
+    }
     bool gathers = lanes == 1 && width > TCG_STRIP;
     real *v = end - height;
     prefetch_rows(row + INDEX_LEAD, height);
@@ -74,11 +88,7 @@ SPECIALISED void forward_supernode(const int lanes, const tcg_columns *L, int s,
                                 own + (ptrdiff_t)first * lanes, below, row + first + count, x);
         }
     }
-    for (ptrdiff_t j = 0; j < width; j++) {
-        for (int l = 0; l < lanes; l++) {
-            own[j * lanes + l] *= (real)sign[j];
-        }
-    }
+    apply_signs(lanes, width, sign, own);
     for (int i = width; gathers && i < height; i++) {
         x[row[i]] = v[i];
     }
@@ -93,6 +103,10 @@ SPECIALISED void backward_supernode(const int lanes, const tcg_columns *L, int s
     int width = tcg_width(S, s);
     int height = tcg_height(S, s);
     real *own = x + (ptrdiff_t)S->first[s] * lanes;
+    if (width == 1) {
+        backward_indexed(1, lanes, values, own, height - 1, row + 1, x);
+        return;
+    }
     bool gathers = lanes == 1 && width > TCG_STRIP;
     real *v = end - height;
     prefetch_rows(row - INDEX_LEAD, height);
