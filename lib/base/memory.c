@@ -39,6 +39,14 @@ void tcg_prefer_huge_pages(void *block, size_t bytes)
     }
 }
 
+void tcg_release_pages(void *start, size_t bytes)
+{
+    size_t lead = round_up((uintptr_t)start, HUGE_PAGE) - (uintptr_t)start;
+    if (bytes >= lead + HUGE_PAGE) {
+        madvise((char *)start + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_DONTNEED);
+    }
+}
+
 void *tcg_alloc_zero(size_t count, size_t size)
 {
     void *block = tcg_alloc(count, size);

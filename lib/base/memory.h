@@ -14,6 +14,9 @@ void *tcg_alloc_zero(size_t count, size_t size);
  * the block has been filled, and the kernel converts it in the background. */
 void tcg_prefer_huge_pages(void *block, size_t bytes);
 
+/* Gives back the whole pages of a part of a block that will not be used again. */
+void tcg_release_pages(void *start, size_t bytes);
+
 /* Sets the pointer at `copy` to a copy of the array, or to NULL for NULL. False if memory ran out.
  */
 bool tcg_copy_array(void *copy, const void *array, size_t count, size_t size);

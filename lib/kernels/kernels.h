@@ -70,6 +70,10 @@ typedef struct tcg_kernels {
     double (*cg_advance)(int n, const tcg_cg_update *update, const double *r, double *d,
                          double *lag, double *y);
 
+    /* y += V h, over rows first to last - 1 of `count` separate columns. y starts at the first. */
+    void (*combine)(int first, int last, int count, const double *const *V, const double *h,
+                    double *y);
+
     /* For two vectors at once, where BLAS would read V twice or repack it: h += V'x and k += V'y;
      * x -= V h and y -= V k, over rows first to last - 1 of `count` separate columns. */
     void (*pair_dots)(int first, int last, int count, const double *const *V, const double *x,

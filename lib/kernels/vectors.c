@@ -56,6 +56,24 @@ static double cg_advance(int n, const tcg_cg_update *update, const double *r, do
     return sum;
 }
 
+/* Four columns at a time. A last group of fewer repeats its first one, with the weight zero. */
+static void combine(int first, int last, int count, const double *const *V, const double *h,
+                    double *y)
+{
+    for (int j = 0; j < count; j += 4) {
+        const double *v[4];
+        double w[4];
+        for (int k = 0; k < 4; k++) {
+            v[k] = V[j + k < count ? j + k : j] + first;
+            w[k] = j + k < count ? h[j + k] : 0;
+        }
+#pragma omp simd
+        for (int i = 0; i < last - first; i++) {
+            y[i] += w[0] * v[0][i] + w[1] * v[1][i] + w[2] * v[2][i] + w[3] * v[3][i];
+        }
+    }
+}
+
 extern const tcg_lane_kernels TCG_LANE_TABLE(1), TCG_LANE_TABLE(2), TCG_LANE_TABLE(4),
     TCG_LANE_TABLE(8);
 extern const tcg_ldl_kernels TCG_LDL_TABLE(32), TCG_LDL_TABLE(64);
@@ -71,6 +89,7 @@ const tcg_kernels TCG_TABLE(tcg_kernels_, TCG_SET, ) = {
     .tricg_advance = tricg_advance,
     .cg_residual = cg_residual,
     .cg_advance = cg_advance,
+    .combine = combine,
     .pair_dots = pair_dots,
     .pair_subtract = pair_subtract,
 };

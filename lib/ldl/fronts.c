@@ -11,6 +11,9 @@
 
 static const double WORK_BETWEEN_QUESTIONS = 1e7; /* multiplications */
 
+/* Multiplications for each supernode of K, beside which a look at all of those costs nothing. */
+static const double LARGE_FRONT = 1e4;
+
 /* What one branch, or the trunk, works in. */
 typedef struct work_area {
     char *stacks[2];
@@ -72,6 +75,18 @@ static void add_children(const factoring *F, const tcg_team *team, const tcg_fro
     }
 }
 
+/* L grows to the end, so the peak is lower if the stacks shrink as they are done with. */
+static void trim_stacks(const factoring *F, int s)
+{
+    int owner = F->S->owner[s];
+    int64_t needed[2];
+    tcg_plan_remainder(&F->plan, F->S, s, needed);
+    for (int k = 0; k < 2; k++) {
+        tcg_release_pages(F->areas[owner].stacks[k] + needed[k] * F->kernels->size,
+                          (F->plan.stacks[owner][k] - needed[k]) * F->kernels->size);
+    }
+}
+
 static tricg_code eliminate(factoring *F, const tcg_team *team, int s)
 {
     const tcg_supernodes *S = F->S;
@@ -94,6 +109,9 @@ static tricg_code eliminate(factoring *F, const tcg_team *team, int s)
     add_children(F, team, &front, true);
     for (int i = 0; i < front.height; i++) {
         B->position[F->X->order[rows[i]]] = -1;
+    }
+    if ((double)front.height * front.height * front.width > LARGE_FRONT * S->count) {
+        trim_stacks(F, s);
     }
     return TRICG_OK;
 }

@@ -19,6 +19,12 @@ static int64_t larger(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
+static int64_t update_size(const tcg_supernodes *S, int s)
+{
+    int below = tcg_height(S, s) - tcg_width(S, s);
+    return (int64_t)below * tcg_padded(below);
+}
+
 bool tcg_plan_create(tcg_plan *P, const tcg_supernodes *S)
 {
     tcg_arena arena = {0};
@@ -41,9 +47,8 @@ bool tcg_plan_create(tcg_plan *P, const tcg_supernodes *S)
     for (int s = 0; s < S->count; s++) {
         int owner = S->owner[s];
         int stack = P->stack[s];
-        int below = tcg_height(S, s) - tcg_width(S, s);
         P->offset[s] = top[owner][stack];
-        top[owner][stack] += (int64_t)below * tcg_padded(below);
+        top[owner][stack] += update_size(S, s);
         P->stacks[owner][stack] = larger(P->stacks[owner][stack], top[owner][stack]);
         P->columns[owner] = larger(
             P->columns[owner], (int64_t)tcg_stride_of_columns(tcg_height(S, s)) * tcg_width(S, s));
@@ -55,4 +60,16 @@ bool tcg_plan_create(tcg_plan *P, const tcg_supernodes *S)
         }
     }
     return true;
+}
+
+void tcg_plan_remainder(const tcg_plan *P, const tcg_supernodes *S, int s, int64_t needed[2])
+{
+    needed[0] = needed[1] = 0;
+    for (int t = 0; t < S->count; t++) {
+        int parent = S->parent[t];
+        if (S->owner[t] == S->owner[s] && parent >= 0 &&
+            (parent > s || S->owner[parent] != S->owner[s])) {
+            needed[P->stack[t]] = larger(needed[P->stack[t]], P->offset[t] + update_size(S, t));
+        }
+    }
 }

@@ -18,4 +18,7 @@ typedef struct tcg_plan {
 /* False if memory ran out. Free the block. */
 bool tcg_plan_create(tcg_plan *P, const tcg_supernodes *S);
 
+/* The most values of each of its stacks that the owner of supernode s needs after that one. */
+void tcg_plan_remainder(const tcg_plan *P, const tcg_supernodes *S, int s, int64_t needed[2]);
+
 #endif

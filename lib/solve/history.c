@@ -14,7 +14,7 @@ static const double SMALLEST_NOVELTY = 1e-14;
 
 static const double WORTHWHILE = 0.7; /* of a residual, that the earlier solutions span */
 
-enum { STRETCH = 1024 }; /* rows that stay in the cache from one step to the next */
+enum { STRETCH = 2048 }; /* rows that stay in the cache from one step to the next */
 enum { LONGEST_RUN = 64 };
 
 static void lay_out(tricg_history *history, tcg_arena *arena)
@@ -24,6 +24,9 @@ static void lay_out(tricg_history *history, tcg_arena *arena)
     history->Q = tcg_basis_take(arena, TCG_SHORT, history->K->order, columns);
     history->R = tcg_take_doubles(arena, (size_t)columns * columns);
     history->h = tcg_take_doubles(arena, columns);
+    for (int j = 0; arena->base && j < columns; j++) {
+        history->solution[j] = tcg_column(&history->Z, j);
+    }
     history->block = arena->base;
     history->bytes = arena->used;
 }
@@ -65,11 +68,6 @@ void tricg_history_free(tricg_history *history)
         free(history->block);
         free(history);
     }
-}
-
-static double *solution(const tricg_history *history, int j)
-{
-    return tcg_column(&history->Z, (history->oldest + j) % (history->window + 1));
 }
 
 static double *column_of_R(const tricg_history *history, int j)
@@ -118,6 +116,12 @@ static void guess_part(void *context, int part, int parts)
     const tricg_history *history = G->history;
     int count = history->count;
     int end = tcg_part_start(history->K->order, part + 1, parts);
+    const double *Z[TRICG_HISTORY_MAX];
+    const double *Q[TRICG_HISTORY_MAX];
+    for (int j = 0; j < count; j++) {
+        Z[j] = history->solution[j];
+        Q[j] = tcg_column(&history->Q, j);
+    }
     double squares = 0;
     for (int first = tcg_part_start(history->K->order, part, parts); first < end;
          first += STRETCH) {
@@ -127,11 +131,9 @@ static void guess_part(void *context, int part, int parts)
         double *r = G->r + first;
         double taken[STRETCH] = {0};
         memmove(G->z + first, G->start + first, rows * sizeof *G->z);
-        for (int j = 0; j < count; j++) {
-            tcg_axpy(rows, history->h[j], solution(history, j) + first, G->z + first);
-            tcg_axpy(rows, column_of_R(history, count)[j], tcg_column(&history->Q, j) + first,
-                     taken);
-        }
+        history->K->kernels->combine(first, first + rows, count, Z, history->h, G->z + first);
+        history->K->kernels->combine(first, first + rows, count, Q, column_of_R(history, count),
+                                     taken);
 #pragma omp simd reduction(+ : squares)
         for (int i = 0; i < rows; i++) {
             q[i] -= taken[i];
@@ -185,7 +187,9 @@ static void forget_oldest(const tcg_team *team, tricg_history *history)
     rotating G = {.history = history};
     int count = --history->count;
     int stride = history->window + 1;
-    history->oldest = (history->oldest + 1) % stride;
+    double *spare = history->solution[0];
+    memmove(history->solution, history->solution + 1, count * sizeof spare);
+    history->solution[count] = spare;
     for (int j = 0; j < count; j++) {
         tcg_copy(j + 2, column_of_R(history, j + 1), column_of_R(history, j));
     }
@@ -231,7 +235,7 @@ void tcg_history_open(tricg_history *history, const double *z, const double *r)
 {
     const double *weight = history->K->gauge->weight;
     double *q = tcg_column(&history->Q, history->count);
-    tcg_copy(history->K->order, z, solution(history, history->count));
+    tcg_copy(history->K->order, z, history->solution[history->count]);
 #pragma omp simd
     for (int i = 0; i < history->K->order; i++) {
         q[i] = weight[i] * r[i];
@@ -263,7 +267,7 @@ void tcg_history_close(const tcg_team *team, tricg_history *history, const doubl
 {
     const double *weight = history->K->gauge->weight;
     double *q = tcg_column(&history->Q, history->count);
-    double *difference = solution(history, history->count);
+    double *difference = history->solution[history->count];
 #pragma omp simd
     for (int i = 0; i < history->K->order; i++) {
         difference[i] = z[i] - difference[i];
@@ -291,9 +295,9 @@ tricg_code tricg_history_carry(tricg_history *fresh, const tricg_history *old,
     tcg_team team = {workspace->pool, K->parts};
     tcg_pool_enter(team.pool);
     for (int j = 0; j < old->count; j++) {
-        tcg_doubled z = {.z = solution(fresh, fresh->count)};
+        tcg_doubled z = {.z = fresh->solution[fresh->count]};
         double *q = tcg_column(&fresh->Q, fresh->count);
-        tcg_copy(K->order, solution(old, j), z.z);
+        tcg_copy(K->order, old->solution[j], z.z);
         tcg_solve_prescribed(K, NULL, true, z, q);
         tcg_residual(K, &team, NULL, z, q, NULL, NULL);
         for (int i = 0; i < K->order; i++) {

@@ -23,10 +23,10 @@ struct tricg_history {
     int kept;           /* the most that are, at present */
     int streak, enough; /* solves in a row with one sweep, and how many make a run */
     bool spanned;       /* the last residual */
-    int oldest;         /* column of Z, which is a ring */
-    tcg_basis Z, Q;     /* window + 1 columns, as the oldest leaves after the newest has come */
-    double *R;          /* window + 1 rows and columns */
-    double *h;          /* scratch */
+    double *solution[TRICG_HISTORY_MAX + 1]; /* the columns of Z, from the oldest */
+    tcg_basis Z, Q; /* window + 1 columns, as the oldest leaves after the newest has come */
+    double *R;      /* window + 1 rows and columns */
+    double *h;      /* scratch */
     void *block;
     size_t bytes;
 };
