@@ -9,9 +9,9 @@ ROOT = Path(__file__).resolve().parent.parent
 # From the bottom. The daemon's top folder is ".".
 FOLDERS = {
     "daemon": ["base", "store", "work", "systems", "metrics", "net", "ops", "."],
-    "lib": ["base", "sparse", "layout", "kernels", "factor", "krylov", "matrix", "input", "split",
-            "setup", "system", "deflation", "ordering", "inverse", "iteration", "ldl", "lu",
-            "direct", "solve", "solver", "image"],
+    "lib": ["base", "sparse", "layout", "kernels", "kernels/ldl", "factor", "krylov", "matrix",
+            "input", "split", "setup", "system", "deflation", "ordering", "inverse", "iteration",
+            "ldl", "lu", "direct", "solve", "solver", "image"],
 }
 STRANGERS = [("daemon/work", "daemon/store"), ("daemon/net", "daemon/systems"),
              ("daemon/metrics", "daemon/systems")]

@@ -64,6 +64,7 @@ tcg_fill tcg_guess_fill(const tcg_ordering *O)
     }
     double apart = is_coupled_throughout(K) ? 1 : B->copies;
     double joining = (double)rows_in_separators(K) / tcg_block_order(K, K->gauge->base);
+    joining *= B->of_vertices ? 2 : 1; /* those are twice as frequent in a separator */
     double r = B->copies / apart * (1 + joining);
     return (tcg_fill){fmax(apart * r * r * B->fill.entries, tcg_triangle_entries(K)),
                       apart * r * r * r * B->fill.flops};

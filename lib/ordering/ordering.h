@@ -23,6 +23,7 @@ typedef struct tcg_outline {
     /* Separate components that the order and the fill take together, node by node; or 0. The
      * block's own factor would then be ordered otherwise. */
     double joined;
+    bool of_vertices;
 } tcg_outline;
 
 typedef enum tcg_stage {

@@ -57,8 +57,8 @@ static void take_spare(outlining *S, bool dissected)
     int32_t *before = S->sequence;
     S->sequence = S->spare;
     S->spare = before;
-    S->found = (tcg_outline){NULL,      S->nodes.first[S->nodes.count], 1, 0, last_fill(S),
-                             dissected, S->coupled ? 0 : S->size};
+    S->found = (tcg_outline){NULL,      S->nodes.first[S->nodes.count],    1, 0, last_fill(S),
+                             dissected, .joined = S->coupled ? 0 : S->size};
 }
 
 static tricg_code take_dissection(outlining *S, tricg_error *error)
@@ -88,6 +88,7 @@ static tricg_code order_nodes(outlining *S, tricg_error *error)
     }
     code = tcg_take_graph(&S->A, &S->graph, error);
     code = code || !by_vertices ? code : take_dissection(S, error);
+    S->found.of_vertices = by_vertices;
     if (code || (by_vertices && !is_dear(S))) {
         return code;
     }

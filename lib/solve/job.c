@@ -94,7 +94,7 @@ static bool has_gained(tcg_job *job)
 static bool needs_tail(const tcg_job *job)
 {
     const tcg_evidence *E = &job->now.evidence;
-    bool large = E->measured && !job->has_tail;
+    bool large = E->measured && !job->has_tail && job->lane.failures == 0;
     for (int block = TCG_OF_M; block <= TCG_OF_N; block++) {
         large &= E->correction.norm_scaled[block] >= LARGE_CORRECTION * E->z.norm_scaled[block];
     }

@@ -36,7 +36,7 @@ static double tolerance_of(const tcg_goal *goal, const tcg_evidence *E)
 
 bool tcg_may_pass(const tcg_goal *goal, double part)
 {
-    return part <= TCG_ROW_ROUNDING / 16 ||
+    return part <= TCG_ROW_ROUNDING ||
            part * goal->f_norm <= tolerance_of(goal, &(tcg_evidence){.backward_error = 1});
 }
 

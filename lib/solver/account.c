@@ -6,7 +6,7 @@
 
 /* Bytes that a step would read in the same time. */
 static const double VECTORS_PER_UNKNOWN = 100;
-static const double EXTENDING_PER_ENTRY = 800, MINIMUM_DEGREE_PER_ENTRY = 1400,
+static const double EXTENDING_PER_ENTRY = 500, MINIMUM_DEGREE_PER_ENTRY = 1400,
                     DISSECTION_PER_ENTRY = 10000;                       /* of K */
 static const double FACTORING_PER_ENTRY = 400, SWEEPING_PER_ENTRY = 16; /* of a factor */
 
@@ -27,6 +27,19 @@ static double pass_price(const tcg_matrix *K)
 static double factoring_price(tcg_fill fill)
 {
     return FACTORING_PER_ENTRY * fill.entries + TCG_BYTES_PER_FLOP * fill.flops;
+}
+
+/* Of so many sweeps in single precision, each with its pass, over those solves in double. */
+static double waste_of(const tcg_matrix *K, tcg_fill fill, double sweeps, double solves)
+{
+    double sweep = SWEEPING_PER_ENTRY * fill.entries;
+    return sweeps * (0.5 * sweep + pass_price(K)) - solves * (sweep + pass_price(K));
+}
+
+static double single_gain(const tcg_matrix *K, tcg_fill fill, double unaided)
+{
+    return (1 - SINGLE_SHARE) * factoring_price(fill) -
+           waste_of(K, fill, PROBING_SWEEPS + UNAIDED_SWEEPS * unaided, unaided);
 }
 
 /* Until M and N are factored, the outline stands for both. */
@@ -65,7 +78,8 @@ static void price_factor(const tcg_account *A, tcg_price *price)
         likely.flops = fmin(likely.flops, guessed.flops > 0 ? guessed.flops : likely.flops / 4);
         likely.entries *= sqrt(likely.flops / O->fill.flops);
     }
-    price->factoring = A->factored ? 0 : factoring_price(likely);
+    price->factoring =
+        A->factored ? 0 : factoring_price(likely) - fmax(single_gain(O->K, likely, 1), 0);
     price->solve = SWEEPING_PER_ENTRY * likely.entries + pass_price(O->K) +
                    2 * VECTORS_PER_UNKNOWN * O->K->order;
 }
@@ -105,23 +119,15 @@ void tcg_enter_iterating(tcg_account *account, bool automatic, int64_t iteration
     E->iterations += iterations;
 }
 
-/* Of so many sweeps in single precision, each with its pass, over those solves in double. */
-static double waste_of(const tcg_ordering *O, double sweeps, double solves)
-{
-    double sweep = SWEEPING_PER_ENTRY * O->fill.entries;
-    return sweeps * (0.5 * sweep + pass_price(O->K)) - solves * (sweep + pass_price(O->K));
-}
-
 bool tcg_single_pays(const tcg_account *account, double unaided)
 {
-    const tcg_ordering *O = &account->ordering;
-    return (1 - SINGLE_SHARE) * factoring_price(O->fill) >
-           waste_of(O, PROBING_SWEEPS + UNAIDED_SWEEPS * unaided, unaided);
+    return single_gain(account->ordering.K, account->ordering.fill, unaided) > 0;
 }
 
 void tcg_enter_single(tcg_account *account, int64_t sweeps, int solves)
 {
-    double waste = waste_of(&account->ordering, (double)sweeps, fmin(solves, (double)sweeps));
+    double waste = waste_of(account->ordering.K, account->ordering.fill, (double)sweeps,
+                            fmin(solves, (double)sweeps));
     account->last_wasted = waste / solves;
     account->wasted = fmax(account->wasted + waste, 0);
 }

@@ -49,6 +49,7 @@ foreach name : [
   'sharing',
   'small',
   'solver',
+  'steps',
   'stokes',
   'versions',
 ]

@@ -228,11 +228,49 @@ static void each_allocation_fails_in_turn(void **state)
     problem_free(&P);
 }
 
+/* Ordered by its nodes, in single precision and then in double. */
+static tricg_code mesh_life(const problem *P, tricg_result *result)
+{
+    tricg_matrix views[] = {matrix_view(&P->A), matrix_view(&P->M), matrix_view(&P->N)};
+    tricg_solver_options options = {sizeof options, .method = TRICG_METHOD_DIRECT};
+    tricg_request request = {sizeof request, P->f, P->f + P->m, P->z, P->z + P->m, .rtol = 1e-8};
+    tricg_system *system = NULL;
+    tricg_solver *solver = NULL;
+    tricg_code code = tricg_system_create(&system, &views[0], &views[1], &views[2], NULL, NULL);
+    code = code ? code : tricg_solver_create(&solver, system, &options, NULL);
+    code = code ? code : tricg_solver_solve(solver, &request, result, NULL);
+    request.max_iterations = 10;
+    code = code ? code : tricg_solver_solve(solver, &request, result, NULL);
+    tricg_solver_free(solver);
+    tricg_system_free(system);
+    return code;
+}
+
+static void each_allocation_of_a_solver_fails_in_turn(void **state)
+{
+    (void)state;
+    problem P = quadratic_problem(12, 0.3);
+    random_normals(&(uint64_t){1}, P.m + P.n, P.f);
+    int refusals = 0;
+    for (failing = 0; failing <= allocations; failing++) {
+        allocations = 0;
+        tricg_result result = {sizeof result, .status = TRICG_CANCELLED};
+        tricg_code code = mesh_life(&P, &result);
+        assert_true(code == TRICG_NO_MEMORY ||
+                    (code == TRICG_OK && result.status == TRICG_CONVERGED));
+        refusals += code == TRICG_NO_MEMORY;
+    }
+    assert_in_range(refusals, allocations / 2, allocations);
+    failing = -1;
+    problem_free(&P);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(solving_allocates_nothing),
         cmocka_unit_test(each_allocation_fails_in_turn),
+        cmocka_unit_test(each_allocation_of_a_solver_fails_in_turn),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

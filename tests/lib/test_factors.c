@@ -1,4 +1,6 @@
 /* The factor of K, and the shared factor of a repeated component. */
+#include "direct/direct.h"
+#include "factor/analysis.h"
 #include "support/flow.h"
 #include "support/models.h"
 #include "support/oracle.h"
@@ -105,6 +107,49 @@ static void a_component_that_differs_keeps_its_own(void **state)
         problem P = vector_problem(21, copies, 1 + 1e-10, false);
         assert_int_equal(info_of(P.system).m_copies, copies - 1);
         solve_together(&P, 3, NULL);
+        problem_free(&P);
+    }
+}
+
+/* Of K as it was given, before M is factored. */
+static double entries_of_factor(const problem *P)
+{
+    tricg_matrix views[] = {matrix_view(&P->A), matrix_view(&P->M), matrix_view(&P->N)};
+    tricg_system *system;
+    tricg_direct *direct;
+    tricg_direct_info info = {.size = sizeof info};
+    assert_int_equal(tricg_system_create(&system, views, views + 1, views + 2, NULL, NULL),
+                     TRICG_OK);
+    assert_int_equal(tricg_direct_create(&direct, system, NULL, NULL, NULL), TRICG_OK);
+    assert_true(direct->ordering.extended && direct->ordering.outline.dissected);
+    tricg_direct_describe(direct, &info);
+    tricg_direct_free(direct);
+    tricg_system_free(system);
+    return (double)info.entries;
+}
+
+static double entries_by_metis(const tcg_csr *K)
+{
+    tcg_analysis A;
+    int32_t *order = zeros(K->rows, sizeof *order);
+    tcg_analysis_start(&A, "K");
+    assert_int_equal(tcg_take_graph(&A, K, NULL), TRICG_OK);
+    assert_int_equal(tcg_order_pattern(&A, true, order, NULL), TRICG_OK);
+    assert_int_equal(tcg_analyse_pattern(&A, order, 1, NULL), TRICG_OK);
+    double entries = A.common.lnz;
+    tcg_analysis_finish(&A);
+    free(order);
+    return entries;
+}
+
+static void dissecting_the_vertices_is_as_good_as_dissecting_K(void **state)
+{
+    (void)state;
+    for (int coupled = 0; coupled < 2; coupled++) {
+        problem P = quadratic_problem(24, 0.3 * coupled);
+        double ratio = entries_of_factor(&P) / entries_by_metis(&P.system->K->entries);
+        assert_at_most(ratio, coupled ? 1.2 : 1.4); /* nodes join what need not be */
+        assert_at_most(0.7, ratio);
         problem_free(&P);
     }
 }
@@ -264,6 +309,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equal_components_share_a_factor_in_any_order),
         cmocka_unit_test(a_component_that_differs_keeps_its_own),
+        cmocka_unit_test(dissecting_the_vertices_is_as_good_as_dissecting_K),
         cmocka_unit_test(factoring_can_be_stopped_and_help_changes_nothing),
         cmocka_unit_test(constraints_do_not_all_wait_for_a_dense_row),
         cmocka_unit_test(the_factor_of_K_follows_the_mesh_of_M),

@@ -216,23 +216,40 @@ static void check_seed(trial *T)
     free(T->truth);
 }
 
-static void every_form_by_every_method(void **state)
+static int faults_of(int first, int count)
 {
-    (void)state;
     static trial T;
+    T.faults = 0;
     assert_int_equal(tricg_workspace_create(&T.workspace, NULL), TRICG_OK);
-    for (T.number = first_seed; T.number < first_seed + seeds; T.number++) {
+    for (T.number = first; T.number < first + count; T.number++) {
         T.seed = 1000 * (uint64_t)T.number;
         check_seed(&T);
     }
     tricg_workspace_free(T.workspace);
-    assert_int_equal(T.faults, 0);
+    return T.faults;
+}
+
+static void every_form_by_every_method(void **state)
+{
+    (void)state;
+    assert_int_equal(faults_of(first_seed, seeds), 0);
+}
+
+/* Fluids at rest whose constraints only an N near 1e-30 holds apart, and a penalised cavity. */
+static void rare_draws(void **state)
+{
+    (void)state;
+    static const int SEEDS[] = {414, 595, 817, 1321, 1465, 3184, 3313, 4102, 2241};
+    for (int k = 0; k < COUNT(SEEDS); k++) {
+        assert_int_equal(faults_of(SEEDS[k], 1), 0);
+    }
 }
 
 int main(int argc, char **argv)
 {
     seeds = argc > 1 ? (int)strtol(argv[1], NULL, 10) : seeds;
     first_seed = argc > 2 ? (int)strtol(argv[2], NULL, 10) : 0;
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_form_by_every_method)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_form_by_every_method),
+                                       cmocka_unit_test(rare_draws)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

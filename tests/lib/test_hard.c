@@ -277,6 +277,18 @@ static void every_family_by_every_method(void **state)
     assert_int_equal(seen.faults, 0);
 }
 
+/* Pieces that disagree on the fields; an iteration that overlooks a weak support; vectors that
+ * raised pivots or a missing tail hide; bounds with no room to spare. */
+static void rare_draws(void **state)
+{
+    (void)state;
+    static const int SEEDS[] = {8627, 8687, 5586, 9785, 7829, 713, 3557, 4301, 7313};
+    for (int k = 0; k < COUNT(SEEDS); k++) {
+        check_seed(SEEDS[k]);
+    }
+    assert_int_equal(seen.faults, 0);
+}
+
 static void nearly_every_load_was_judged(void **state)
 {
     (void)state;
@@ -298,7 +310,8 @@ static void every_inverse_served(void **state)
 int main(int argc, char **argv)
 {
     const struct CMUnitTest search[] = {cmocka_unit_test(every_family_by_every_method)};
-    const struct CMUnitTest coverage[] = {cmocka_unit_test(nearly_every_load_was_judged),
+    const struct CMUnitTest coverage[] = {cmocka_unit_test(rare_draws),
+                                          cmocka_unit_test(nearly_every_load_was_judged),
                                           cmocka_unit_test(every_inverse_served)};
     seeds = argc > 1 ? (int)strtol(argv[1], NULL, 10) : seeds;
     first_seed = argc > 2 ? (int)strtol(argv[2], NULL, 10) : 0;

@@ -146,3 +146,41 @@ problem cluster_problem(void)
 {
     return two_ranges(1960, 100, 40, 1000, 1020);
 }
+
+static void add_cell(matrix *A, matrix *M, int cells, int cell, double coupling)
+{
+    uint64_t seed = 1000 * (uint64_t)cell;
+    int side = 2 * cells + 1;
+    int corner = cell / cells * 2 * side + cell % cells * 2;
+    for (int a = 0; a < 18; a++) {
+        int i = 2 * (corner + a / 6 * side + a / 2 % 3) + a % 2;
+        for (int b = 0; b < 18; b++) {
+            int j = 2 * (corner + b / 6 * side + b / 2 % 3) + b % 2;
+            matrix_add(M, i, j, (a / 2 == b / 2 ? 8.5 : -1) * (a % 2 == b % 2 ? 1 : coupling));
+        }
+        for (int v = 0; v < 4; v++) {
+            int j = (cell / cells + v / 2) * (cells + 1) + cell % cells + v % 2;
+            matrix_add(A, i, j, random_uniform(&seed) - 0.5);
+        }
+    }
+}
+
+problem quadratic_problem(int cells, double coupling)
+{
+    int m = 2 * (2 * cells + 1) * (2 * cells + 1);
+    int n = (cells + 1) * (cells + 1);
+    matrix A = {.rows = m, .cols = n};
+    matrix M = {.rows = m, .cols = m};
+    matrix N = {.rows = n, .cols = n};
+    for (int cell = 0; cell < cells * cells; cell++) {
+        add_cell(&A, &M, cells, cell, coupling);
+    }
+    for (int j = 0; j < n; j++) {
+        matrix_add(&N, j, j, 0.1);
+        if (j % (cells + 1) > 0) {
+            matrix_add(&N, j, j - 1, -0.01);
+            matrix_add(&N, j - 1, j, -0.01);
+        }
+    }
+    return problem_create(A, M, N);
+}

@@ -22,6 +22,10 @@ problem random_problem(uint64_t seed, int m, int n);
 /* The same on a square mesh, whose factors are large enough to be split among threads. */
 problem mesh_problem(uint64_t seed, int side);
 
+/* Like a flow on biquadratic cells: two unknowns at each node, which M couples by that much, and
+ * one of y at each vertex. M stores the coupling even if it is zero. */
+problem quadratic_problem(int cells, double coupling);
+
 /* The diagonal problems of Du and Fan: 60 outliers up to 1e5, and a cluster of 40 near 1e3. */
 problem outliers_problem(void);
 problem cluster_problem(void);
