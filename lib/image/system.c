@@ -19,6 +19,8 @@ static void put_matrix(tcg_image *image, const tricg_system *system)
         K->mirrored,  K->base[TCG_OF_M], K->base[TCG_OF_N]};
     tcg_put_array(image, given, sizeof given / sizeof *given, sizeof *given);
     tcg_put_array(image, K->row, K->order, sizeof *K->row);
+    tcg_put_integer(image, K->likeness != NULL);
+    tcg_put_array(image, K->likeness, K->likeness ? K->order : 0, sizeof *K->likeness);
     tcg_put_integer(image, system->split.asked);
     if (system->split.asked == TRICG_WEIGHT_GIVEN) {
         tcg_put_integer(image, system->split.given_for_M);
@@ -92,6 +94,10 @@ static void get_matrix(tcg_image *image, tricg_system *system)
                               "a row's flags are unknown");
         }
         tcg_image_allocated(image, image->code || tcg_number_unknowns(K));
+    }
+    if (tcg_get_integer(image, 1) &&
+        tcg_image_allocated(image, (K->likeness = tcg_alloc(K->order, sizeof *K->likeness)))) {
+        tcg_get_array(image, K->likeness, K->order, sizeof *K->likeness);
     }
     system->split.asked = (tricg_weight)tcg_get_integer(image, TRICG_WEIGHT_GIVEN);
     tcg_get_given_weight(image, &system->split);

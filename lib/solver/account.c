@@ -14,10 +14,11 @@ static const double USUAL_STEPS = 40;    /* of a solve under a good weight */
 static const double WEIGHING_STEPS = 80; /* to find one */
 static const double STEPS_TO_TEST = 4;   /* an answer */
 
+/* Of single precision: */
 static const double SINGLE_SHARE = 0.6; /* of the price of factoring */
-static const double UNAIDED_SWEEPS = 4,
-                    PROBING_SWEEPS = 2; /* in single precision; the second, more */
-enum { SOLVES_TO_AID = 6 };             /* that a history may need */
+static const double UNAIDED_SWEEPS = 4; /* for a solve that no history helps */
+static const double PROBING_SWEEPS = 2; /* more than in double */
+enum { SOLVES_TO_AID = 6 };             /* that a history may need before it helps */
 
 static double pass_price(const tcg_matrix *K)
 {

@@ -77,7 +77,7 @@ class Libraries(System):
         for header in "suitesparse/cholmod.h", "suitesparse/umfpack.h":
             self.write(f"include/{header}", f"#include_next <{header}>\n")
         self.configure("-Dpetsc=enabled", CFLAGS=f"-isystem {self.folder}/include")
-        for source, header in (("ldl/dense.c", f"{self.folder}/include/openblas/cblas.h"),
+        for source, header in (("krylov/basis.c", f"{self.folder}/include/openblas/cblas.h"),
                                ("layout/supernodes.c", f"{self.folder}/include/suitesparse/"),
                                ("lu/lu.c", f"{self.folder}/include/suitesparse/umfpack.h"),
                                ("deflation/ritz.c", "lapacke.h"), ("petsc/ksp.c", "mpi.h")):

@@ -256,9 +256,17 @@ static void info_describes_the_factor(void **state)
     assert_string_equal(json_text(direct, "rung"), "ldl");
     assert_true(json_number(direct, "raised_pivots") == 0 &&
                 json_number(direct, "null_vectors") == 0);
-    assert_at_most(json_number(direct, "contraction"), 1e-8);
+    assert_string_equal(json_text(direct, "precision"), "single");
+    assert_true(json_number(direct, "factor_bytes") > 4 * json_number(direct, "factor_entries"));
+    assert_at_most(json_number(direct, "contraction"), 1e-4);
     assert_true(json_number(json_item(direct, "inertia"), "positive") == P.m &&
                 json_number(json_item(direct, "inertia"), "negative") == P.n);
+
+    set(client, "max-iter", "1");
+    solved(client, "s", &P);
+    direct = json_item(info(client, "s"), "direct");
+    assert_string_equal(json_text(direct, "precision"), "double");
+    assert_at_most(json_number(direct, "contraction"), 1e-8);
     tricg_client_close(client);
     problem_free(&P);
 }
