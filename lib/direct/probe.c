@@ -94,7 +94,8 @@ static fate refine(probe *P, bool looks_for_survivor)
         if (looks_for_survivor && step > 1 && size > SLOW * before && nearly_null && settled) {
             return SURVIVES;
         }
-        if (P->F->rung->single && step > 1 && size > SLOW * before && turn > SLOW * turn_before) {
+        bool sluggish = step > 1 && size > SLOW * before && turn > SLOW * turn_before;
+        if (P->F->rung->single && sluggish && !nearly_null) {
             break;
         }
         idle = size < 0.7 * least || turn < 0.5 * turn_before ? 0 : idle + 1;

@@ -42,7 +42,7 @@ static void sum_blocks(const tcg_row_scales *G, const double *v, bool with_presc
         for (int block = 0; block < 2; block++) {
             double most = sums->largest[block][0], most_scaled = sums->largest[block][1];
             double sum = 0, sum_scaled = 0;
-            double by = factor[2 * block], by_scaled = factor[2 * block + 1];
+            double by = factor[2L * block], by_scaled = factor[2L * block + 1];
 #pragma omp simd reduction(max : most, most_scaled) reduction(+ : sum, sum_scaled)
             for (int k = 0; k < count; k++) {
                 double size = fabs(values[k]);

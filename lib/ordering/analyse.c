@@ -218,7 +218,7 @@ static tricg_code order_cheaply(search *S)
         return code;
     }
     code = order_whole(S, false);
-    O->extended = false; /* so that dissection looks at all of K */
+    O->extended &= S->A.common.fl > 2 * O->fill.flops; /* or else dissection looks at all of K */
     return code;
 }
 

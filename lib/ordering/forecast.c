@@ -4,10 +4,14 @@
 #include <math.h>
 
 /* Factoring that takes about twice as long as nested dissection does. */
-static const double DISSECTION_FLOPS_PER_ENTRY = 30000;
+static const double DISSECTION_FLOPS_PER_ENTRY = 20000;
 
 /* In a row of K's triangle. Minimum degree is then cheap, and finds what the block cannot show. */
 static const double FEW_ENTRIES = 6;
+
+/* So few unknowns beside the base block's lie on the vertices of a mesh of higher order, and are
+ * twice as frequent in a separator. */
+static const double ON_VERTICES = 0.2;
 
 tcg_outline tcg_outline_of(const tcg_split *split)
 {
@@ -64,7 +68,7 @@ tcg_fill tcg_guess_fill(const tcg_ordering *O)
     }
     double apart = is_coupled_throughout(K) ? 1 : B->copies;
     double joining = (double)rows_in_separators(K) / tcg_block_order(K, K->gauge->base);
-    joining *= B->of_vertices ? 2 : 1; /* those are twice as frequent in a separator */
+    joining *= joining < ON_VERTICES ? 2 : 1;
     double r = B->copies / apart * (1 + joining);
     return (tcg_fill){fmax(apart * r * r * B->fill.entries, tcg_triangle_entries(K)),
                       apart * r * r * r * B->fill.flops};
@@ -84,7 +88,8 @@ double tcg_entries_to_dissect(const tcg_ordering *O, bool extended, double flops
     }
     if (extended && B->distinct > 0) { /* K is analysed once more, too */
         double of_block = 0.5 * (double)O->K->census.entries[O->K->gauge->base];
-        entries = of_block / B->copies + B->distinct + 0.1 * entries;
+        entries = 0.1 * entries +
+                  (B->graph_entries > 0 ? B->graph_entries : of_block / B->copies + B->distinct);
     }
     return tcg_repays_dissection(flops, entries) ? entries : 0;
 }

@@ -23,7 +23,7 @@ typedef struct tcg_outline {
     /* Separate components that the order and the fill take together, node by node; or 0. The
      * block's own factor would then be ordered otherwise. */
     double joined;
-    bool of_vertices;
+    double graph_entries; /* in a triangle, if it is of nodes; or 0 */
 } tcg_outline;
 
 typedef enum tcg_stage {

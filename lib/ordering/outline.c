@@ -57,8 +57,15 @@ static void take_spare(outlining *S, bool dissected)
     int32_t *before = S->sequence;
     S->sequence = S->spare;
     S->spare = before;
-    S->found = (tcg_outline){NULL,      S->nodes.first[S->nodes.count],    1, 0, last_fill(S),
-                             dissected, .joined = S->coupled ? 0 : S->size};
+    S->found =
+        (tcg_outline){NULL,
+                      S->nodes.first[S->nodes.count],
+                      1,
+                      0,
+                      last_fill(S),
+                      dissected,
+                      .joined = S->coupled ? 0 : S->size,
+                      .graph_entries = 0.5 * (double)tcg_csr_entries(&S->graph) + S->graph.rows};
 }
 
 static tricg_code take_dissection(outlining *S, tricg_error *error)
@@ -73,8 +80,7 @@ static tricg_code take_dissection(outlining *S, tricg_error *error)
 
 static bool is_dear(const outlining *S)
 {
-    double entries = 0.5 * (double)tcg_csr_entries(&S->graph) + S->graph.rows;
-    return tcg_repays_dissection(S->found.fill.flops, entries);
+    return tcg_repays_dissection(S->found.fill.flops, S->found.graph_entries);
 }
 
 /* By the vertices, by minimum degree, and by dissecting all nodes: each only if the one before has
@@ -88,7 +94,6 @@ static tricg_code order_nodes(outlining *S, tricg_error *error)
     }
     code = tcg_take_graph(&S->A, &S->graph, error);
     code = code || !by_vertices ? code : take_dissection(S, error);
-    S->found.of_vertices = by_vertices;
     if (code || (by_vertices && !is_dear(S))) {
         return code;
     }

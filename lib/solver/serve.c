@@ -10,8 +10,6 @@
 
 #include <stdio.h>
 
-enum { FEW_ITERATIONS = 20 };
-
 /* A caller who sets the norm's size, or judges by it alone, gets the true one if there is one. */
 static void provide_norm(tcg_service *S)
 {
@@ -37,12 +35,13 @@ static tricg_code stop(tcg_service *S, tricg_error *error)
 }
 
 /* A limit that one sweep in double precision would meet must not end a solve in single. */
-static bool has_few_iterations(const tcg_service *S)
+static bool has_few_iterations(const tcg_service *S, const tricg_direct *factor)
 {
+    double enough = 3 + log(DBL_EPSILON) / log(fmax(factor->found.contraction, FLT_EPSILON));
     bool any = false;
     for (const tcg_pending *C = S->columns; C < S->columns + S->caller.count; C++) {
         any |= !C->ended && C->asked.max_iterations > 0 &&
-               C->asked.max_iterations - C->result.iterations < FEW_ITERATIONS;
+               (double)(C->asked.max_iterations - C->result.iterations) < enough;
     }
     return any;
 }
@@ -53,8 +52,8 @@ static tricg_code solve_in_single(tcg_service *S, tricg_direct **factor, bool *g
 {
     tcg_caller *caller = &S->caller;
     caller->optional = true;
-    *goes_on =
-        (has_few_iterations(S) || tcg_choose_double(caller)) && tcg_leave_single(caller, factor);
+    *goes_on = (has_few_iterations(S, *factor) || tcg_choose_double(caller)) &&
+               tcg_leave_single(caller, factor);
     caller->optional = false;
     if (*goes_on) {
         return TRICG_OK;

@@ -239,7 +239,7 @@ static tricg_code mesh_life(const problem *P, tricg_result *result)
     tricg_code code = tricg_system_create(&system, &views[0], &views[1], &views[2], NULL, NULL);
     code = code ? code : tricg_solver_create(&solver, system, &options, NULL);
     code = code ? code : tricg_solver_solve(solver, &request, result, NULL);
-    request.max_iterations = 10;
+    request.max_iterations = 4;
     code = code ? code : tricg_solver_solve(solver, &request, result, NULL);
     tricg_solver_free(solver);
     tricg_system_free(system);

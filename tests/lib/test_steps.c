@@ -150,7 +150,7 @@ static void a_limit_of_one_iteration_is_enough(void **state)
     unrelated(R, (tricg_request){0});
     size_t bytes = factor_of(R->solver).bytes;
     assert_int_equal(unrelated(R, (tricg_request){.max_iterations = 1}), 1);
-    assert_true(factor_of(R->solver).bytes > 1.5 * (double)bytes);
+    assert_true(2 * factor_of(R->solver).bytes > 3 * bytes);
 }
 
 static void the_range_of_a_float_is_no_limit(void **state)
