@@ -152,7 +152,7 @@ static void start_from_history(const tcg_shared *shared, tcg_job *job)
     tcg_null_remove(inverse->K, inverse->null, false, job->z);
     if (may_go_unjudged(inverse, job, guess)) {
         tcg_null_split(inverse->K, inverse->null, job->lane.vector, job->null_parts);
-        job->has_guessed = job->now_is_best = false;
+        job->has_guessed = job->now_is_best = job->now.exact = false;
         return;
     }
     job->has_guessed = true;
