@@ -24,8 +24,16 @@ void tcg_nodes_free(tcg_nodes *N)
     *N = (tcg_nodes){0};
 }
 
-/* Rows that are alike are neighbours too, unless their entries are zeros. So they are found through
- * a table of likenesses, which links each to the next. */
+void tcg_nodes_expand(const tcg_nodes *N, const int32_t *sequence, int32_t *order)
+{
+    for (int k = 0; k < N->count; k++) {
+        for (int e = N->first[sequence[k]]; e < N->first[sequence[k] + 1]; e++) {
+            *order++ = N->row[e];
+        }
+    }
+}
+
+/* A hash table of likenesses links each row to the next that is like it. */
 bool tcg_find_nodes(tcg_nodes *N, const tcg_matrix *K, int block)
 {
     int start = tcg_block_start(K, block);

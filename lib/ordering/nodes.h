@@ -27,6 +27,9 @@ static inline void tcg_nodes_append(tcg_nodes *N, int row, bool is_new)
     N->first[N->count] = end + 1;
 }
 
+/* Lists the rows, with the nodes in that sequence. */
+void tcg_nodes_expand(const tcg_nodes *N, const int32_t *sequence, int32_t *order);
+
 /* Appends a block's rows, those that are alike together. False if memory ran out. */
 bool tcg_find_nodes(tcg_nodes *N, const tcg_matrix *K, int block);
 

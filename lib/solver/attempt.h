@@ -43,4 +43,10 @@ int tcg_unended(const tcg_service *S);
 /* On every request that has not ended. It ends those that another attempt could not help. */
 tricg_code tcg_attempt(tcg_service *S, tricg_error *error);
 
+/* Attempts with the factor of K, and with the rungs above it if that fails. */
+tricg_code tcg_solve_directly(tcg_service *S, tricg_error *error);
+
+/* If nobody wants the inverse any more, the solves stop before they would first use it. */
+tricg_code tcg_stop_all(tcg_service *S, tricg_error *error);
+
 #endif

@@ -1,104 +1,13 @@
 /* Requests on their way through a solver. One that an inverse leaves unsolved goes on with the
- * next, from its best iterate: from D-TriCG to the factor, and up the ladder. */
+ * next, from its best iterate: from D-TriCG to the factor. */
 #include "base/clock.h"
 #include "base/error.h"
 #include "krylov/vector.h"
-#include "solve/job.h"
 #include "solve/outcome.h"
 #include "solve/workspace.h"
 #include "solver/attempt.h"
 
 #include <stdio.h>
-
-/* A caller who sets the norm's size, or judges by it alone, gets the true one if there is one. */
-static void provide_norm(tcg_service *S)
-{
-    bool matters = false;
-    for (const tcg_pending *C = S->columns; C < S->columns + S->caller.count; C++) {
-        matters |= C->asked.atol > 0 || C->asked.criterion == TRICG_CRITERION_RESIDUAL;
-    }
-    if (matters && !tcg_has_diagonal_norm(S->caller.solver->system->K)) {
-        tcg_obtain_split(&S->caller, NULL);
-    }
-}
-
-/* If nobody wants the inverse any more, the solves stop before they would first use it. */
-static tricg_code stop(tcg_service *S, tricg_error *error)
-{
-    static const tcg_rung NONE = {.name = TRICG_INVERSE_LDL};
-    S->system = S->caller.solver->system;
-    S->factor = &(tricg_direct){S->system, .rung = &NONE, .found.inverse_norm = INFINITY};
-    S->is_last = true;
-    tricg_code code = tcg_attempt(S, error);
-    S->factor = NULL;
-    return code;
-}
-
-/* A limit that one sweep in double precision would meet must not end a solve in single. */
-static bool has_few_iterations(const tcg_service *S, const tricg_direct *factor)
-{
-    double enough = 3 + log(DBL_EPSILON) / log(fmax(factor->found.contraction, FLT_EPSILON));
-    bool any = false;
-    for (const tcg_pending *C = S->columns; C < S->columns + S->caller.count; C++) {
-        any |= !C->ended && C->asked.max_iterations > 0 &&
-               (double)(C->asked.max_iterations - C->result.iterations) < enough;
-    }
-    return any;
-}
-
-/* If the solves should go on in double precision, it exchanges the factor. */
-static tricg_code solve_in_single(tcg_service *S, tricg_direct **factor, bool *goes_on,
-                                  tricg_error *error)
-{
-    tcg_caller *caller = &S->caller;
-    caller->optional = true;
-    *goes_on = (has_few_iterations(S, *factor) || tcg_choose_double(caller)) &&
-               tcg_leave_single(caller, factor);
-    caller->optional = false;
-    if (*goes_on) {
-        return TRICG_OK;
-    }
-    int solves = tcg_unended(S);
-    S->factor = *factor;
-    tricg_code code = tcg_attempt(S, error);
-    tcg_enter_single(&tcg_lock(caller->solver)->account, S->iterations, solves);
-    tcg_unlock(caller->solver);
-    *goes_on = code == TRICG_OK && tcg_unended(S) > 0 && tcg_leave_single(caller, factor);
-    return code;
-}
-
-static tricg_code solve_in_double(tcg_service *S, const tricg_direct *factor, tricg_error *error)
-{
-    S->factor = factor;
-    tricg_code code = tcg_attempt(S, error);
-    tricg_direct *higher =
-        code == TRICG_OK && tcg_unended(S) > 0 ? tcg_obtain_higher(&S->caller, factor) : NULL;
-    if (higher) {
-        S->factor = higher;
-        code = tcg_attempt(S, error);
-        tcg_release_factor(&S->caller, higher, S->converged > 0);
-    }
-    return code;
-}
-
-static tricg_code solve_directly(tcg_service *S, tricg_error *error)
-{
-    tcg_caller *caller = &S->caller;
-    tricg_direct *factor = NULL;
-    provide_norm(S);
-    tricg_code code = tcg_obtain_factor(caller, &factor, error);
-    if (code != TRICG_OK) {
-        return code == TRICG_STOPPED ? stop(S, error) : code;
-    }
-    S->system = caller->solver->system;
-    S->allowance = 0;
-    bool goes_on = true;
-    code = factor->rung->single ? solve_in_single(S, &factor, &goes_on, error) : code;
-    code = goes_on ? solve_in_double(S, factor, error) : code;
-    tcg_release_factor(caller, factor, false);
-    S->factor = NULL;
-    return code;
-}
 
 static void enter_iterating(tcg_service *S, int solves)
 {
@@ -123,7 +32,7 @@ static tricg_code iterate(tcg_service *S, tricg_error *error)
     tricg_request *first = &S->columns[0].asked;
     tricg_code code = tcg_obtain_split(caller, error);
     if (code != TRICG_OK) {
-        return code == TRICG_STOPPED ? stop(S, error) : code;
+        return code == TRICG_STOPPED ? tcg_stop_all(S, error) : code;
     }
     const tricg_system *reweighed = method == TRICG_METHOD_AUTO && !first->two_sided
                                         ? tcg_state_of(caller->solver).reweighed
@@ -153,7 +62,7 @@ static tricg_code iterate(tcg_service *S, tricg_error *error)
 /* For solves that should not iterate. If the factor does not fit, they try that all the same. */
 static tricg_code prefer_factor(tcg_service *S, tricg_error *error)
 {
-    tricg_code code = solve_directly(S, error);
+    tricg_code code = tcg_solve_directly(S, error);
     const tcg_split *split = tcg_split_of(S->caller.solver->system);
     if (code != TRICG_NO_MEMORY || !split || split->weight.kind == TRICG_WEIGHT_NONE) {
         return code;
@@ -174,7 +83,7 @@ static bool hand_over(tcg_service *S)
     snprintf(S->notice, sizeof S->notice, "a factor of K took over, as iterating %s",
              stalled ? "stopped making progress" : "reached the default limit");
     S->converged = 0;
-    if (solve_directly(S, NULL) != TRICG_OK) {
+    if (tcg_solve_directly(S, NULL) != TRICG_OK) {
         S->notice[0] = '\0';
     }
     return S->converged > 0;
@@ -229,7 +138,7 @@ static tricg_code solve_by_choice(tcg_service *S, tricg_error *error)
 static tricg_code solve_by_factor(tcg_service *S, tricg_error *error)
 {
     note_general_route(S);
-    return solve_directly(S, error);
+    return tcg_solve_directly(S, error);
 }
 
 static tricg_code solve_by_iterating(tcg_service *S, tricg_error *error)
