@@ -8,6 +8,11 @@
 static const double TEXTBOOK_SKEW = 1e-6;
 static const double DEFLATED_SKEW = 1e-11;
 
+/* Beside a singular value above this, the recurrences may never resolve one near zero. They are
+ * given up after that many times the steps that would end them in exact arithmetic. */
+static const double WIDEST_SPAN = 1e6;
+enum { PATIENCE = 8 };
+
 /* The three-term gSSY process. Each vector is a u stacked on a v. */
 typedef struct process {
     double *previous, *current, *next;
@@ -150,7 +155,9 @@ bool tcg_tricg(const tcg_operator *op, const tcg_triplets *S, double *r, double 
 
     tcg_pivot D = tcg_pivot_start(0, 1);
     double best = norm;
-    while (tcg_may_step(control, norm)) {
+    double most_steps = PATIENCE * tcg_total(op, op->n);
+    bool is_lost = false;
+    for (int64_t step = 1; !is_lost && tcg_may_step(control, norm); step++) {
         double beta = P.beta;
         double gamma = P.gamma;
         extend(op, S, &P, work->h);
@@ -173,9 +180,10 @@ bool tcg_tricg(const tcg_operator *op, const tcg_triplets *S, double *r, double 
         if (norm <= target || !shift(op, &P, P.largest)) {
             return norm <= target;
         }
+        is_lost = (double)step > most_steps && P.largest > WIDEST_SPAN;
     }
     if (norm != best) {
         tcg_copy(size, work->best, z);
     }
-    return true;
+    return !is_lost;
 }

@@ -15,8 +15,8 @@ typedef struct tcg_tricg_work {
 tcg_tricg_work tcg_tricg_take(tcg_arena *arena, const tcg_operator *op, int triplets);
 
 /* Solves K z = r until the estimated residual is at most `target`, overwriting r. If control stops
- * it, z is the best iterate. Returns false if it ended early because a beta or gamma vanished, when
- * the rest is a one-sided problem. */
+ * it, z is the best iterate. Returns false if the rest is for the one-sided form: a beta or gamma
+ * vanished, or the singular values span more than these recurrences can. */
 bool tcg_tricg(const tcg_operator *op, const tcg_triplets *S, double *r, double target,
                tcg_control *control, const tcg_tricg_work *work, double *z);
 

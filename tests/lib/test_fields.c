@@ -235,11 +235,13 @@ static void every_form_by_every_method(void **state)
     assert_int_equal(faults_of(first_seed, seeds), 0);
 }
 
-/* Fluids at rest whose constraints only an N near 1e-30 holds apart, and a penalised cavity. */
+/* Fluids at rest whose constraints only an N near 1e-30 holds apart; a penalised cavity; and
+ * singular values that two-sided recurrences cannot span. */
 static void rare_draws(void **state)
 {
     (void)state;
-    static const int SEEDS[] = {414, 595, 817, 1321, 1465, 3184, 3313, 4102, 2241};
+    static const int SEEDS[] = {414,  595,  817,  1321, 1465, 3184,
+                                3313, 4102, 2241, 1732, 5205, 7005};
     for (int k = 0; k < COUNT(SEEDS); k++) {
         assert_int_equal(faults_of(SEEDS[k], 1), 0);
     }
