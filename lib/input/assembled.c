@@ -158,7 +158,8 @@ tricg_code tcg_import_assembled(const tcg_input *input, const tricg_matrix *give
     K->assembled = true;
     K->split = (int)split;
     K->base[TCG_OF_M] = K->base[TCG_OF_N] = view.base;
-    bool ok = code == TRICG_OK && (K->row = tcg_alloc(K->order, 1)) && find_or_inherit_blocks(input);
+    bool ok =
+        code == TRICG_OK && (K->row = tcg_alloc(K->order, 1)) && find_or_inherit_blocks(input);
     if (ok && previous && previous->order == K->order && previous->m != K->m && split == 0) {
         ok = keep_blocks(K, previous);
     }

@@ -28,7 +28,7 @@ typedef struct tcg_census {
     int free_rows[2];               /* that are not fixed */
     bool zero_row[2];               /* within the block */
     uint64_t pattern[2], values[2]; /* hashes */
-    int negated_rows; /* by their sign, or as they are opposed */
+    int negated_rows;               /* by their sign, or as they are opposed */
     int64_t fixed_entries, unmatched_entries;
     bool symmetric;
     tricg_error obstacle; /* to iterating; TRICG_OK if none shows */

@@ -36,7 +36,8 @@ void tcg_residual_of_rows(const tcg_matrix *K, const double *f, tcg_doubled x, d
                           double *raw, int first, int last)
 {
     const tcg_gauge *G = K->gauge;
-    tcg_residual_terms T = {&K->entries, f, x.z, x.only_prescribed && has_few_listed(K) ? NULL : x.tail, r, raw};
+    tcg_residual_terms T = {
+        &K->entries, f, x.z, x.only_prescribed && has_few_listed(K) ? NULL : x.tail, r, raw};
     K->kernels->residual(&T, first, last);
     if (T.tail != x.tail) {
         T.tail = x.tail;

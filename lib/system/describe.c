@@ -43,7 +43,8 @@ void tricg_system_describe(const tricg_system *system, tricg_system_info *info)
         .assembled = K->assembled,
         .negated = K->negated,
         .interleaved = K->place != NULL,
-        .dirichlet_rows = tcg_has_entries(K) ? K->order - C->free_rows[TCG_OF_M] - C->free_rows[TCG_OF_N] : 0,
+        .dirichlet_rows =
+            tcg_has_entries(K) ? K->order - C->free_rows[TCG_OF_M] - C->free_rows[TCG_OF_N] : 0,
         .negated_rows = C->negated_rows,
         .dirichlet_entries = C->fixed_entries,
         .mirrored = K->mirrored,
