@@ -54,7 +54,7 @@ static inline bool tcg_is_prescribed(const tcg_gauge *G, int i)
     return G->unit[i] < TCG_PRESCRIBED_SHARE * G->root[i];
 }
 
-/* One block, to be freed; NULL if memory ran out. */
+/* NULL if memory ran out. Its matrix frees it. */
 tcg_gauge *tcg_gauge_create(int order, int base);
 
 #endif

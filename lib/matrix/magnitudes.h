@@ -16,7 +16,7 @@ void tcg_diagonal_magnitudes(const tcg_matrix *K, const double *v, double *out, 
 /* Fills in the gauge, unless that has been done. scratch has four times K's order. */
 void tcg_gauge_measure(const tcg_matrix *K, double *scratch);
 
-/* The same with scratch of its own. False if memory ran out. */
+/* The same with scratch of its own; once, if K has entries. False if memory ran out. */
 bool tcg_gauge_prepare(const tcg_matrix *K);
 
 #endif

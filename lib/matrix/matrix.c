@@ -101,6 +101,15 @@ size_t tcg_matrix_bytes(const tcg_matrix *K)
                        (K->pieces.row ? 2 * sizeof(int32_t) : 0));
 }
 
+static void free_gauge(tcg_gauge *G)
+{
+    if (G) {
+        free(G->listed);
+        free(G->diagonal);
+        free(G);
+    }
+}
+
 void tcg_matrix_free(tcg_matrix *K)
 {
     if (K) {
@@ -109,7 +118,7 @@ void tcg_matrix_free(tcg_matrix *K)
         free(K->place);
         free(K->likeness);
         free(K->pieces.row);
-        free(K->gauge);
+        free_gauge(K->gauge);
         free(K);
     }
 }

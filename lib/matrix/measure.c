@@ -17,8 +17,6 @@ static void lay_out(tcg_gauge *G, tcg_arena *arena, int order)
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) {
         *arrays[i] = tcg_take_doubles(arena, order);
     }
-    G->listed = tcg_take(arena, order, sizeof *G->listed);
-    G->diagonal = tcg_take_doubles(arena, order);
     G->bytes = arena->used;
 }
 
@@ -32,6 +30,12 @@ tcg_gauge *tcg_gauge_create(int order, int base)
     tcg_gauge *G = (tcg_gauge *)(void *)arena.base;
     *G = (tcg_gauge){base, .lock = PTHREAD_MUTEX_INITIALIZER};
     lay_out(G, &arena, order);
+    G->listed = tcg_alloc(order, sizeof *G->listed);
+    if (!G->listed) {
+        free(G);
+        return NULL;
+    }
+    G->bytes += order * sizeof *G->listed;
     return G;
 }
 
@@ -152,10 +156,6 @@ static void list_rows(const tcg_matrix *K, tcg_gauge *G)
             G->listed[G->prescribed++] = i;
         }
     }
-    for (int k = 0; tcg_has_entries(K) && k < G->prescribed; k++) {
-        G->diagonal[k] = tcg_csr_at(E, G->listed[k], G->listed[k]);
-        G->rounds |= G->penalties > 0 || fabs(frexp(G->diagonal[k], &(int){0})) != 0.5;
-    }
     bool any = tcg_has_entries(K) && G->penalties + K->census.fixed_entries > 0;
     for (int i = 0; any && i < K->order; i++) {
         bool borders = false;
@@ -238,6 +238,26 @@ void tcg_gauge_measure(const tcg_matrix *K, double *scratch)
     pthread_mutex_unlock(&G->lock);
 }
 
+/* Cuts the list down to its length, and looks up its diagonal. False if memory ran out. */
+static bool finish_list(const tcg_matrix *K, tcg_gauge *G)
+{
+    int32_t *listed;
+    size_t count = (size_t)G->prescribed + G->bordering;
+    G->diagonal = tcg_alloc(G->prescribed, sizeof *G->diagonal);
+    if (!G->diagonal || !tcg_copy_array(&listed, G->listed, count, sizeof *listed)) {
+        return false;
+    }
+    free(G->listed);
+    G->listed = listed;
+    G->bytes += G->prescribed * sizeof *G->diagonal;
+    G->bytes -= (K->order - count) * sizeof *listed;
+    for (int k = 0; k < G->prescribed; k++) {
+        G->diagonal[k] = tcg_csr_at(&K->entries, listed[k], listed[k]);
+        G->rounds |= G->penalties > 0 || fabs(frexp(G->diagonal[k], &(int){0})) != 0.5;
+    }
+    return true;
+}
+
 bool tcg_gauge_prepare(const tcg_matrix *K)
 {
     double *scratch = K->gauge ? tcg_alloc(4 * (size_t)K->order, sizeof *scratch) : NULL;
@@ -246,5 +266,5 @@ bool tcg_gauge_prepare(const tcg_matrix *K)
         tcg_gauge_measure(K, scratch);
     }
     free(scratch);
-    return ok;
+    return ok && (!tcg_has_entries(K) || finish_list(K, K->gauge));
 }
